@@ -18,7 +18,7 @@ _ODDITIES = [
 
 
 def seeds(reader):
-    from tests.models.formats import reading, samples, test_xcsp2, xcsp3_forms
+    from tests.formats import reading, samples, test_xcsp2, xcsp3_forms
 
     if reader == "xcsp3":
         texts = [reading.xcsp3(variables, constraint) for variables, constraint, _ in xcsp3_forms.FORMS]

@@ -4,8 +4,6 @@ from viadom import failed_values, generators, levels, oracles
 from viadom.comparison import Comparison, compare
 from viadom.consistency.checks import Check
 from viadom.consistency.closure import Closure, Status
-from viadom.consistency.enforcing import Outcome, enforce, solve
-from viadom.consistency.positive import Tightening, tighten
 from viadom.consistency.run import Progress, Stats
 from viadom.errors import (
     FormatError,
@@ -14,20 +12,15 @@ from viadom.errors import (
     LimitError,
     MissingExtraError,
     ModelError,
+    Undecided,
     UnknownNameError,
     VerificationError,
     ViadomError,
     ViadomWarning,
 )
+from viadom.formats import Limits, load, save
 from viadom.interactive.configurator import Configurator
-from viadom.interactive.decisions import Decision
-from viadom.interactive.explanations import (
-    Explanation,
-    ImpossibleDecision,
-    InconsistentModel,
-    Undecided,
-    find_conflict,
-)
+from viadom.interactive.explanations import ImpossibleDecision, InconsistentModel
 from viadom.interactive.puzzles import Puzzle, make_puzzle
 from viadom.interactive.steps import Dropped, Step
 from viadom.models.catalogue import (
@@ -58,12 +51,16 @@ from viadom.models.catalogue import (
     sum_of,
 )
 from viadom.models.constraints import ANY, Constraint, clause, table
+from viadom.models.decisions import Decision
 from viadom.models.expressions import Expression, Variable
 from viadom.models.features import Feature, FeatureGroup
-from viadom.models.formats import Limits, load, save
 from viadom.models.index import Domains
 from viadom.models.network import Network
 from viadom.oracles.contract import Oracle
+from viadom.queries.conflict import Explanation, find_conflict
+from viadom.queries.enforce import enforce
+from viadom.queries.solve import Outcome, solve
+from viadom.queries.tighten import Tightening, tighten
 
 __all__ = [
     "ANY",

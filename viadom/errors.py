@@ -1,8 +1,10 @@
 """What viadom raises and warns. Each message names the place, the cause and, where there is one, the cure."""
 
 import difflib
+import traceback
 from collections.abc import Iterable
 from itertools import islice
+from pathlib import Path
 
 
 class ViadomError(Exception):
@@ -37,6 +39,13 @@ class VerificationError(ViadomError):
     """An answer failed an independent check. This is a bug in a back end, or in viadom."""
 
 
+class Undecided(ViadomError, TimeoutError):
+    """The time limit came before any answer."""
+
+    def __str__(self) -> str:
+        return "The time limit came before an answer. Allow more time."
+
+
 class MissingExtraError(ViadomError, ImportError):
     """A feature needs an optional dependency that is not installed."""
 
@@ -65,3 +74,13 @@ def unknown_name(kind: str, name: object, known: Iterable[object], place: str = 
     else:
         cure = ""
     return UnknownNameError(f"Unknown {kind} {name!r}{place}.{cure}")
+
+
+def place_of_error(error: BaseException) -> str:
+    """The innermost line of the user's code in the traceback."""
+    package = str(Path(__file__).parent)
+    frames = [
+        frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith(package)
+    ]
+    own = [frame for frame in frames if frame.filename == frames[0].filename]
+    return f", at {own[-1].filename}, line {own[-1].lineno}" if own else ""

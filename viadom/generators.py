@@ -14,8 +14,7 @@ from viadom.errors import ModelError
 from viadom.models.catalogue import all_different, sum_of
 from viadom.models.constraints import Clause, Constraint, Relation, Table, table
 from viadom.models.expressions import Variable
-from viadom.models.features import Feature, FeatureGroup
-from viadom.models.formats.feature_trees import tree_constraints
+from viadom.models.features import Feature, FeatureGroup, tree_constraints
 from viadom.models.network import Network
 
 if TYPE_CHECKING:

@@ -11,9 +11,10 @@ from tests.brute_force import all_solutions, values_in
 from tests.comparison import back_ends
 from tests.comparison.back_ends import first_time, hooked, living_workers, triangle, wait_until
 from tests.random_networks import small_network, tight_network
-from viadom.consistency.parallel import cluster, sharing, workers
+from viadom.consistency import sharing
 from viadom.generators import pigeonhole, random_tables
 from viadom.oracles import Answer
+from viadom.runtime import cluster, workers
 
 
 @pytest.fixture(scope="module")

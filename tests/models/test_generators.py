@@ -4,8 +4,8 @@ from pysat.formula import CNF
 from pysat.solvers import Solver
 
 from tests.brute_force import all_solutions, values_in
+from tests.formats.reading import written
 from tests.models.arc_consistency import arc_consistent_domains
-from tests.models.formats.reading import written
 from viadom import ModelError
 from viadom import generators as g
 

@@ -6,9 +6,9 @@ import random
 import numpy as np
 
 import viadom
+from viadom.flat.primitives import FALSE, TRUE, Clauses, FlatNetwork, Sum, Table
 from viadom.models.constraints import STAR
 from viadom.oracles import create_oracle
-from viadom.oracles.flat.primitives import FALSE, TRUE, Clauses, FlatNetwork, Sum, Table
 
 
 def oracle_on(name, sizes, *, tables=(), sums=()):

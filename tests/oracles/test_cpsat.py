@@ -6,9 +6,9 @@ import pytest
 
 import viadom
 from tests.oracles.primitives import assert_accepts_just, check_random_sum, oracle_on, random_table
+from viadom.flat.primitives import TRUE, Sum
 from viadom.oracles import Deadline, create_oracle
 from viadom.oracles.cpsat import oracle as cpsat
-from viadom.oracles.flat.primitives import TRUE, Sum
 from viadom.testing import check_oracle
 
 

@@ -8,11 +8,11 @@ from tests.brute_force import all_solutions, values_in
 from tests.definitions import literal_closure
 from tests.random_networks import KINDS, small_network
 from viadom import Variable
+from viadom.flat import arithmetic, logic
+from viadom.flat.lowering import lower
 from viadom.models.constraints import Predicate
 from viadom.models.index import Domains
 from viadom.oracles import create_oracle
-from viadom.oracles.flat import arithmetic, logic
-from viadom.oracles.flat.lowering import lower
 
 
 @pytest.fixture(params=["tabulated", "decomposed", "in digits"])

@@ -10,10 +10,10 @@ from pysat.solvers import Solver
 import viadom
 from tests import instances
 from tests.oracles.primitives import assert_accepts_just, check_random_sum, random_table, sum_oracle
+from viadom.flat.cnf import sum_clauses as sums
+from viadom.flat.cnf.encoding import Encoding
+from viadom.flat.primitives import TRUE
 from viadom.oracles import Deadline, create_oracle
-from viadom.oracles.flat.primitives import TRUE
-from viadom.oracles.sat import sums
-from viadom.oracles.sat.encoding import Encoding
 
 
 def clause_count(oracle):

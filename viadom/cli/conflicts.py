@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from viadom import Check, Configurator, Explanation, Network
 from viadom.models.expressions import Value
-from viadom.oracles.deadline import Deadline
+from viadom.runtime.deadline import Deadline
 
 
 class Judge:

@@ -14,7 +14,7 @@ from typing import Any
 from rich.cells import cell_len
 
 from viadom import Progress, ViadomWarning
-from viadom.models.formats import printable
+from viadom.formats import printable
 
 #: Work that ends within this many seconds shows no progress bar.
 _PATIENCE = 0.5

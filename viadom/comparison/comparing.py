@@ -14,13 +14,13 @@ from viadom.comparison.results import Comparison
 from viadom.consistency.algorithms import DEFAULT_MEMORY_LIMIT
 from viadom.consistency.checks import Level
 from viadom.consistency.definitions import gic
-from viadom.consistency.enforcing import Assignment
-from viadom.consistency.parallel.cluster import Cluster
-from viadom.consistency.parallel.workers import Crew, require_jobs
 from viadom.consistency.run import Progress
 from viadom.errors import InputError, ViadomWarning
-from viadom.oracles.deadline import Deadline
+from viadom.models.network import Assignment
 from viadom.oracles.registry import OracleSpec
+from viadom.runtime.cluster import DaskPool
+from viadom.runtime.deadline import Deadline
+from viadom.runtime.workers import WorkerPool, require_jobs
 
 
 def compare(
@@ -55,8 +55,8 @@ def compare(
     waiting, report = [task for task in tasks if task.label not in cells], progress or (lambda _: None)
     try:
         report(Progress("cells", len(cells), len(tasks)))
-        crew = Crew(jobs) if scheduler is None else Cluster(scheduler, jobs)
-        with crew, closing(measure_all(waiting, rules, crew)) as measured:
+        pool = WorkerPool(jobs) if scheduler is None else DaskPool(scheduler, jobs)
+        with pool, closing(measure_all(waiting, rules, pool)) as measured:
             for cell in measured:
                 cells[cell.label] = cell
                 if journal:

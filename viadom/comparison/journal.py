@@ -18,7 +18,7 @@ from viadom.comparison.fingerprints import fingerprint
 from viadom.comparison.measuring import Rules
 from viadom.comparison.plan import Task
 from viadom.errors import FormatError, ViadomWarning
-from viadom.models.formats import write_atomically
+from viadom.formats import write_atomically
 from viadom.models.index import Domains
 
 FORMAT, VERSION = "viadom-journal", 1

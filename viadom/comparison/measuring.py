@@ -17,13 +17,13 @@ import numpy as np
 from viadom.comparison.cells import Cell
 from viadom.comparison.plan import Task
 from viadom.consistency.checks import Level
-from viadom.consistency.enforcing import Assignment, enforce
-from viadom.consistency.parallel.workers import CallFailed, Crew, Memory, Worker, WorkerHung, WorkerLost
 from viadom.consistency.run import Stats
 from viadom.errors import InputError
 from viadom.models.index import Domains, Mask
-from viadom.models.network import Network
+from viadom.models.network import Assignment, Network
 from viadom.oracles.registry import OracleSpec
+from viadom.queries.enforce import enforce
+from viadom.runtime.workers import CallFailed, Memory, Worker, WorkerHung, WorkerLost, WorkerPool
 
 #: A crash looks just like a worker that was killed from outside, so a cell gets a second chance.
 _ATTEMPTS = 2
@@ -50,19 +50,19 @@ class _Sample(NamedTuple):
     stats: Stats
 
 
-def measure_all(tasks: Sequence[Task], rules: Rules, crew: Crew) -> Generator[Cell, None, None]:
-    """The cells as they finish. Closing the iterator closes the `crew`."""
+def measure_all(tasks: Sequence[Task], rules: Rules, pool: WorkerPool) -> Generator[Cell, None, None]:
+    """The cells as they finish. Closing the iterator closes the `pool`."""
     waiting, done = deque(tasks), queue.SimpleQueue[Cell | BaseException]()
 
     def attend() -> None:
-        bench = _Bench(crew, rules)
+        bench = _Bench(pool, rules)
         try:
-            while not crew.closed.is_set() and (task := _next_of(waiting)):
+            while not pool.closed.is_set() and (task := _next_of(waiting)):
                 done.put(bench.measure(task))
         except BaseException as error:
             done.put(error)
 
-    attendants = [threading.Thread(target=attend) for _ in range(min(crew.size, len(tasks)))]
+    attendants = [threading.Thread(target=attend) for _ in range(min(pool.size, len(tasks)))]
     try:
         for attendant in attendants:
             attendant.start()
@@ -75,7 +75,7 @@ def measure_all(tasks: Sequence[Task], rules: Rules, crew: Crew) -> Generator[Ce
                 left -= 1
                 yield result
     finally:
-        crew.close()
+        pool.close()
         for attendant in filter(threading.Thread.is_alive, attendants):
             attendant.join()
 
@@ -90,8 +90,8 @@ def _next_of(waiting: deque[Task]) -> Task | None:
 class _Bench:
     """One worker at a time, which keeps its network from cell to cell."""
 
-    def __init__(self, crew: Crew, rules: Rules) -> None:
-        self._crew, self._rules = crew, rules
+    def __init__(self, pool: WorkerPool, rules: Rules) -> None:
+        self._pool, self._rules = pool, rules
         self._worker: Worker | None = None
         self._network: Network | None = None
 
@@ -112,7 +112,7 @@ class _Bench:
 
     def _samples(self, task: Task) -> list[_Sample]:
         """The warm-up and the repeats, up to the first that does not finish."""
-        worker = self._worker = self._worker or self._crew.hire()
+        worker = self._worker = self._worker or self._pool.start_worker()
         worker.patience = None
         if self._network is not task.network:
             worker.call(_keep, task.network)

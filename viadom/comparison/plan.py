@@ -13,16 +13,15 @@ from viadom.comparison.cells import Label
 from viadom.consistency.algorithms import create_algorithm
 from viadom.consistency.checks import Level
 from viadom.consistency.definitions import gic
-from viadom.consistency.enforcing import Assignment, as_collections, starting_domains
 from viadom.consistency.names import as_level
-from viadom.consistency.parallel.sharing import packed_oracle
-from viadom.consistency.parallel.workers import packed
+from viadom.consistency.sharing import packed_oracle
 from viadom.errors import InputError
+from viadom.formats import load
+from viadom.formats.draft import distinct_names
 from viadom.models.expressions import Value
-from viadom.models.formats import load
-from viadom.models.formats.draft import distinct_names
-from viadom.models.network import Network
+from viadom.models.network import Assignment, Network, as_collections, starting_domains
 from viadom.oracles.registry import OracleSpec, create_oracle
+from viadom.runtime.workers import packed
 
 _Thing = TypeVar("_Thing")
 #: One, several, or several with the names to show them by.

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from viadom.comparison.cells import Cell
 from viadom.comparison.relations import by_network
 from viadom.errors import InputError, MissingExtraError
-from viadom.models.formats import printable, write_atomically
+from viadom.formats import printable, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from viadom.comparison import plots, tables
+from viadom.comparison import plots, reports
 from viadom.comparison.baseline import DEFAULT_TOLERANCE, Baseline
 from viadom.comparison.cells import Cell
 from viadom.comparison.relations import Disagreement, Relation, disagreements, relations
@@ -75,17 +75,17 @@ class Comparison:
         }
 
     def as_csv(self) -> str:
-        return tables.as_csv(self._cells)
+        return reports.as_csv(self._cells)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
         """A Matplotlib figure, which is also saved if there is a `path`. It needs the "plot" extra."""
         return plots.plot(self._cells, path)
 
     def __repr__(self) -> str:
-        return tables.as_text(self._cells, self._alarms())
+        return reports.as_text(self._cells, self._alarms())
 
     def _repr_html_(self) -> str:
-        return tables.as_html(self._cells, self._alarms())
+        return reports.as_html(self._cells, self._alarms())
 
     def _alarms(self) -> list[str]:
         alarms = [f"DISAGREEMENT in {found}" for found in self.disagreements]

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import traceback
 from collections.abc import Callable, Collection, Iterable, Iterator
-from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from viadom.errors import LevelError
+from viadom.errors import LevelError, place_of_error
 from viadom.models.network import Network
 
 
@@ -52,16 +50,6 @@ def checks_of(level: Level, network: Network) -> Iterator[Check]:
     except Exception as error:
         place = place_of_error(error) or _place_of_yield(level, None)
         raise LevelError(f"{_label(level)}{place}: {type(error).__name__}: {error}") from error
-
-
-def place_of_error(error: BaseException) -> str:
-    """The innermost line of the user's code in the traceback."""
-    package = str(Path(__file__).parents[1])
-    frames = [
-        frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith(package)
-    ]
-    own = [frame for frame in frames if frame.filename == frames[0].filename]
-    return f", at {own[-1].filename}, line {own[-1].lineno}" if own else ""
 
 
 class _Fault(Exception):

@@ -4,10 +4,10 @@ import re
 import runpy
 from pathlib import Path
 
-from viadom.consistency.checks import Level, place_of_error
+from viadom.consistency.checks import Level
 from viadom.consistency.combinators import judged_by, sac, snic
 from viadom.consistency.definitions import ac, gic, kic, knic, lnic, nic, pic
-from viadom.errors import InputError, LevelError, unknown_name
+from viadom.errors import InputError, LevelError, place_of_error, unknown_name
 
 _PLAIN: dict[str, Level] = {"ac": ac, "pic": pic, "nic": nic, "gic": gic, "sac": sac, "snic": snic}
 _SIZED = {"kic": kic, "knic": knic, "lnic": lnic}

@@ -15,7 +15,7 @@ from viadom.errors import VerificationError
 from viadom.models.index import Mask, Solution
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Verdict
-from viadom.oracles.deadline import Deadline
+from viadom.runtime.deadline import Deadline
 
 
 @dataclass(frozen=True)

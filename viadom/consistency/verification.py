@@ -15,8 +15,8 @@ from viadom.models.expressions import Value
 from viadom.models.index import Mask, Solution, ValueIndex
 from viadom.models.network import Network
 from viadom.oracles.contract import Oracle
-from viadom.oracles.deadline import OutOfTime
 from viadom.oracles.registry import create_oracle
+from viadom.runtime.deadline import OutOfTime
 
 
 def verify_closure(algorithm: Algorithm, start: Mask, pruning: Pruning, run: Run) -> None:

@@ -7,11 +7,11 @@ import numpy as np
 
 from viadom.consistency.definitions import ac
 from viadom.consistency.run import Run, WipeOut
-from viadom.interactive.decisions import narrowed
 from viadom.interactive.trace import Trace
-from viadom.interactive.workspace import Reasoner, Workspace
+from viadom.interactive.workspace import Maintainer, Workspace
+from viadom.models.decisions import narrowed
 from viadom.models.index import Mask, ValueIndex
-from viadom.oracles.deadline import OutOfTime
+from viadom.runtime.deadline import OutOfTime
 
 
 def alternative_domains(workspace: Workspace, trace: Trace, bound: Mask, run: Run) -> Mask:
@@ -19,7 +19,7 @@ def alternative_domains(workspace: Workspace, trace: Trace, bound: Mask, run: Ru
 
     No alternative lies outside `bound`. Raises `WipeOut` if a decision that was accepted undecided turns out to fail.
     """
-    index, reasoner = workspace.index, workspace.reasoner(trace.decisions)
+    index, maintainer = workspace.index, workspace.maintainer(trace.decisions)
     assigned = [
         index.of(each.variable or "", each.values[0]) for each in trace.decisions if each.kind == "assign"
     ]
@@ -27,38 +27,38 @@ def alternative_domains(workspace: Workspace, trace: Trace, bound: Mask, run: Ru
     result = base & bound
     with suppress(OutOfTime):
         if workspace.level is ac and trace.exact_stages:
-            result &= _by_justifications(reasoner, base, assigned, run)
+            result &= _by_justifications(maintainer, base, assigned, run)
         elif workspace.is_gic:
-            _by_witnesses(reasoner, trace, base, result, run)
+            _by_witnesses(maintainer, trace, base, result, run)
         else:
             for span, domains in _without_each(index, trace, base, result):
-                result[span] &= reasoner.enforce(domains, run).domains[span]
+                result[span] &= maintainer.enforce(domains, run).domains[span]
     if not result[assigned].all():
         raise WipeOut
     return result
 
 
-def _by_justifications(reasoner: Reasoner, base: Mask, assigned: list[int], run: Run) -> Mask:
-    if reasoner.justifications is None:
+def _by_justifications(maintainer: Maintainer, base: Mask, assigned: list[int], run: Run) -> Mask:
+    if maintainer.justifications is None:
         from viadom.interactive.justifications import Justifications
 
-        reasoner.justifications = Justifications(reasoner.oracle, run.deadline)
-    return reasoner.justifications.alternatives(base, assigned, run)
+        maintainer.justifications = Justifications(maintainer.oracle, run.deadline)
+    return maintainer.justifications.alternatives(base, assigned, run)
 
 
-def _by_witnesses(reasoner: Reasoner, trace: Trace, base: Mask, result: Mask, run: Run) -> None:
+def _by_witnesses(maintainer: Maintainer, trace: Trace, base: Mask, result: Mask, run: Run) -> None:
     """A known solution that breaks no decision but this assignment proves its value. The rest are searched for."""
-    solutions = reasoner.solutions
-    for span, domains in _without_each(reasoner.oracle.index, trace, base, result):
+    solutions = maintainer.solutions
+    for span, domains in _without_each(maintainer.oracle.index, trace, base, result):
         valid = solutions.within(domains)
         run.reused_witnesses += int(np.count_nonzero(valid))
         unproved = result[span] > solutions.values_in(valid)[span]
         if not unproved.any():
             continue
-        left = reasoner.oracle.propagate(domains, None, run.deadline)
+        left = maintainer.oracle.propagate(domains, None, run.deadline)
         result[span] &= trace.domains[span] if left is None else left[span]
         for value in (span.start + np.flatnonzero(unproved & result[span])).tolist():
-            result[value] = not reasoner.search(run, domains, value).is_refuted
+            result[value] = not maintainer.search(run, domains, value).is_refuted
 
 
 def _without_each(index: ValueIndex, trace: Trace, base: Mask, result: Mask) -> Iterator[tuple[slice, Mask]]:

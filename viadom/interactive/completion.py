@@ -6,23 +6,23 @@ from contextlib import suppress
 import numpy as np
 
 from viadom.consistency.run import Run
-from viadom.interactive.workspace import Reasoner
+from viadom.interactive.workspace import Maintainer
 from viadom.models.index import Mask, Solution
-from viadom.oracles.deadline import OutOfTime
+from viadom.runtime.deadline import OutOfTime
 
 #: A value that was not wished for is worth only this many conflicts.
 _EFFORT = 1000
 
 
 def closest_solution(
-    reasoner: Reasoner, domains: Mask, solution: Solution, wishes: Sequence[int], run: Run
+    maintainer: Maintainer, domains: Mask, solution: Solution, wishes: Sequence[int], run: Run
 ) -> Solution:
     """Grant each wish that fits with those before it, then give each variable its first possible value.
 
     The result thus depends on the decisions alone, and not on which witnesses happen to be known.
     `solution` is any solution within `domains`; if time runs out, the best one so far is returned.
     """
-    index, domains = reasoner.oracle.index, domains.copy()
+    index, domains = maintainer.oracle.index, domains.copy()
     prefer = np.zeros(len(index), np.bool_)
     prefer[np.flatnonzero(domains)[np.cumsum(sizes := index.sizes(domains)) - sizes]] = True
     for wish in wishes:
@@ -32,11 +32,11 @@ def closest_solution(
         for rank, value in enumerate([*wishes, *np.flatnonzero(domains).tolist()]):
             if domains[value] and solution[owners[value]] != value:
                 answer = run.ask(
-                    reasoner.oracle, domains, value, prefer, None if rank < len(wishes) else _EFFORT
+                    maintainer.oracle, domains, value, prefer, None if rank < len(wishes) else _EFFORT
                 )
                 if answer.solution is None:
                     domains[value] = False
-                    left = reasoner.oracle.propagate(domains, None, run.deadline)
+                    left = maintainer.oracle.propagate(domains, None, run.deadline)
                     domains = domains if left is None else left
                 else:
                     solution = answer.solution

@@ -12,26 +12,26 @@ from pathlib import Path
 from typing import Any, NoReturn, Self
 
 from viadom.consistency.checks import Level
-from viadom.consistency.enforcing import starting_domains
 from viadom.consistency.names import as_level
 from viadom.consistency.run import Progress, Run, Stats, WipeOut
-from viadom.errors import InputError, unknown_name
+from viadom.errors import InputError, Undecided, unknown_name
+from viadom.formats.atomic import write_atomically
 from viadom.interactive import storage
 from viadom.interactive.alternatives import alternative_domains
 from viadom.interactive.completion import closest_solution
-from viadom.interactive.decisions import Decision
-from viadom.interactive.explanations import Explanation, ImpossibleDecision, Question, Undecided, is_refuted
+from viadom.interactive.explanations import ImpossibleDecision, Question
 from viadom.interactive.restoration import PICKS
 from viadom.interactive.steps import Dropped, Step, establish, retrace, take
 from viadom.interactive.trace import Trace
-from viadom.interactive.workspace import Workshop, Workspace
+from viadom.interactive.workspace import Workspace, WorkspacePool
 from viadom.models.constraints import Constraint, as_constraint
+from viadom.models.decisions import Decision
 from viadom.models.expressions import Expression, Value
-from viadom.models.formats.atomic import write_atomically
 from viadom.models.index import Domains, Mask
-from viadom.models.network import Network
-from viadom.oracles.deadline import OutOfTime
+from viadom.models.network import Network, starting_domains
 from viadom.oracles.registry import OracleSpec, create_oracle
+from viadom.queries.conflict import Explanation, is_refuted
+from viadom.runtime.deadline import OutOfTime
 
 
 class Configurator:
@@ -65,10 +65,10 @@ class Configurator:
         self._network, self._index, self._pick, self._progress = network, network.index, restoration, progress
         self._past: deque[Trace] = deque(maxlen=history)
         self._future: list[Trace] = []
-        self._workshop = Workshop(create_oracle(network, oracle), as_level(level), algorithm)
+        self._workspaces = WorkspacePool(create_oracle(network, oracle), as_level(level), algorithm)
         with self._working() as (workspace, run):
             self._trace = establish(workspace, run)
-            self._workshop.keep_witnesses(workspace)
+            self._workspaces.keep_witnesses(workspace)
 
     # The state
 
@@ -227,11 +227,11 @@ class Configurator:
         wishes = [self._index.of(variable, value) for variable, value in (near or {}).items()]
         domains = self._trace.domains
         with self._working() as (workspace, run), suppress(OutOfTime):
-            reasoner = workspace.reasoner(self.decisions)
-            answer = reasoner.recall_or_search(run, domains)
+            maintainer = workspace.maintainer(self.decisions)
+            answer = maintainer.recall_or_search(run, domains)
             if is_refuted(lambda: answer) or answer.solution is None:
                 raise self._dead_end(workspace, run)
-            return self._index.assignment(closest_solution(reasoner, domains, answer.solution, wishes, run))
+            return self._index.assignment(closest_solution(maintainer, domains, answer.solution, wishes, run))
         raise Undecided
 
     # Keeping
@@ -280,7 +280,7 @@ class Configurator:
     @contextmanager
     def _working(self) -> Iterator[tuple[Workspace, Run]]:
         run = Run(self.timeout, self._progress)
-        with self._workshop.borrow() as workspace:
+        with self._workspaces.borrow() as workspace:
             yield workspace, run
         self._stats = run.stats()
 

@@ -12,13 +12,13 @@ import numpy as np
 from viadom.consistency.definitions import ac
 from viadom.consistency.enforcer import Allowance, Enforcer
 from viadom.consistency.run import Pruning, Run
+from viadom.flat.lowering import lower
+from viadom.flat.primitives import FlatNetwork
 from viadom.interactive.vectors import Rules, Vectors, propagate_vectors
 from viadom.models.constraints import STAR
 from viadom.models.index import Mask, ranges, starts
 from viadom.oracles.contract import Oracle
-from viadom.oracles.deadline import Deadline
-from viadom.oracles.flat.lowering import lower
-from viadom.oracles.flat.primitives import FlatNetwork
+from viadom.runtime.deadline import Deadline
 
 _WIDTH = 64
 

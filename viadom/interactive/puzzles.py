@@ -3,12 +3,12 @@
 import random
 from dataclasses import dataclass
 
+from viadom.errors import Undecided
 from viadom.interactive.configurator import Configurator
-from viadom.interactive.explanations import Undecided
 from viadom.models.expressions import Value
 from viadom.models.network import Network
-from viadom.oracles.deadline import Deadline
 from viadom.oracles.registry import OracleSpec
+from viadom.runtime.deadline import Deadline
 
 
 @dataclass(frozen=True)

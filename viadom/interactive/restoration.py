@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from viadom.consistency.run import Run, WipeOut
-from viadom.interactive.decisions import narrowed
 from viadom.interactive.trace import Stages, Trace
-from viadom.interactive.workspace import Reasoner, Workspace
+from viadom.interactive.workspace import Maintainer, Workspace
+from viadom.models.decisions import narrowed
 from viadom.models.index import Solution
-from viadom.oracles.deadline import OutOfTime
+from viadom.runtime.deadline import OutOfTime
 
 #: Line 18 of Algorithm 9: the stage at which to test a value. Most values come back, which "last" proves at once.
 PICKS: dict[str, Callable[[Stages, Stages], Stages]] = {
@@ -63,8 +63,8 @@ class _Restoration:
         """Algorithm 8."""
         self.latest[values] = np.minimum(self.latest[values], stage)
 
-    def _reasoner(self, stage: int) -> Reasoner:
-        return self._workspace.reasoner(self.decisions[:stage])
+    def _maintainer(self, stage: int) -> Maintainer:
+        return self._workspace.maintainer(self.decisions[:stage])
 
     def refine_intervals(self) -> None:
         """Algorithm 10: GAC gives upper bounds. Known witnesses, which the paper does not keep, give lower ones."""
@@ -72,14 +72,14 @@ class _Restoration:
             self._run.deadline.check()
             if not np.count_nonzero((self.earliest <= stage) & (stage < self.latest)):
                 continue
-            reasoner = self._reasoner(stage)
-            domains = reasoner.oracle.propagate(self.latest > stage, None, self._run.deadline)
+            maintainer = self._maintainer(stage)
+            domains = maintainer.oracle.propagate(self.latest > stage, None, self._run.deadline)
             if domains is None:
                 raise WipeOut
             self._decrease_max(~domains, stage)
-            valid = reasoner.solutions.within(domains)
+            valid = maintainer.solutions.within(domains)
             self._run.reused_witnesses += int(np.count_nonzero(valid))
-            self._increase_min(reasoner.solutions.values_in(valid), stage + 1)
+            self._increase_min(maintainer.solutions.values_in(valid), stage + 1)
 
     def finalise(self, pick: Callable[[Stages, Stages], Stages]) -> None:
         """Lines 16 to 25. Values are taken stage by stage, from the last, so that the oracle keeps its state."""
@@ -87,13 +87,13 @@ class _Restoration:
         while (unknown := answerable & (self.earliest < self.latest)).any():
             picked = np.where(unknown, pick(self.earliest, self.latest), -1)
             stage = int(picked.max())
-            reasoner, domains = self._reasoner(stage), self.latest > stage
+            maintainer, domains = self._maintainer(stage), self.latest > stage
             seeking = domains & (self.earliest <= stage)
             values = np.flatnonzero(picked == stage)
             for value in self._workspace.index.by_crowding(values).tolist():
                 if not seeking[value]:
                     continue
-                answer = reasoner.search(self._run, domains, value, seeking)
+                answer = maintainer.search(self._run, domains, value, seeking)
                 seeking[value] = False
                 if answer.solution is not None:
                     seeking[answer.solution] = False

@@ -7,11 +7,11 @@ from itertools import takewhile
 import numpy as np
 
 from viadom.consistency.run import Run, Stats, WipeOut
-from viadom.interactive.decisions import Decision, narrowed
 from viadom.interactive.explanations import ImpossibleDecision, InconsistentModel, Question
 from viadom.interactive.restoration import restore_after_deleting
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import Workspace
+from viadom.models.decisions import Decision, narrowed
 from viadom.models.expressions import Value
 from viadom.models.index import Domains, ValueIndex
 
@@ -74,7 +74,7 @@ def take(workspace: Workspace, trace: Trace, decision: Decision, run: Run) -> Tr
         if decision.variable is not None and not domains[workspace.index.span(decision.variable)].any():
             raise WipeOut
         return trace.extended(
-            decision, workspace.reasoner([*trace.decisions, decision]).enforce(domains, run)
+            decision, workspace.maintainer([*trace.decisions, decision]).enforce(domains, run)
         )
     except WipeOut:
         question = Question(workspace, trace.stage(0), run, given=(decision,))

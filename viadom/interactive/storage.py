@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from viadom.errors import FormatError, InputError, unknown_name
-from viadom.interactive.decisions import Decision
 from viadom.models.catalogue import Automaton
 from viadom.models.constraints import ANY, Clause, Constraint, Predicate, Table, table
+from viadom.models.decisions import Decision
 from viadom.models.evaluation import satisfies
 from viadom.models.expressions import Expression, Variable, as_value, in_order
 from viadom.models.network import Network

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viadom.consistency.run import Pruning
-from viadom.interactive.decisions import Decision
+from viadom.models.decisions import Decision
 from viadom.models.index import Mask
 
 Stages = NDArray[np.int32]

@@ -1,6 +1,6 @@
 """The compiled propagation of justification vectors, through tables and clauses."""
 
-from viadom.oracles.native import Flags, Ints, Shorts, Struct, entry_point, kernel
+from viadom.runtime.kernels import Flags, Ints, Shorts, Struct, entry_point, kernel
 
 
 class Rules(Struct):

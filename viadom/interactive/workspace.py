@@ -17,12 +17,12 @@ from viadom.consistency.gic import GIC1
 from viadom.consistency.run import Pruning, Run, WipeOut
 from viadom.consistency.solutions import SolutionTable
 from viadom.errors import LevelError, ViadomError
-from viadom.interactive.decisions import Decision, posted
 from viadom.models.constraints import Constraint
+from viadom.models.decisions import Decision, posted
 from viadom.models.evaluation import satisfies
 from viadom.models.index import Mask
 from viadom.oracles.contract import Answer, Oracle
-from viadom.oracles.deadline import NEVER, OutOfTime
+from viadom.runtime.deadline import NEVER, OutOfTime
 
 if TYPE_CHECKING:
     from viadom.interactive.justifications import Justifications
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 _REMEMBERED = 8
 
 
-class Reasoner:
+class Maintainer:
     """An oracle and an algorithm, for the network with one set of posted constraints."""
 
     def __init__(self, oracle: Oracle, level: Level, algorithm: str | None) -> None:
@@ -75,26 +75,26 @@ class Workspace:
     def __init__(self, oracle: Oracle, level: Level, algorithm: str | None) -> None:
         self.network, self.index, self.level = oracle.network, oracle.index, level
         self.is_gic = level is gic
-        self.plain = Reasoner(oracle, level, algorithm)
+        self.plain = Maintainer(oracle, level, algorithm)
         self._algorithm, self._widest = algorithm, oracle
-        self._extended: OrderedDict[tuple[Constraint, ...], Reasoner] = OrderedDict()
+        self._extended: OrderedDict[tuple[Constraint, ...], Maintainer] = OrderedDict()
 
-    def reasoner(self, decisions: Iterable[Decision]) -> Reasoner:
+    def maintainer(self, decisions: Iterable[Decision]) -> Maintainer:
         constraints = posted(decisions)
         if not constraints:
             return self.plain
         if constraints not in self._extended:
-            self._extended[constraints] = self._new_reasoner(constraints)
+            self._extended[constraints] = self._new_maintainer(constraints)
             if len(self._extended) > _REMEMBERED:
                 self._extended.popitem(last=False)
         self._extended.move_to_end(constraints)
         return self._extended[constraints]
 
     def forget_old(self) -> None:
-        for reasoner in (self.plain, *self._extended.values()):
-            reasoner.solutions.forget_old()
+        for maintainer in (self.plain, *self._extended.values()):
+            maintainer.solutions.forget_old()
 
-    def _new_reasoner(self, constraints: Sequence[Constraint]) -> Reasoner:
+    def _new_maintainer(self, constraints: Sequence[Constraint]) -> Maintainer:
         """Only a new constraint needs a new oracle. Fewer constraints are a view on the last one."""
         network = self.network.with_constraints(constraints)
         if network._is_part_of(self._widest.network):
@@ -104,15 +104,15 @@ class Workspace:
             # A constraint that cannot be solved raises here, and must not stay behind in the widest oracle.
             oracle._flattened(NEVER)
             self._widest = oracle
-        reasoner, known = Reasoner(oracle, self.level, self._algorithm), self.plain.solutions
+        maintainer, known = Maintainer(oracle, self.level, self._algorithm), self.plain.solutions
         scope = self.index.numbers({variable for constraint in constraints for variable in constraint.scope})
         assignments = (self.index.assignment(solution[scope]) for solution in known)
         holds = [all(satisfies(each, constraint) for constraint in constraints) for each in assignments]
-        reasoner.solutions.extend(known.rows[np.array(holds, np.bool_)])
-        return reasoner
+        maintainer.solutions.extend(known.rows[np.array(holds, np.bool_)])
+        return maintainer
 
 
-class Workshop:
+class WorkspacePool:
     """The workspaces that a configurator shares with its copies. There are as many as have run at once."""
 
     def __init__(self, oracle: Oracle, level: Level, algorithm: str | None) -> None:

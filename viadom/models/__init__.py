@@ -1,1 +1,1 @@
-"""Networks, constraints and expressions, with their readers and generators. No solver is known here."""
+"""Networks, constraints, expressions and the plain evaluator. No solver is known here."""

@@ -17,11 +17,11 @@ from viadom.models.catalogue import Automaton
 from viadom.models.constraints import STAR, Clause, Constraint, Predicate, Table
 from viadom.models.expressions import CONNECTIVES, FUNCTIONS, Expression, Value, Variable
 
-Assignment = Mapping[str, Value]
+_Assignment = Mapping[str, Value]
 Numbers = Sequence[int]
 
 
-def satisfies(assignment: Assignment, constraint: Constraint) -> bool:
+def satisfies(assignment: _Assignment, constraint: Constraint) -> bool:
     if isinstance(constraint, Table):
         return _has_row(constraint, assignment) != constraint.forbidden
     if isinstance(constraint, Clause):
@@ -30,7 +30,7 @@ def satisfies(assignment: Assignment, constraint: Constraint) -> bool:
     return _is_true(constraint.expression, assignment)
 
 
-def _has_row(table: Table, assignment: Assignment) -> bool:
+def _has_row(table: Table, assignment: _Assignment) -> bool:
     rows = np.arange(len(table.relation))
     for name, values, column in zip(table.columns, table.relation.values, table.relation.codes):
         cells = column[rows]
@@ -39,14 +39,14 @@ def _has_row(table: Table, assignment: Assignment) -> bool:
     return len(rows) > 0
 
 
-def _is_true(operand: Any, assignment: Assignment) -> bool:
+def _is_true(operand: Any, assignment: _Assignment) -> bool:
     try:
         return _evaluate(operand, assignment) != 0
     except ArithmeticError:
         return False
 
 
-def _evaluate(operand: Any, assignment: Assignment) -> Any:
+def _evaluate(operand: Any, assignment: _Assignment) -> Any:
     if isinstance(operand, Variable):
         return assignment[operand.name]
     if isinstance(operand, tuple):

@@ -9,16 +9,19 @@ from itertools import combinations
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from viadom.errors import ModelError, unknown_name
+from viadom.errors import InputError, ModelError, unknown_name
 from viadom.models.constraints import Constraint, Table, as_constraint
 from viadom.models.evaluation import satisfies
 from viadom.models.expressions import Expression, Value, Variable, as_domain
 from viadom.models.features import Feature
-from viadom.models.index import ValueIndex
+from viadom.models.index import Mask, ValueIndex
 from viadom.models.validation import Validator
 
 if TYPE_CHECKING:
     import networkx
+
+#: For some variables, a value or a collection of values.
+Assignment = Mapping[str, Value | Iterable[Value]]
 
 
 class Network:
@@ -240,3 +243,16 @@ def _declaration(variable: Variable) -> tuple[str, Iterable[Value]]:
     if not isinstance(variable, Variable) or variable.domain is None:
         raise ModelError(f"{variable!r} has no domain. Declare it as Variable(name, values).")
     return variable.name, variable.domain
+
+
+def starting_domains(network: Network, assign: Assignment | None = None) -> Mask:
+    if not isinstance(network, Network):
+        raise InputError(f"Expected a Network, not {network!r}. Read a file with viadom.load first.")
+    return network.index.mask(as_collections(assign))
+
+
+def as_collections(assign: Assignment | None) -> dict[str, tuple[Value, ...]]:
+    return {
+        name: tuple(values) if isinstance(values, Iterable) and not isinstance(values, str) else (values,)
+        for name, values in (assign or {}).items()
+    }

@@ -9,9 +9,9 @@ from time import perf_counter
 from viadom.models.constraints import Constraint
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Query, Verdict, View
-from viadom.oracles.deadline import NEVER, Deadline, OutOfTime
-from viadom.oracles.race import Entrant, Result, Track
+from viadom.oracles.portfolio import Entrant, Portfolio, Result
 from viadom.oracles.registry import create_oracle
+from viadom.runtime.deadline import NEVER, Deadline, OutOfTime
 
 #: The native search may save up this many conflicts. While they last no clock is involved, so counters repeat.
 _MOST_CONFLICTS = 500
@@ -35,7 +35,7 @@ class AutoOracle(Oracle):
     def __init__(self, network: Network) -> None:
         super().__init__(network)
         self._members: dict[str, Oracle] = {"mac": self._native}
-        self._track = Track(host="mac")
+        self._portfolio = Portfolio(host="mac")
         self._ranking = ["mac", "sat", "cpsat"]
         self._credit = dict.fromkeys(self._ranking, 0.0)
         self._back_ends = self._native._back_ends
@@ -95,7 +95,7 @@ class AutoOracle(Oracle):
             if answer:
                 return answer
         started, answer = perf_counter(), None
-        if self._ranking[0] == "sat" and self._track.is_free("sat"):
+        if self._ranking[0] == "sat" and self._portfolio.is_free("sat"):
             answer = _attempt(member("sat"), query, _SAT_CONFLICTS)
         answer = answer or self._race(query, member)
         seconds = perf_counter() - started
@@ -112,7 +112,7 @@ class AutoOracle(Oracle):
             Entrant(second, delay=0 if self._allowance[second] > 0 else unusual),
             Entrant(third, delay=max(unusual, _THIRD_AFTER), part_time=True),
         ]
-        result = self._track.race(query, member, entrants)
+        result = self._portfolio.race(query, member, entrants)
         self._rank(result)
         return result.answer
 

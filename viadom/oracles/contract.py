@@ -15,10 +15,10 @@ from numpy.typing import ArrayLike
 from viadom.models.constraints import Constraint
 from viadom.models.index import Indices, Mask, Solution
 from viadom.models.network import Network
-from viadom.oracles.deadline import NEVER, Deadline
+from viadom.runtime.deadline import NEVER, Deadline
 
 if TYPE_CHECKING:
-    from viadom.oracles.flat.primitives import FlatNetwork
+    from viadom.flat.primitives import FlatNetwork
     from viadom.oracles.mac.oracle import MacOracle
 
 
@@ -155,7 +155,7 @@ class Oracle(ABC):
         return self._native._blame(values)
 
     def _flattened(self, deadline: Deadline) -> FlatNetwork:
-        from viadom.oracles.flat.lowering import lower
+        from viadom.flat.lowering import lower
 
         if self._flat is None:
             self._flat = lower(self.network, deadline)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from threading import Lock
 
 from viadom.interactive.configurator import Configurator
-from viadom.interactive.decisions import Decision
+from viadom.models.decisions import Decision
 
 #: A decision as a plain tuple, which is hashed and compared without a call to Python.
 _Key = tuple[object, ...]

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from pydantic_core import PydanticSerializationError, to_json
 
-from viadom.interactive.decisions import Decision
-from viadom.interactive.explanations import Explanation
 from viadom.interactive.storage import encoded_decision
+from viadom.models.decisions import Decision
 from viadom.models.expressions import Value
 from viadom.models.features import Feature
 from viadom.models.index import Domains
 from viadom.models.network import Network
+from viadom.queries.conflict import Explanation
 
 
 def as_json(answer: object) -> bytes:

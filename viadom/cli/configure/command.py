@@ -16,7 +16,7 @@ from viadom.cli.exits import ExitStatus, finish, status_of
 from viadom.cli.inputs import parse_assignments, parse_level, parse_limits, read_model
 from viadom.cli.terminal import note, print_json, say
 from viadom.cli.wording import pointer_to_explain
-from viadom.models.formats.source import read_source
+from viadom.formats.source import read_source
 
 
 def configure(

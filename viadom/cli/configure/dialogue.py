@@ -27,8 +27,8 @@ from viadom.cli.wording import (
     listed,
 )
 from viadom.errors import unknown_name
+from viadom.formats.csv.reader import TABLE_SUFFIXES
 from viadom.models.expressions import Value
-from viadom.models.formats.tables import TABLE_SUFFIXES
 
 #: What follows each command, and what it does. `Dialogue` has a method of the same name.
 COMMANDS = {

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from viadom.flat.builder import Cells
+from viadom.flat.primitives import FALSE, TRUE, Distinct, FlatNetwork, Sum, Table
 from viadom.models.constraints import STAR
 from viadom.models.index import Indices, Mask
 from viadom.oracles.contract import Answer
-from viadom.oracles.flat.builder import Cells
-from viadom.oracles.flat.primitives import FALSE, TRUE, Distinct, FlatNetwork, Sum, Table
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model_helper import CpSolverResponse

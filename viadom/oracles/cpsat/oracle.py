@@ -9,9 +9,9 @@ from viadom.errors import InputError, ModelError
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Query
 from viadom.oracles.cpsat.model import Model, is_too_wide
-from viadom.oracles.deadline import Deadline, OutOfTime
-from viadom.oracles.sat.background import BackgroundSolve
 from viadom.oracles.sat.oracle import SatOracle
+from viadom.runtime.deadline import Deadline, OutOfTime
+from viadom.runtime.threads import BackgroundSolve
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model_helper import CpSolverResponse

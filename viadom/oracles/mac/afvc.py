@@ -2,7 +2,7 @@
 
 from viadom.oracles.mac.domains import remove
 from viadom.oracles.mac.state import NONE, Engine
-from viadom.oracles.native import kernel
+from viadom.runtime.kernels import kernel
 
 
 @kernel

@@ -11,11 +11,11 @@ from typing import Any
 
 import numba
 
-from viadom.oracles import native
-from viadom.oracles.deadline import Deadline
 from viadom.oracles.mac.search import search_slice, set_up_query
 from viadom.oracles.mac.state import Engine, FailedValues
 from viadom.oracles.mac.tables import read_rows
+from viadom.runtime import kernels
+from viadom.runtime.deadline import Deadline
 
 _starting = threading.Lock()
 #: The search has two variants, without failed values and with them. Each is compiled when first needed.
@@ -42,7 +42,7 @@ def ensure_compiled(failed_values: bool, deadline: Deadline) -> None:
 
 
 def _start_child(failed_values: bool) -> subprocess.Popen[bytes] | None:
-    package_folder = str(Path(native.__file__).parents[2])
+    package_folder = str(Path(kernels.__file__).parents[2])
     code = f"import sys; sys.path.insert(0, {package_folder!r}); import {__name__} as m; m._compile({failed_values})"
     quiet = subprocess.DEVNULL
     try:
@@ -71,7 +71,7 @@ def _marker(failed_values: bool) -> Path | None:
     """A file that exists once Numba's cache holds these very kernels. `None` if there is no cache."""
     folder, here = search_slice.stats.cache_path, Path(__file__).parent  # type: ignore[attr-defined]
     stamps = [(here / name).stat().st_mtime for name in ("search.py", "tables.py")]
-    key = repr((failed_values, native.digest(here), stamps, numba.__version__, sys.version))
+    key = repr((failed_values, kernels.digest(here), stamps, numba.__version__, sys.version))
     return (
         None if folder is None else Path(folder) / f"compiled-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
     )

@@ -5,9 +5,9 @@ from itertools import combinations
 
 import numpy as np
 
+from viadom.flat.primitives import TRUE, FlatNetwork
 from viadom.models.constraints import STAR
 from viadom.models.index import Indices, Mask
-from viadom.oracles.flat.primitives import TRUE, FlatNetwork
 
 #: Binary constraints are expanded until this many pairs of values have been looked at.
 _MOST_PAIRS = 1 << 24

@@ -6,7 +6,7 @@ Sets of keys are bit sets. A slot lists only the words in which it has a key, so
 
 from viadom.oracles.mac.domains import remove, remove_bits
 from viadom.oracles.mac.state import NONE, Distincts, Engine
-from viadom.oracles.native import Ints, kernel, lowest_bit, one_bit
+from viadom.runtime.kernels import Ints, kernel, lowest_bit, one_bit
 
 
 @kernel

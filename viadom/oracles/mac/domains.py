@@ -1,8 +1,8 @@
 """Changing domains, and undoing the changes. A kernel that returns False has met a wipe-out."""
 
-from viadom.oracles.flat.primitives import FALSE, TRUE
+from viadom.flat.primitives import FALSE, TRUE
 from viadom.oracles.mac.state import BLOCK_BITS, NONE, Domains, Engine, Trail
-from viadom.oracles.native import kernel, lowest_bit, one_bit
+from viadom.runtime.kernels import kernel, lowest_bit, one_bit
 
 
 @kernel

@@ -9,7 +9,7 @@ from viadom.oracles.mac.domains import is_true, other_value
 from viadom.oracles.mac.matrices import allowed_word
 from viadom.oracles.mac.state import MATRIX, NONE, RESIDUE_WIDTH, SUM, TABLE, Engine
 from viadom.oracles.mac.sums import holds, weight_range
-from viadom.oracles.native import kernel, lowest_bit
+from viadom.runtime.kernels import kernel, lowest_bit
 
 # A search for a conflict gives its size, with its values in `failed.conflict`, or one of these.
 _NO_CONFLICT, _ASSUMED = NONE, RESIDUE_WIDTH + 1

@@ -1,7 +1,7 @@
 """Which variable to branch on, and which of its values to try first."""
 
 from viadom.oracles.mac.state import BLOCK_BITS, DOM_DDEG, DOM_WDEG, FIRST_BUMP, LEXICOGRAPHIC, NONE, Engine
-from viadom.oracles.native import Ints, kernel
+from viadom.runtime.kernels import Ints, kernel
 
 
 @kernel

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from viadom.errors import LimitError
+from viadom.flat import primitives
+from viadom.flat.primitives import FlatNetwork
 from viadom.models.constraints import STAR
 from viadom.models.index import Indices, ranges, starts
-from viadom.oracles.flat import primitives
-from viadom.oracles.flat.primitives import FlatNetwork
 from viadom.oracles.mac import state
 from viadom.oracles.mac.bit_sets import bit_matrices, filled, words_for
 from viadom.oracles.mac.conflict_sets import conflict_sets

@@ -2,7 +2,7 @@
 
 from viadom.oracles.mac.domains import remove_bits
 from viadom.oracles.mac.state import Engine
-from viadom.oracles.native import kernel
+from viadom.runtime.kernels import kernel
 
 
 @kernel

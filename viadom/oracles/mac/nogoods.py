@@ -6,7 +6,7 @@ Each refutation holds wherever the decisions before it do, for as long as the qu
 
 from viadom.oracles.mac.domains import is_false, is_true, make_true
 from viadom.oracles.mac.state import NONE, TARGET, Engine
-from viadom.oracles.native import kernel
+from viadom.runtime.kernels import kernel
 
 
 @kernel

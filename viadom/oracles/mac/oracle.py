@@ -10,8 +10,8 @@ from viadom.models.constraints import Constraint
 from viadom.models.index import Indices, Mask
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Query, View
-from viadom.oracles.deadline import NEVER, Deadline, OutOfTime
 from viadom.oracles.mac.options import Options, keywords
+from viadom.runtime.deadline import NEVER, Deadline, OutOfTime
 
 if TYPE_CHECKING:
     from viadom.oracles.mac.runner import Runner

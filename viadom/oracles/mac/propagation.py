@@ -7,7 +7,7 @@ from viadom.oracles.mac.matrices import revise
 from viadom.oracles.mac.state import DISTINCT, LOADED, MATRIX, NONE, ROOT, SUM, TABLE, Engine, Propagators
 from viadom.oracles.mac.sums import propagate_sum
 from viadom.oracles.mac.tables import propagate_table
-from viadom.oracles.native import kernel
+from viadom.runtime.kernels import kernel
 
 
 @kernel

@@ -5,14 +5,14 @@ displaced variable can be violated, so when those all hold, the candidate is a s
 most variables are still open. This is only an order of decisions: the search stays complete.
 """
 
-from viadom.oracles.flat.primitives import FALSE, TRUE
+from viadom.flat.primitives import FALSE, TRUE
 from viadom.oracles.mac.distincts import add_key, key_of
 from viadom.oracles.mac.domains import is_false, other_value
 from viadom.oracles.mac.heuristics import choose_value, preferred_value
 from viadom.oracles.mac.matrices import allowed_word
 from viadom.oracles.mac.state import DISTINCT, NONE, SUM, TABLE, Engine
 from viadom.oracles.mac.sums import extreme_value
-from viadom.oracles.native import kernel, one_bit
+from viadom.runtime.kernels import kernel, one_bit
 
 
 @kernel

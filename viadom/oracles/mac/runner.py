@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from viadom.flat.primitives import FlatNetwork
 from viadom.models.index import Indices, Mask
 from viadom.oracles.contract import Answer, Query, Verdict
-from viadom.oracles.deadline import Deadline
-from viadom.oracles.flat.primitives import FlatNetwork
 from viadom.oracles.mac import state
 from viadom.oracles.mac.compiling import ensure_compiled
 from viadom.oracles.mac.layout import build_engine, build_part
 from viadom.oracles.mac.options import Options
 from viadom.oracles.mac.search import search_slice, set_up_query
+from viadom.runtime.deadline import Deadline
 
 _NO_LIMIT = 1 << 60
 _WORK_OF_A_CONFLICT = 20_000
@@ -61,7 +61,7 @@ class Runner:
                 search.after[: len(query.after)] = query.after
         effort = _NO_LIMIT if query.effort is None else min(int(query.effort), _NO_LIMIT)
         conflicts, work = search.conflicts, engine.work
-        with query.deadline._on_recall(self._halt):
+        with query.deadline.on_recall(self._halt):
             outcome = search_slice(engine, self._failed, resume, conflicts + effort)
             while outcome == state.PAUSED and not query.deadline.expired:
                 # Where conflicts are slow, an effort also ends with the work of that many ordinary ones.

@@ -29,7 +29,7 @@ from viadom.oracles.mac.state import (
     FailedValues,
 )
 from viadom.oracles.mac.steering import conclude_try, is_worth_trying, start_steering, try_value
-from viadom.oracles.native import entry_point, kernel
+from viadom.runtime.kernels import entry_point, kernel
 
 #: Some milliseconds, in units of `Engine.work`.
 SLICE = 4_000_000

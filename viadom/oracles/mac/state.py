@@ -3,7 +3,7 @@
 `start` arrays are offsets: item i owns the entries `start[i]` to `start[i + 1] - 1` of a companion array.
 """
 
-from viadom.oracles.native import Flags, Ints, Shorts, Struct
+from viadom.runtime.kernels import Flags, Ints, Shorts, Struct
 
 NONE = -1
 

@@ -3,7 +3,7 @@
 from viadom.oracles.mac.domains import assign, backtrack, open_level
 from viadom.oracles.mac.repair import adopt_candidate
 from viadom.oracles.mac.state import DOM_WDEG, REPAIR, TARGET, Engine
-from viadom.oracles.native import kernel
+from viadom.runtime.kernels import kernel
 
 _MOST_SETBACKS = 6
 

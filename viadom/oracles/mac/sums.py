@@ -1,10 +1,10 @@
 """Reified sums: reasoning on bounds, and on whole domains once at most two terms are open."""
 
-from viadom.oracles.flat.forms import UNBOUNDED
-from viadom.oracles.flat.primitives import FALSE, TRUE
+from viadom.flat.forms import UNBOUNDED
+from viadom.flat.primitives import FALSE, TRUE
 from viadom.oracles.mac.domains import is_true, make_true, remove, store
 from viadom.oracles.mac.state import NONE, Engine
-from viadom.oracles.native import kernel
+from viadom.runtime.kernels import kernel
 
 
 @kernel

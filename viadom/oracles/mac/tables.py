@@ -5,7 +5,7 @@ import numpy as np
 from viadom.models.constraints import STAR
 from viadom.oracles.mac.domains import remove, store
 from viadom.oracles.mac.state import NONE, Engine
-from viadom.oracles.native import entry_point, kernel
+from viadom.runtime.kernels import entry_point, kernel
 
 
 @entry_point

@@ -8,9 +8,9 @@ import numpy as np
 
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Query, View
-from viadom.oracles.deadline import Deadline, OutOfTime
 from viadom.oracles.sat.session import Part, Session
 from viadom.oracles.sat.solver import require_usable
+from viadom.runtime.deadline import Deadline, OutOfTime
 
 
 class SatOracle(Oracle):

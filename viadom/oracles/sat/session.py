@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from viadom.flat.cnf.encoding import Encoding
+from viadom.flat.primitives import FlatNetwork
 from viadom.models.index import Indices, Mask, ValueIndex
 from viadom.oracles.contract import Answer, Query
-from viadom.oracles.flat.primitives import FlatNetwork
-from viadom.oracles.sat.encoding import Encoding
 from viadom.oracles.sat.solver import Solver
 
 #: After this many refutations in a row the next is likely one too, and steering would be wasted on it.

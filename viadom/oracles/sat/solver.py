@@ -9,11 +9,11 @@ import numpy as np
 
 from viadom.errors import InputError, unknown_name
 from viadom.models.index import Indices, Mask
-from viadom.oracles.deadline import Deadline, OutOfTime
-from viadom.oracles.sat.background import BackgroundSolve
+from viadom.runtime.deadline import Deadline, OutOfTime
+from viadom.runtime.threads import BackgroundSolve
 
 if TYPE_CHECKING:
-    from viadom.oracles.sat.formula import Clauses
+    from viadom.flat.cnf.formula import Clauses
 
 #: The solvers whose order of branching can be set.
 _ORDERED = (

@@ -1,0 +1,68 @@
+"""One small file in each format."""
+
+from tests.formats.reading import xcsp3
+
+XCSP3 = xcsp3(
+    '<array id="x" size="[3]" note="café"> 0..2 </array>\n<var id="s" type="symbolic"> on off </var>',
+    """<extension> <list> x[0..1] </list> <supports> (0,1)(1,*)
+(2,0) </supports> </extension>
+<intension> imp(eq(s,on),lt(x[1],x[2])) </intension>""",
+)
+
+XCSP2 = """<instance>
+<presentation name="café" format="XCSP 2.1" type="CSP"/>
+<domains> <domain name="D"> -1 1..3 </domain> </domains>
+<variables>
+<variable name="A" domain="D"/> <variable name="B" domain="D"/> <variable name="C" domain="D"/>
+</variables>
+<relations>
+<relation name="R" arity="2" semantics="supports"> -1 1 | 1 2 |
+2 3 </relation>
+<relation name="N" arity="2" semantics="conflicts">1 1|2 2</relation>
+<relation name="E" arity="1" semantics="conflicts"/>
+</relations>
+<predicates> <predicate name="P"> <parameters> int X int Y int Z </parameters>
+<expression> <functional> or(false,gt(add(X,Z),Y)) </functional> </expression> </predicate> </predicates>
+<constraints>
+<constraint name="first" scope="A B" reference="R"/>
+</constraints>
+</instance>
+"""
+
+DIMACS = """c Made for the tests
+c 1 Café au lait
+c 2 Sugar
+c 3$
+p cnf 4 3
+1 -2 0
+2 3
+-4 0 -1 -3 0
+"""
+
+UVL = """namespace Shop
+features
+\tShop {abstract}
+\t\tmandatory
+\t\t\t"Café bar" {price 3, note "a // b", nested {list [1, 2], text 'x}'}}
+\t\t\t\talternative
+\t\t\t\t\tSmall // for now
+\t\t\t\t\tLarge
+\t\toptional
+\t\t\tBoolean Pay {constraint Pay | Small}
+\t\t\t\tor
+\t\t\t\t\tCard
+\t\t\t\t\tCash
+
+/* Rules
+   across the tree */
+constraints
+\tCard => Large
+"""
+
+CSV = """engine,colour,code
+petrol,crème|red,007
+diesel,*,12
+"1,6 hybrid",red,-3
+"""
+
+SAMPLES = {"m3.xml": XCSP3, "m2.xml": XCSP2, "m.cnf": DIMACS, "m.uvl": UVL, "m.csv": CSV}

@@ -1,0 +1,115 @@
+import pytest
+from pysat.formula import CNF
+from pysat.solvers import Solver
+
+from tests import instances
+from tests.formats.reading import digest, read, solutions, where, written
+from tests.formats.samples import UVL
+from viadom import FormatError
+from viadom.models.constraints import Clause
+
+
+def model(group="optional", constraint="R"):
+    children = "".join(f"        {name}\n" for name in "ABC")
+    return f"features\n R\n  optional\n   P\n      {group}\n{children}constraints\n {constraint}\n"
+
+
+def test_the_sample_has_its_products_and_its_tree():
+    def is_product(shop, bar, small, large, pay, card, cash):
+        return shop and bar and small != large and (pay or small) and pay == (card or cash) and card <= large
+
+    network = read(UVL)
+    assert network.variables == ("Shop", "Café bar", "Small", "Large", "Pay", "Card", "Cash")
+    assert solutions(network) == where(network, is_product)
+    assert network.features.abstract
+    assert [(group.kind, group.features[0].name) for group in network.features.groups] == [
+        ("mandatory", "Café bar"),
+        ("optional", "Pay"),
+    ]
+    assert {"Card is part of Pay", "Card => Large"} <= {
+        c.name for c in network.constraints if isinstance(c, Clause)
+    }
+
+
+@pytest.mark.parametrize(
+    ("group", "counts"),
+    [
+        *{"mandatory": [3], "optional": [0, 1, 2, 3], "or": [1, 2, 3], "alternative": [1]}.items(),
+        *{"[2]": [2], "[0..1]": [0, 1], "[1..2]": [1, 2], "[2..*]": [2, 3], "[4..5]": []}.items(),
+    ],
+)
+def test_a_group_bounds_its_children(group, counts):
+    network = read(model(group))
+    assert solutions(network) == where(
+        network, lambda r, p, *x: r and (sum(x) in counts if p else not any(x))
+    )
+
+
+@pytest.mark.parametrize(
+    ("formula", "meaning"),
+    [
+        ("!A & B | C", lambda a, b, c: (not a and b) or c),
+        ("A | B & C", lambda a, b, c: a or (b and c)),
+        ("A | B => C", lambda a, b, c: (a or b) <= c),
+        ("A => B => C", lambda a, b, c: (a <= b) <= c),
+        ("A <=> B => C", lambda a, b, c: a == (b <= c)),
+        ("A <=> B <=> C", lambda a, b, c: (a == b) == c),
+        ('!(A & !"B") | !!C', lambda a, b, c: not a or b or c),
+        ("!(A => B)", lambda a, b, c: a and not b),
+        ("A & B => (C |\n!A)", lambda a, b, c: (a and b) <= c),
+    ],
+)
+def test_operators_bind_as_the_language_says(formula, meaning):
+    network = read(model(constraint=formula))
+    assert solutions(network) == where(network, lambda r, p, *x: r and p >= max(x) and meaning(*x))
+
+
+def test_constraints_may_stand_in_attributes():
+    listed = model().replace("   P", "   P {constraints [A => B, !C], abstract false}")
+    assert digest(read(listed)) == digest(read(model(constraint="(A => B) & !C")))
+
+
+@pytest.mark.parametrize("formula", ["(" * 2000 + "A" + " | B)" * 2000, "(A | " * 2000 + "B" + ")" * 2000])
+def test_a_chain_in_parentheses_is_read_flat(formula):
+    assert len(read(model(constraint=formula)).constraints[-1].literals) == 2001
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (model(constraint="A => D"), "line 10: Unknown variable 'D'"),
+        (model(constraint="A =>"), "line 10: the constraint is incomplete"),
+        (model(constraint="(A | B"), "line 10: '\\)' is missing"),
+        (model(constraint="A.price > 3"), "line 10: .*Boolean level"),
+        (model("alternatives"), "line 5: expected a group"),
+        (model().replace("   P", "   Integer P"), "line 4: Integer features are not supported"),
+        (model().replace("   P", "   P cardinality [1..2]"), "line 4: feature cardinalities"),
+        (model().replace("   P", "   P Q"), "line 4: .*double quotes"),
+        (model().replace("   C", "   A"), "line 8: 'A' is declared twice"),
+        (model().replace("        C", "       C"), "line 8: the indentation"),
+        ("imports\n other as o\n" + model(), "line 1: imports are not supported"),
+        ("features\n R\n  optional\n", "line 3: the group 'optional' has no feature"),
+        ("features\n R\n S\n", "line 3: a model has one root"),
+    ],
+    ids=lambda text: text[-30:],
+)
+def test_a_bad_file_is_refused_by_line(text, message):
+    with pytest.raises(FormatError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize("name", ["berkeleydb", "busybox", "automotive01"])
+def test_real_models_written_as_dimacs_have_their_core_and_dead_features(name):
+    network = instances.network(f"feature-models/{name}.uvl")
+    open_literals = {sign * number for number in range(1, len(network.variables) + 1) for sign in (1, -1)}
+    impossible = set()
+    with Solver("glucose4", CNF(from_string=written(network, "dimacs")).clauses) as solver:
+        while open_literals:
+            solver.set_phases(list(open_literals))
+            if solver.solve([literal := open_literals.pop()]):
+                open_literals.difference_update(solver.get_model())
+            else:
+                impossible.add(literal)
+    expected = instances.expected(f"feature-models/{name}.expected.json")
+    assert {network.variables[-each - 1] for each in impossible if each < 0} == set(expected["always"])
+    assert {network.variables[each - 1] for each in impossible if each > 0} == set(expected["never"])

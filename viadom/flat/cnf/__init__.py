@@ -1,0 +1,1 @@
+"""The flat network as clauses, for SAT solvers and for DIMACS."""

@@ -1,0 +1,20 @@
+"""Reading and writing models: XCSP3, XCSP 2.1, DIMACS, UVL and tables in CSV."""
+
+from viadom.formats.atomic import write_atomically
+from viadom.formats.csv.sheets import Row, Sheet, as_text_cell, read_sheet
+from viadom.formats.limits import Limits
+from viadom.formats.loading import load
+from viadom.formats.saving import save
+from viadom.formats.source import printable
+
+__all__ = [
+    "Limits",
+    "Row",
+    "Sheet",
+    "as_text_cell",
+    "load",
+    "printable",
+    "read_sheet",
+    "save",
+    "write_atomically",
+]

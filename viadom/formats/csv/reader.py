@@ -1,0 +1,164 @@
+"""Reads a catalogue: sheets of allowed or forbidden combinations, under headers of variable names."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from itertools import product
+from pathlib import Path
+
+from viadom.errors import FormatError
+from viadom.formats.csv.sheets import Row, Sheet, parse_sheet
+from viadom.formats.draft import Draft
+from viadom.formats.integers import LARGEST
+from viadom.formats.limits import Limits
+from viadom.formats.source import Source, read_source, uncompressed
+from viadom.models.constraints import ANY, Cell, Relation, Table
+from viadom.models.expressions import Value
+from viadom.models.network import Network
+
+TABLE_SUFFIXES = (".csv", ".tsv")
+#: Files that may hold a table, and so are not passed over in silence.
+_OTHER_SHEETS = (".txt", ".xls", ".xlsx", ".ods", ".numbers")
+_NEGATIONS = frozenset({"not", "no", "non", "never", "without"})
+_BAR = re.compile(r"(?<!\\)\|")
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,15}")
+
+
+def read_table(source: Source, sheet: Sheet) -> Network:
+    catalogue = _Catalogue(Draft(source))
+    catalogue.add(source, sheet)
+    return catalogue.network(source.stem)
+
+
+def read_folder(folder: Path, limits: Limits, encoding: str | None) -> Network:
+    whole = Source(str(folder), limits)
+    with whole.placing_errors():
+        paths = list(_table_files(folder, whole))
+        if not paths:
+            raise FormatError("the folder has no .csv or .tsv file.")
+    sheets, size = [], 0
+    for path in paths:
+        source = read_source(path, limits, encoding)
+        with source.placing_errors():
+            source.require("bytes", size := size + len(source.text))
+            sheets.append((source, parse_sheet(source)))
+    columns = {name.casefold() for _, sheet in sheets if len(sheet.header) > 1 for name in sheet.header}
+    catalogue = _Catalogue(Draft(whole))
+    for source, sheet in sheets:
+        with source.placing_errors():
+            catalogue.add(source, _under_its_title(sheet, columns, source))
+    with whole.placing_errors():
+        return catalogue.network(folder.resolve().name)
+
+
+def _table_files(folder: Path, whole: Source) -> Iterator[Path]:
+    try:
+        paths = sorted(folder.iterdir(), key=lambda path: (path.name.casefold(), path.name))
+    except OSError as error:
+        raise FormatError(f"cannot be read: {error.strerror}.") from None
+    tables = {
+        uncompressed(path).stem for path in paths if uncompressed(path).suffix.lower() in TABLE_SUFFIXES
+    }
+    for path in paths:
+        name = uncompressed(path)
+        if path.name.lower().startswith((".", "~$", "readme", "license.txt")) or not path.is_file():
+            continue
+        if name.suffix.lower() in TABLE_SUFFIXES:
+            yield path
+        elif name.suffix.lower() in _OTHER_SHEETS and name.stem not in tables:
+            whole.warn(f"{path.name} is not read. If it is a table, save it as .csv.")
+
+
+def _under_its_title(sheet: Sheet, columns: set[str], source: Source) -> Sheet:
+    """In a single column a title looks like a header, but the other tables tell them apart."""
+    if len(sheet.header) > 1 or not sheet.rows or sheet.header[0].casefold() in columns:
+        return sheet
+    line, (name,) = sheet.rows[0]
+    if name.casefold() not in columns:
+        return sheet
+    source.line = sheet.header_line
+    source.warn(f"{sheet.header[0]!r} is read as a title, because {name!r} beneath it names a variable.")
+    return Sheet(sheet.name, (*sheet.titles, *sheet.header), (name,), line, sheet.rows[1:])
+
+
+def _is_forbidden(source: Source, sheet: Sheet) -> bool:
+    for label in (source.stem, *sheet.titles):
+        words = re.findall(r"[^\W_]+", label.casefold())
+        if "forbidden" in words:
+            if words[0] == "forbidden" or (words[-1] == "forbidden" and _NEGATIONS.isdisjoint(words)):
+                return True
+            raise FormatError(
+                f"{label!r} leaves it unclear whether these rows are forbidden. If they are, start it with "
+                'the word "forbidden". If not, take that word out.'
+            )
+    return False
+
+
+class _Catalogue:
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
+        #: The first spelling of each variable, by its name in folded case.
+        self._names: dict[str, str] = {}
+        #: For each variable, the first spelling of each value likewise.
+        self._values: dict[str, dict[str, Value]] = {}
+        self._warned: set[tuple[str, str]] = set()
+
+    def add(self, source: Source, sheet: Sheet) -> None:
+        source.line = None
+        forbidden = _is_forbidden(source, sheet)
+        source.line = sheet.header_line
+        if not sheet.rows and not forbidden:
+            raise FormatError(
+                "the table has a header but no row, so it allows nothing. Is the file cut short?"
+            )
+        columns = tuple(self._variable(name, source) for name in sheet.header)
+        meanings: list[dict[str, tuple[Cell, ...]]] = [{} for _ in columns]
+        rows: list[Sequence[Cell]] = []
+        for row in sheet.rows:
+            source.line = row.line
+            choices = self._choices(row, columns, meanings, source)
+            self._draft.spend("terms", len(columns) * math.prod(map(len, choices)))
+            rows += product(*choices)
+        self._draft.post(Table(columns, Relation.from_rows(rows, len(columns)), forbidden, source.stem))
+
+    def network(self, name: str) -> Network:
+        self._draft.source.line = None
+        for variable, values in self._values.items():
+            if not values:
+                raise FormatError(
+                    f"no value of {variable!r} is named, only *. List its values in some table."
+                )
+            self._draft.declare(variable, tuple(values.values()))
+        return self._draft.network(name)
+
+    def _variable(self, spelling: str, source: Source) -> str:
+        name = self._names.setdefault(spelling.casefold(), spelling)
+        self._values.setdefault(name, {})
+        self._note_spelling(spelling, name, source)
+        return name
+
+    def _choices(
+        self, row: Row, columns: tuple[str, ...], meanings: list[dict[str, tuple[Cell, ...]]], source: Source
+    ) -> list[tuple[Cell, ...]]:
+        for text, variable, known in zip(row.cells, columns, meanings):
+            if text not in known:
+                words = [word.strip() for word in _BAR.split(text)]
+                if not all(words):
+                    cause = f"{text!r} lacks a value beside a |" if text else "a cell is blank or missing"
+                    raise FormatError(f'{cause}. Fill in "{variable}", or write * for any value.')
+                known[text] = tuple(dict.fromkeys(self._value(word, variable, source) for word in words))
+        return [known[text] for text, known in zip(row.cells, meanings)]
+
+    def _value(self, word: str, variable: str, source: Source) -> Cell:
+        if word == "*":
+            return ANY
+        text = "*" if word == "\\*" else word.replace("\\|", "|")
+        is_integer = _PLAIN_INTEGER.fullmatch(text) and abs(int(text)) <= LARGEST
+        value = self._values[variable].setdefault(text.casefold(), int(text) if is_integer else text)
+        self._note_spelling(text, str(value), source)
+        return value
+
+    def _note_spelling(self, spelling: str, first: str, source: Source) -> None:
+        if spelling != first and (spelling, first) not in self._warned:
+            self._warned.add((spelling, first))
+            source.warn(f"{spelling!r} is read as {first!r}: they differ only in letter case.")

@@ -1,0 +1,208 @@
+"""The one reader of spreadsheets saved as text, and the way to write a cell that stays text."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import islice
+from typing import NamedTuple
+
+from viadom.errors import FormatError
+from viadom.formats.limits import DEFAULT_LIMITS, Limits
+from viadom.formats.source import Readable, Source, printable, read_source
+
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs"}
+_DECLARED_SEPARATOR = re.compile(r'"?sep=([,;\t|:])"?[,;\t]*\n', re.IGNORECASE)
+_INVISIBLE = "\u200b\u2060\ufeff"
+_NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*")
+#: In a table of one column, only these can be told from the header.
+_PLAINLY_A_TITLE = re.compile(r"#|forbidden(:|$)", re.IGNORECASE)
+#: How many rows decide the separator and the header.
+_SAMPLE = 200
+
+
+class Row(NamedTuple):
+    line: int
+    #: Trimmed, and one for each column of the header. A blank or missing cell is "".
+    cells: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    #: The file's name, for messages.
+    name: str
+    #: The text of each row above the header.
+    titles: tuple[str, ...]
+    header: tuple[str, ...]
+    header_line: int
+    #: Without the blank ones.
+    rows: tuple[Row, ...]
+
+
+def read_sheet(
+    source: Readable,
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    encoding: str | None = None,
+    known_columns: Iterable[str] = (),
+) -> Sheet:
+    """A table as a spreadsheet saves it. `known_columns`, in any letter case, help to find the header."""
+    opened = read_source(source, limits, encoding)
+    with opened.placing_errors():
+        return parse_sheet(opened, known_columns)
+
+
+def as_text_cell(text: str) -> str:
+    """`text` for a CSV file, so that a spreadsheet sees no formula in it, and a terminal no command."""
+    text = printable(text)
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not re.fullmatch(r"-[0-9]+", text)
+    return f"'{text}" if is_formula else text
+
+
+def parse_sheet(source: Source, known_columns: Iterable[str] = ()) -> Sheet:
+    known = {name.casefold() for name in known_columns}
+    rows, cells = [], 0
+    for row in _rows(source, _separator(source, known)):
+        source.require("terms", cells := cells + len(row.cells))
+        rows.append(row)
+    source.line = None
+    if not rows:
+        raise FormatError("the file has only blank cells.")
+    start = _header_position(rows[:_SAMPLE], known, source)
+    header = rows[start]
+    columns = [place for place, name in enumerate(header.cells) if name]
+    names = tuple(header.cells[place] for place in columns)
+    source.line = header.line
+    _check_names(names, known)
+    source.require("terms", len(names) * (len(rows) - start))
+    # Sheets that were pasted together repeat their header.
+    body = [
+        _aligned(row, header, columns, source)
+        for row in rows[start + 1 :]
+        if row.cells != header.cells or len(names) == 1
+    ]
+    titles = tuple(" ".join(filter(None, row.cells)) for row in rows[:start])
+    return Sheet(source.name, titles, names, header.line, tuple(body))
+
+
+def _rows(source: Source, separator: str, strict: bool = True) -> Iterator[Row]:
+    """The rows that are not blank."""
+    declared = _DECLARED_SEPARATOR.match(source.text)
+    text = "\n" + source.text[declared.end() :] if declared else source.text
+    if strict and '" ' in text:
+        # The csv module skips the padding before a quoted cell, but not the padding after it.
+        cell = rf'(?:^|(?<={re.escape(separator)})) *("(?:[^"]|"")*+") *'
+        text = re.sub(cell, r"\1", text, flags=re.MULTILINE)
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
+    source.line, cleaned = 1, cache(_cleaned)
+    try:
+        for cells in reader:
+            if any(row := tuple(map(cleaned, cells))):
+                yield Row(source.line, row)
+            source.line = reader.line_num + 1
+    except csv.Error:
+        if strict:
+            raise FormatError(
+                'a quote is not closed where its cell ends. Within a cell, write "" for it.'
+            ) from None
+
+
+def _cleaned(cell: str) -> str:
+    cell = cell.strip().strip(_INVISIBLE).strip()
+    # Two ways to tell a spreadsheet that a cell is text: ="007", and '=A1.
+    if len(cell) > 3 and cell.startswith('="') and cell.find('"', 2) == len(cell) - 1:
+        return cell[2:-1]
+    return cell[1:] if cell.startswith(("'=", "'+", "'-", "'@")) else cell
+
+
+def _separator(source: Source, known: set[str]) -> str:
+    if declared := _DECLARED_SEPARATOR.match(source.text):
+        return declared[1]
+    scores = {separator: _score(source, separator, known) for separator in _SEPARATORS}
+    best, second, _ = sorted(scores, key=scores.__getitem__, reverse=True)
+    source.line = None
+    if scores[best][1] and scores[best] == scores[second]:
+        raise FormatError(
+            f"both {_SEPARATORS[best]} and {_SEPARATORS[second]} could separate the columns. "
+            'Put the cells in quotes, or add a first line such as "sep=;".'
+        )
+    return best
+
+
+def _score(source: Source, separator: str, known: set[str]) -> tuple[int, int, int]:
+    """Known names found; rows that agree on a width above 1; and quotes left over, which count against it."""
+    rows = [row.cells for row in islice(_rows(source, separator, strict=False), _SAMPLE)]
+    widths = Counter(len(cells) for cells in rows if len(cells) > 1)
+    recognised = max((_recognised(cells, known) for cells in rows), default=0)
+    quotes = sum(cell.count('"') for cells in rows for cell in cells)
+    return recognised, max(widths.values(), default=0), -quotes
+
+
+def _recognised(cells: Iterable[str], known: set[str]) -> int:
+    return sum(cell.casefold() in known for cell in cells) if known else 0
+
+
+def _header_position(rows: list[Row], known: set[str], source: Source) -> int:
+    filled = [sum(map(bool, row.cells)) for row in rows]
+    if any(found := [_recognised(row.cells, known) for row in rows]):
+        return found.index(max(found))
+    if max(filled) == 1:
+        return _header_of_one_column(rows, source)
+    margin = min(_first_filled(row) for row in rows)
+    start = next(at for at, row in enumerate(rows) if filled[at] > 1 or _first_filled(row) > margin)
+    # Notes of several cells are told from a header by being narrower, and set off by a blank row.
+    widest = filled.index(max(filled))
+    gaps = [at for at in range(start + 1, widest + 1) if rows[at].line > rows[at - 1].line + 1]
+    if gaps and gaps[-1] == widest and not any(map(_NUMBER.fullmatch, rows[widest].cells)):
+        return widest
+    if (
+        0 < start < len(rows)
+        and start > len(rows) - start
+        and all(len(r.cells) == 1 for r in rows[start + 1 :])
+    ):
+        source.line = rows[start].line
+        raise FormatError(
+            "this could be a header under titles, or a value with a separator. If so, quote it."
+        )
+    return start
+
+
+def _header_of_one_column(rows: list[Row], source: Source) -> int:
+    start = next((at for at, row in enumerate(rows) if not _PLAINLY_A_TITLE.match("".join(row.cells))), 0)
+    steps = [below.line - above.line for above, below in zip(rows[start:], rows[start + 1 : start + 3])]
+    if len(steps) == 2 and steps[0] > steps[1]:
+        source.line = rows[start].line
+        raise FormatError(
+            "this could be a title or the header. Start a title with #, or close the gap beneath a header."
+        )
+    return start
+
+
+def _first_filled(row: Row) -> int:
+    return next(place for place, cell in enumerate(row.cells) if cell)
+
+
+def _check_names(names: tuple[str, ...], known: set[str]) -> None:
+    if all(map(_NUMBER.fullmatch, names)) and not _recognised(names, known):
+        raise FormatError("expected a header of names, but this row holds numbers. Add one above it.")
+    for name, times in Counter(name.casefold() for name in names).items():
+        if times > 1:
+            raise FormatError(
+                f"{times} columns are named {name!r}. Rename one, or add a header above this row."
+            )
+
+
+def _aligned(row: Row, header: Row, columns: list[int], source: Source) -> Row:
+    if len(row.cells) == len(columns) == len(header.cells):
+        return row
+    for place, cell in enumerate(row.cells):
+        if cell and (place >= len(header.cells) or not header.cells[place]):
+            source.line = row.line
+            raise FormatError(
+                f"{cell!r} is in column {place + 1}, which has no name in the header (line {header.line}). "
+                "Name the column, quote a cell that holds a separator, or leave a blank row beneath a title."
+            )
+    return Row(row.line, tuple(row.cells[place] if place < len(row.cells) else "" for place in columns))

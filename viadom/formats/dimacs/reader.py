@@ -1,0 +1,92 @@
+"""Reads DIMACS CNF, where a comment such as `c 12 Some Name` names a variable."""
+
+import re
+
+from viadom.errors import FormatError
+from viadom.formats.draft import BOOLEAN, Draft, distinct_names
+from viadom.formats.integers import integer
+from viadom.formats.source import Source
+from viadom.models.constraints import Clause, Literal
+from viadom.models.network import Network
+
+PROBLEM_LINE = re.compile(r"^[^\S\n]*p[^\S\n]+(\w*cnf\S*)(.*)", re.MULTILINE | re.IGNORECASE)
+_NAMING = re.compile(r"^[^\S\n]*c[^\S\n]+([0-9]{1,15})(?:(\$).*|[^\S\n]+(\S.*))", re.MULTILINE)
+
+
+def read_dimacs(source: Source) -> Network:
+    draft = Draft(source)
+    variables, declared_clauses = _header(source)
+    draft.afford("variables", variables)
+    draft.afford("constraints", declared_clauses)
+    literals: dict[str, Literal] = {}
+    for number, name in enumerate(_names(source, variables), 1):
+        draft.declare(name, BOOLEAN)
+        literals[str(number)], literals[str(-number)] = (name, 1, True), (name, 0, True)
+    clauses = _clauses(draft, literals)
+    source.line = None
+    counts = f"the header declares {declared_clauses:,} clauses, but there are {len(clauses):,}."
+    if len(clauses) < declared_clauses:
+        raise FormatError(f"{counts} If the file is not cut short, correct the header.")
+    if len(clauses) > declared_clauses:
+        source.warn(f"{counts} All are read.")
+    draft.post(*clauses)
+    return draft.network()
+
+
+def _header(source: Source) -> tuple[int, int]:
+    header = PROBLEM_LINE.search(source.text)
+    if header is None:
+        raise FormatError('there is no line "p cnf VARIABLES CLAUSES". Is the file cut short?')
+    source.line = source.text.count("\n", 0, header.start()) + 1
+    if header[1].lower() != "cnf":
+        raise FormatError(f'"p {header[1]}" is not supported: only "p cnf" is.')
+    counts = list(map(integer, header[2].split()))
+    if len(counts) != 2 or min(counts) < 0:
+        raise FormatError('the header must read "p cnf VARIABLES CLAUSES".')
+    return counts[0], counts[1]
+
+
+def _names(source: Source, variables: int) -> list[str]:
+    given = {
+        int(number): f"{number}$" if auxiliary else name.strip()
+        for number, auxiliary, name in _NAMING.findall(source.text)
+    }
+    wanted = [given.get(number) or f"x{number}" for number in range(1, variables + 1)]
+    names = distinct_names(wanted)
+    if renamed := [(old, new) for old, new in zip(wanted, names) if old != new]:
+        source.warn("two variables are named {!r}. The second is now {!r}.".format(*renamed[0]))
+    return names
+
+
+def _clauses(draft: Draft, literals: dict[str, Literal]) -> list[Clause]:
+    source = draft.source
+    clauses: list[Clause] = []
+    pending: list[Literal] = []
+    headers, terms, most = 0, 0, source.limits.terms
+    for number, line in enumerate(source.text.split("\n"), 1):
+        source.line, words = number, line.split()
+        if not words or words[0][0] in "cC":
+            continue
+        if words[0] == "%":  # SATLIB ends its files so.
+            break
+        if words[0] in ("p", "P") and (headers := headers + 1) == 1:
+            continue
+        if (terms := terms + len(words)) > most:
+            draft.afford("terms", terms)
+        for word in words:
+            if literal := literals.get(word) or (word != "0" and _respelt(word, literals)):
+                pending.append(literal)
+            else:
+                clauses.append(Clause(tuple(pending)))
+                pending.clear()
+    if pending:
+        raise FormatError("the last clause does not end with 0. Is the file cut short?")
+    return clauses
+
+
+def _respelt(word: str, literals: dict[str, Literal]) -> Literal | None:
+    """The literal for a word such as `+3`, or None for a zero."""
+    number = integer(word)
+    if number and str(number) not in literals:
+        raise FormatError(f"unknown variable {abs(number)}: the header declares {len(literals) // 2:,}.")
+    return literals.get(str(number))

@@ -1,0 +1,203 @@
+"""What XCSP3 cannot spell: names with spaces, strings among integers, a domain's own order.
+
+The writer respells the network, and notes how in the attribute `note` of `<instance>`. Other tools see a
+plain instance; our reader undoes the respelling.
+"""
+
+import json
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass, replace
+from itertools import count, groupby
+from typing import Any, Self
+
+from viadom.errors import FormatError
+from viadom.formats.functional import OPERATORS
+from viadom.models.catalogue import Automaton
+from viadom.models.constraints import Clause, Constraint, Predicate, Relation, Table
+from viadom.models.expressions import Expression, Value, Variable, in_order, nodes
+from viadom.models.network import Network
+
+_MARK, _VERSION = "viadom ", 1
+_RESERVED = OPERATORS | {"true", "false", "others"}
+_IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+_CELL = re.compile(rf"({_IDENTIFIER.pattern})((?:\[(?:0|[1-9][0-9]{{0,8}})\])+)")
+
+
+@dataclass(frozen=True)
+class Legend:
+    #: The true name of each variable that is respelt.
+    names: dict[str, str]
+    #: (as written, true value)
+    values: list[tuple[Value, Value]]
+    #: By their true names, the domains that the file cannot give in their own order.
+    domains: dict[str, list[Value]]
+
+    @classmethod
+    def of(cls, network: Network) -> Self:
+        ids = _identifiers(network.variables)
+        codes = _codes(network, {split_cell(written)[0] for written in ids.values()})
+        disordered = {}
+        for name, domain in network.domains.items():
+            written = tuple(codes.get(value, value) for value in domain) if codes else domain
+            if isinstance(written[0], int) and written != in_order(written):
+                disordered[name] = list(domain)
+        names = {written: name for name, written in ids.items() if written != name}
+        return cls(names, [(written, value) for value, written in codes.items()], disordered)
+
+    @classmethod
+    def parse(cls, note: str) -> Self | None:
+        if not note.startswith(_MARK + "{"):
+            return None
+        try:
+            match json.loads(note.removeprefix(_MARK)):
+                case {"version": version} if version != _VERSION:
+                    raise FormatError("a newer viadom wrote this file. Upgrade to read it.")
+                case {"names": dict(names), "values": list(pairs), "domains": dict(domains)}:
+                    lists = [*pairs, *domains.values()]
+                    plain = all(type(value) in (int, str) for values in lists for value in values)
+                    if plain and all(isinstance(name, str) for name in names.values()):
+                        return cls(names, list(dict(pairs).items()), domains)
+        except FormatError:
+            raise
+        except (TypeError, ValueError):
+            pass
+        raise FormatError("the note of <instance>, which holds the true names, is damaged. Remove it.")
+
+    def __str__(self) -> str:
+        return _MARK + json.dumps({"version": _VERSION, **asdict(self)})
+
+    def respelt(self, network: Network) -> Network:
+        names = {name: written for written, name in self.names.items()}
+        return _translated(network, names, {value: written for written, value in self.values}, {})
+
+    def restored(self, network: Network) -> Network:
+        return _translated(network, self.names, dict(self.values), self.domains)
+
+
+def split_cell(name: str) -> tuple[str, tuple[int, ...]]:
+    """("x", (1, 2)) for "x[1][2]", and (name, ()) for any other name."""
+    cell = _CELL.fullmatch(name)
+    return (cell[1], tuple(map(int, cell[2][1:-1].split("][")))) if cell else (name, ())
+
+
+def _identifiers(variables: Iterable[str]) -> dict[str, str]:
+    """Names such as x[1][2] stay if they can be declared as an array without changing their order."""
+    kept: dict[str, str] = {}
+    taken = set(_RESERVED)
+    for base, run in groupby(variables, lambda name: split_cell(name)[0]):
+        names = list(run)
+        if _IDENTIFIER.fullmatch(base) and base not in taken and _is_array([split_cell(n)[1] for n in names]):
+            taken.add(base)
+            kept.update(zip(names, names))
+    return {name: kept.get(name) or _fresh(name, taken) for name in variables}
+
+
+def _is_array(cells: list[tuple[int, ...]]) -> bool:
+    size = 1
+    for indices in zip(*cells):
+        size *= max(indices) + 1
+    return len(set(map(len, cells))) == 1 and cells == sorted(cells) and size <= 1000 + 20 * len(cells)
+
+
+def _fresh(text: str, taken: set[str]) -> str:
+    unaccented = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    stem = "_".join(re.findall(r"[A-Za-z0-9_]+", unaccented))
+    stem = stem if _IDENTIFIER.fullmatch(stem) else f"v{stem}"
+    numbered = (f"{stem}_{number}" for number in count(len(taken)))
+    identifier = stem if stem not in taken else next(each for each in numbered if each not in taken)
+    taken.add(identifier)
+    return identifier
+
+
+def _codes(network: Network, ids: set[str]) -> dict[Value, Value]:
+    """Strings become symbols if the domains hold just these strings. If not, they become unused integers."""
+    domains = {id(domain): domain for domain in network.domains.values()}.values()
+    declared = dict.fromkeys(value for domain in domains for value in domain)
+    every = declared | dict.fromkeys(_constants(network.constraints))
+    strings = [value for value in every if isinstance(value, str)]
+    if strings == list(declared):
+        taken = ids | _RESERVED
+        awkward = [text for text in strings if text in taken or not _IDENTIFIER.fullmatch(text)]
+        taken |= set(strings)
+        return {text: _fresh(text, taken) for text in awkward}
+    largest = max((abs(value) for value in every if isinstance(value, int)), default=0)
+    return dict(zip(strings, count(10 ** max(3, len(str(largest))))))
+
+
+def _constants(constraints: Iterable[Constraint]) -> Iterator[Value]:
+    for constraint in constraints:
+        if isinstance(constraint, Table):
+            yield from (value for column in constraint.relation.values for value in column)
+        elif isinstance(constraint, Clause):
+            yield from (value for _, value, _ in constraint.literals)
+        elif isinstance(constraint, Predicate):
+            for node in nodes(constraint.expression):
+                yield from () if isinstance(node, Variable) else _constants_in(node.operands)
+
+
+def _constants_in(operand: Any) -> Iterator[Value]:
+    if isinstance(operand, int | str):
+        yield operand
+    elif isinstance(operand, range):
+        yield from (operand.start, operand.stop)
+    elif isinstance(operand, Automaton):
+        yield from (value for _, value, _ in operand.transitions)
+    elif isinstance(operand, tuple | frozenset):
+        # The writer may spell out positions in a list.
+        yield len(operand)
+        for item in in_order(operand) if isinstance(operand, frozenset) else operand:
+            yield from _constants_in(item)
+
+
+def _translated(
+    network: Network,
+    names: Mapping[str, str],
+    values: Mapping[Value, Value],
+    orders: Mapping[str, list[Value]],
+) -> Network:
+    if not (names or values or orders):
+        return network
+    variables = []
+    for name, domain in network.domains.items():
+        translated = [values.get(value, value) for value in domain]
+        order = orders.get(names.get(name, name), ())
+        # Someone may have edited the domain since, and then the file is right.
+        variables.append(
+            Variable(names.get(name, name), order if set(order) == set(translated) else translated)
+        )
+    translate = _translator(names, values)
+    return Network(variables, map(translate, network.constraints), name=network.name)
+
+
+def _translator(names: Mapping[str, str], values: Mapping[Value, Value]) -> Callable[[Any], Any]:
+    shared: dict[Relation, Relation] = {}
+
+    def translate(part: Any) -> Any:
+        match part:
+            case bool():
+                return part
+            case int() | str():
+                return values.get(part, part)
+            case tuple() | frozenset():
+                return type(part)(map(translate, part))
+            case Variable():
+                return Variable(names.get(part.name, part.name))
+            case Expression():
+                return Expression(part.operator, translate(part.operands))
+            case Automaton():
+                return replace(part, transitions=tuple((a, translate(v), b) for a, v, b in part.transitions))
+            case Predicate():
+                return replace(part, expression=translate(part.expression))
+            case Clause():
+                literals = ((names.get(name, name), translate(v), equal) for name, v, equal in part.literals)
+                return replace(part, literals=tuple(literals))
+            case Table(relation=relation):
+                if relation not in shared:
+                    shared[relation] = Relation(translate(relation.values), relation.codes)
+                columns = tuple(names.get(name, name) for name in part.columns)
+                return replace(part, columns=columns, relation=shared[relation])
+        return part
+
+    return translate

@@ -1,0 +1,108 @@
+"""Several back ends on one query at once. All search without the GIL, so each can have a core of its own."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import partial
+from time import perf_counter
+from typing import NamedTuple
+
+from viadom.oracles.contract import Answer, Oracle, Query, Verdict
+from viadom.runtime.deadline import OutOfTime, Recallable, recallable
+from viadom.runtime.threads import Lane
+
+
+class Entrant(NamedTuple):
+    name: str
+    #: The seconds by which it starts late.
+    delay: float = 0.0
+    #: Whether it searches only a quarter of the time, in spells that grow from half its delay.
+    part_time: bool = False
+
+
+class Result(NamedTuple):
+    winner: str
+    answer: Answer
+    #: How long each entrant was in the race, from the end of its set-up.
+    seconds: dict[str, float]
+
+
+class Portfolio:
+    """The `host` runs on the caller's thread, and so is free when a race ends.
+
+    Each other back end gets a thread. Nobody waits for one that is slow to stop.
+    """
+
+    def __init__(self, host: str) -> None:
+        self._host = host
+        self._lanes = defaultdict[str, Lane](Lane)
+        #: A back end that has failed is not used again, even if it failed after its race was over.
+        self._failures: list[Exception] = []
+
+    def is_free(self, name: str) -> bool:
+        """Whether the caller's thread may use this back end."""
+        return not self._lanes[name].jobs and not self._failures
+
+    def race(self, query: Query, member: Callable[[str], Oracle], entrants: Sequence[Entrant]) -> Result:
+        """The first answer that is not "unknown". The host must be among the `entrants`.
+
+        Raises `OutOfTime`, or what a back end has raised.
+        """
+        prefer = None if query.prefer is None else query.prefer.copy()
+        query = dataclasses.replace(query, within=query.within.copy(), prefer=prefer)
+        [host] = (entrant for entrant in entrants if entrant.name == self._host)
+        with recallable(query.deadline) as finish:
+            race = _Race(query, member, finish, self._failures)
+            for entrant in entrants:
+                if entrant is not host:
+                    self._lanes[entrant.name].submit(partial(race.run, entrant))
+            race.run(host)
+        if self._failures:
+            raise self._failures[0]
+        return race.result()
+
+
+class _Race:
+    def __init__(
+        self, query: Query, member: Callable[[str], Oracle], finish: Recallable, failures: list[Exception]
+    ) -> None:
+        self._query, self._member, self._finish, self._failures = query, member, finish, failures
+        self._answers: list[tuple[str, Answer]] = []
+        self._began: dict[str, float] = {}
+
+    def run(self, entrant: Entrant) -> None:
+        try:
+            if not self._failures:
+                self._answers.append((entrant.name, self._search(entrant)))
+        except OutOfTime:
+            pass
+        except Exception as error:
+            self._failures.append(error)
+        finally:
+            self._finish.recall()
+
+    def _search(self, entrant: Entrant) -> Answer:
+        self._rest(entrant.delay)
+        oracle, spell = self._member(entrant.name), entrant.delay / 2 if entrant.part_time else math.inf
+        oracle.prepare(self._finish)
+        self._began[entrant.name] = perf_counter()
+        while True:
+            with recallable(self._finish, spell) as deadline:
+                answer = oracle.search_solution_for(dataclasses.replace(self._query, deadline=deadline))
+            if answer.verdict is not Verdict.UNKNOWN:
+                return answer
+            self._rest(3 * spell)
+            spell *= 3
+
+    def _rest(self, seconds: float) -> None:
+        self._finish.sleep(seconds)
+        self._finish.check()
+
+    def result(self) -> Result:
+        if not self._answers:
+            raise OutOfTime
+        now = perf_counter()
+        return Result(*self._answers[0], {name: now - began for name, began in self._began.copy().items()})
