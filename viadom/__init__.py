@@ -23,34 +23,29 @@ from viadom.interactive.configurator import Configurator
 from viadom.interactive.explanations import ImpossibleDecision, InconsistentModel
 from viadom.interactive.puzzles import Puzzle, make_puzzle
 from viadom.interactive.steps import Dropped, Step
-from viadom.models.catalogue import (
+from viadom.models.catalogue.basic import (
+    all_of,
+    any_of,
+    clause,
+    element,
+    if_then_else,
+    maximum,
+    minimum,
+    sum_of,
+    table,
+)
+from viadom.models.catalogue.counting import cardinality, count, n_values
+from viadom.models.catalogue.equality import (
     all_different,
     all_different_rows,
     all_equal,
-    all_of,
-    any_of,
-    bin_packing,
-    cardinality,
     channel,
-    circuit,
-    count,
-    cumulative,
-    element,
-    if_then_else,
     instantiation,
-    knapsack,
-    lex,
-    maximum,
-    mdd,
-    minimum,
-    n_values,
-    no_overlap,
-    ordered,
-    precedence,
-    regular,
-    sum_of,
 )
-from viadom.models.constraints import ANY, Constraint, clause, table
+from viadom.models.catalogue.ordering import lex, ordered, precedence
+from viadom.models.catalogue.packing import bin_packing, cumulative, knapsack, no_overlap
+from viadom.models.catalogue.paths import circuit, mdd, regular
+from viadom.models.constraints import ANY, Constraint
 from viadom.models.decisions import Decision
 from viadom.models.expressions import Expression, Variable
 from viadom.models.features import Feature, FeatureGroup

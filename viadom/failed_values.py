@@ -10,8 +10,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from itertools import combinations, product
 
 from viadom.models.evaluation import satisfies
-from viadom.models.expressions import Value
 from viadom.models.network import Network
+from viadom.models.values import Value
 
 __all__ = ["afvc", "conflict_set", "is_fv_consistent", "max_fvc", "pifvc", "safvc"]
 

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from viadom.errors import ModelError
-from viadom.models.catalogue import all_different, sum_of
-from viadom.models.constraints import Clause, Constraint, Relation, Table, table
+from viadom.models.catalogue.basic import sum_of, table
+from viadom.models.catalogue.equality import all_different
+from viadom.models.constraints import Clause, Constraint, Relation, Table
 from viadom.models.expressions import Variable
 from viadom.models.features import Feature, FeatureGroup, tree_constraints
 from viadom.models.network import Network

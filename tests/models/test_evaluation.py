@@ -4,8 +4,8 @@ import pytest
 
 import viadom as v
 from viadom import ANY, Expression, InputError, Variable
-from viadom.models.constraints import as_constraint
 from viadom.models.evaluation import satisfies
+from viadom.models.expressions import as_constraint
 
 a, b, c = abc = [Variable(name) for name in "abc"]
 ARCS = [("p", 0, "p"), ("p", 1, "p"), ("p", 1, "q"), ("q", 0, "r")]

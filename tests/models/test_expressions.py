@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 from viadom import ModelError, Variable
-from viadom.models.constraints import Predicate
 from viadom.models.evaluation import satisfies
-from viadom.models.expressions import nodes
+from viadom.models.expressions import Predicate, nodes
 
 x, y = Variable("x"), Variable("y")
 

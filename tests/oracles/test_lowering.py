@@ -10,7 +10,7 @@ from tests.random_networks import KINDS, small_network
 from viadom import Variable
 from viadom.flat import arithmetic, logic
 from viadom.flat.lowering import lower
-from viadom.models.constraints import Predicate
+from viadom.models.expressions import Predicate
 from viadom.models.index import Domains
 from viadom.oracles import create_oracle
 

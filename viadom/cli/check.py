@@ -14,7 +14,7 @@ from viadom.cli.inputs import parse_limits, read_model, reading
 from viadom.cli.orders import Order, read_orders
 from viadom.cli.terminal import note, print_json, progress_bar, say, table
 from viadom.cli.wording import MOST_ROWS, counted, left_out, listed, pairs, pointer_to_explain
-from viadom.models.expressions import Value
+from viadom.models.values import Value
 
 _CONFLICT, _UNKNOWN_VALUE = "conflict", "unknown value"
 

@@ -20,7 +20,7 @@ from viadom.comparison.plan import model_names
 from viadom.comparison.plots import require_plotting
 from viadom.consistency.algorithms import DEFAULT_MEMORY_LIMIT
 from viadom.levels import Level
-from viadom.models.expressions import Value
+from viadom.models.values import Value
 
 _GATE_FAILED = ExitStatus(1)
 _FOLDERS = re.compile(r"^.*[/\\](?=[^/\\]+\.py:)")

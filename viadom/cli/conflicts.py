@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from viadom import Check, Configurator, Explanation, Network
-from viadom.models.expressions import Value
+from viadom.models.values import Value
 from viadom.runtime.deadline import Deadline
 
 

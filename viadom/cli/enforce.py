@@ -25,7 +25,7 @@ from viadom.cli.wording import (
 )
 from viadom.consistency.algorithms import DEFAULT_MEMORY_LIMIT
 from viadom.models.constraints import Clause
-from viadom.models.expressions import Value
+from viadom.models.values import Value
 
 _STOPS = {"interrupt": "it was interrupted", "oracle": "the oracle gave up"}
 

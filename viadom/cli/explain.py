@@ -15,7 +15,7 @@ from viadom.cli.exits import ExitStatus, finish
 from viadom.cli.inputs import parse_assignments, parse_pair, read_model
 from viadom.cli.terminal import print_json, progress_bar, say
 from viadom.cli.wording import MOST_ROWS, constraint_as_dict, counted, described, left_out, pairs
-from viadom.models.expressions import Value
+from viadom.models.values import Value
 
 
 @dataclass

@@ -11,7 +11,7 @@ from viadom import InputError, LimitError, Limits, Network
 from viadom.cli.terminal import progress_bar
 from viadom.errors import unknown_name
 from viadom.levels import Level
-from viadom.models.expressions import Value
+from viadom.models.values import Value
 
 
 def read_model(file: str, limit: Iterable[str] | None = None, encoding: str | None = None) -> Network:

@@ -10,7 +10,7 @@ from typing import Generic, NamedTuple, TypeVar
 from viadom import FormatError, Limits, Network
 from viadom.cli.wording import listed
 from viadom.formats import read_sheet
-from viadom.models.expressions import Value
+from viadom.models.values import Value
 
 Named = TypeVar("Named", str, Value)
 

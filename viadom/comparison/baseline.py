@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Self
 from viadom.comparison.cells import Cell, Label
 from viadom.errors import FormatError, InputError
 from viadom.formats import write_atomically
-from viadom.models.expressions import Value, as_value
+from viadom.models.values import Value, as_value
 
 FORMAT, VERSION = "viadom-baseline", 1
 DEFAULT_TOLERANCE = 0.1

@@ -16,11 +16,15 @@ from typing import Any
 
 import numpy as np
 
+from viadom.models.catalogue.paths import Automaton
 from viadom.models.constraints import Clause
+from viadom.models.expressions import Predicate
 from viadom.models.network import Network
 
 #: Code in these folders is known by its name. Any other is the user's, and is read.
 _LIBRARIES = (*map(sysconfig.get_path, ["stdlib", "purelib", "platlib"]), str(Path(__file__).parents[1]))
+#: A class that has moved keeps the name that version 1 of the journal knows it by.
+_RELEASED_HOMES = {Predicate: "viadom.models.constraints", Automaton: "viadom.models.catalogue"}
 _NOT_CODE = (
     "__dict__",
     "__weakref__",
@@ -80,7 +84,7 @@ def _parts_of_code(thing: Any) -> list[object]:
             used = {name: thing.__globals__.get(name) for name in _names_in(thing.__code__)}
             return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, enclosed, used]
         case type() if _is_library(thing.__module__):
-            return [thing.__module__, thing.__qualname__]
+            return [_RELEASED_HOMES.get(thing, thing.__module__), thing.__qualname__]
         case type():
             return [
                 thing.__bases__,

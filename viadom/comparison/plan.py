@@ -18,8 +18,8 @@ from viadom.consistency.sharing import packed_oracle
 from viadom.errors import InputError
 from viadom.formats import load
 from viadom.formats.draft import distinct_names
-from viadom.models.expressions import Value
 from viadom.models.network import Assignment, Network, as_collections, starting_domains
+from viadom.models.values import Value
 from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.runtime.workers import packed
 

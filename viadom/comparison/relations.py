@@ -7,8 +7,8 @@ from itertools import combinations, groupby, permutations
 from typing import NamedTuple
 
 from viadom.comparison.cells import Cell, Label
-from viadom.models.expressions import Value
 from viadom.models.index import Mask
+from viadom.models.values import Value
 
 
 class Relation(NamedTuple):

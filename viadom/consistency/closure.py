@@ -9,9 +9,9 @@ import numpy as np
 
 from viadom.consistency.run import Pruning, Stats
 from viadom.consistency.solutions import SolutionTable
-from viadom.models.expressions import Value
 from viadom.models.index import Domains, Mask
 from viadom.models.network import Network
+from viadom.models.values import Value
 from viadom.oracles.registry import create_oracle
 
 

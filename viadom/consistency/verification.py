@@ -11,9 +11,9 @@ from viadom.consistency.run import Pruning, Run
 from viadom.errors import VerificationError
 from viadom.models.constraints import Constraint
 from viadom.models.evaluation import satisfies
-from viadom.models.expressions import Value
 from viadom.models.index import Mask, Solution, ValueIndex
 from viadom.models.network import Network
+from viadom.models.values import Value
 from viadom.oracles.contract import Oracle
 from viadom.oracles.registry import create_oracle
 from viadom.runtime.deadline import OutOfTime

@@ -13,10 +13,11 @@ from viadom.flat.builder import Builder, Cells
 from viadom.flat.forms import FIRST_STRING, Form, require_in_range
 from viadom.flat.predicates import PredicateLowering
 from viadom.flat.primitives import FALSE, TRUE, FlatNetwork
-from viadom.models.constraints import STAR, Clause, Literal, Predicate, Table
-from viadom.models.expressions import Expression, Value, Variable
+from viadom.models.constraints import STAR, Clause, Literal, Table
+from viadom.models.expressions import Expression, Predicate, Variable
 from viadom.models.index import Indices, starts
 from viadom.models.network import Network
+from viadom.models.values import Value
 from viadom.runtime.deadline import NEVER, Deadline
 
 _OUTSIDE = -2

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from viadom.errors import ModelError
 from viadom.flat import arithmetic
 from viadom.flat.builder import Builder
 from viadom.flat.forms import MAGNITUDE_LIMIT, ONE, UNBOUNDED, ZERO, Form, require_in_range
 from viadom.flat.logic import Logic
-from viadom.models import decompositions
-from viadom.models.expressions import CONNECTIVES, FUNCTIONS, Expression, Value, Variable, nodes
+from viadom.models.expressions import Expression, Variable, nodes
+from viadom.models.operators import CONNECTIVES, DEFINITIONS, FUNCTIONS, is_global_constraint
+from viadom.models.values import Value
 from viadom.runtime.deadline import Deadline
 
 #: A condition as (form, low, high, inside): the form lies between the bounds or, if not `inside`, does not.
@@ -69,10 +71,10 @@ class PredicateLowering:
                 self.post(part, holds)
         elif operator == "table":
             self._post_table(*condition.operands)
-        elif holds and operator in decompositions.CONSTRAINTS:
+        elif holds and is_global_constraint(operator):
             operands = self._leaves(condition.operands, needs)
             if operator != "all_different" or not self._post_distinct(*operands):
-                for part in decompositions.CONSTRAINTS[operator](self, *operands):
+                for part in DEFINITIONS[operator].decomposition(self, *operands):
                     self.post(part)
         else:
             logic.tabulating = logic.is_small(self._scope(condition))
@@ -124,8 +126,8 @@ class PredicateLowering:
         operands = condition.operands
         if operator in CONNECTIVES:
             return self._connective(operator, operands)
-        if operator in decompositions.CONSTRAINTS:
-            parts = decompositions.CONSTRAINTS[operator](self, *self._leaves(operands, needs))
+        if is_global_constraint(operator):
+            parts = DEFINITIONS[operator].decomposition(self, *self._leaves(operands, needs))
             return self._connective("and", list(parts))
         if operator == "in":
             return self._membership(self._form(operands[0], needs), operands[1])
@@ -225,8 +227,10 @@ class PredicateLowering:
 
     def _function(self, operator: str, operands: Sequence[Any], needs: list[Form]) -> Form:
         logic = self._logic
-        if operator in decompositions.FUNCTIONS:
-            return self._form(decompositions.FUNCTIONS[operator](self, *self._leaves(operands, needs)), needs)
+        if operator in DEFINITIONS:
+            return self._form(
+                DEFINITIONS[operator].decomposition(self, *self._leaves(operands, needs)), needs
+            )
         if operator == "if":
             return self._if(operands, needs)
         if operator == "element":
@@ -270,9 +274,8 @@ class PredicateLowering:
             case "pow":
                 needs.append(logic.within(forms[1], 0))
                 return arithmetic.power(logic, *forms)
-        zero = logic.within(forms[1], 0, 0)
-        needs.append(~zero)
-        quotient, remainder = arithmetic.division(
-            logic, forms[0], forms[1] + zero, operator.startswith("floor")
-        )
-        return quotient if operator.endswith("div") else remainder
+            case "div" | "mod" | "floordiv" | "floormod":
+                zero, floor = logic.within(forms[1], 0, 0), operator.startswith("floor")
+                needs.append(~zero)
+                return arithmetic.division(logic, forms[0], forms[1] + zero, floor)[operator.endswith("mod")]
+        raise ModelError(f"The operator {operator!r} has no lowering.")

@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from viadom.errors import FormatError, InputError, unknown_name
 from viadom.formats.source import Source
 from viadom.models.constraints import Constraint
-from viadom.models.expressions import Value, Variable
+from viadom.models.expressions import Variable
 from viadom.models.features import Feature
 from viadom.models.network import Network
 from viadom.models.validation import Validator
+from viadom.models.values import Value
 
 BOOLEAN = (0, 1)
 

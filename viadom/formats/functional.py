@@ -7,7 +7,7 @@ from typing import Any
 
 from viadom.errors import FormatError, unknown_name
 from viadom.formats.draft import Draft
-from viadom.models.catalogue import count
+from viadom.models.catalogue.counting import count
 from viadom.models.expressions import Expression, Operand, Variable, nodes
 
 _TOKEN = re.compile(r"([^\s(),]+)\s*(\()?|([(),])")

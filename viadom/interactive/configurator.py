@@ -24,11 +24,12 @@ from viadom.interactive.restoration import PICKS
 from viadom.interactive.steps import Dropped, Step, establish, retrace, take
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import Workspace, WorkspacePool
-from viadom.models.constraints import Constraint, as_constraint
+from viadom.models.constraints import Constraint
 from viadom.models.decisions import Decision
-from viadom.models.expressions import Expression, Value
+from viadom.models.expressions import Expression, as_constraint
 from viadom.models.index import Domains, Mask
 from viadom.models.network import Network, starting_domains
+from viadom.models.values import Value
 from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.queries.conflict import Explanation, is_refuted
 from viadom.runtime.deadline import OutOfTime

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from viadom.errors import Undecided
 from viadom.interactive.configurator import Configurator
-from viadom.models.expressions import Value
 from viadom.models.network import Network
+from viadom.models.values import Value
 from viadom.oracles.registry import OracleSpec
 from viadom.runtime.deadline import Deadline
 

@@ -12,8 +12,8 @@ from viadom.interactive.restoration import restore_after_deleting
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import Workspace
 from viadom.models.decisions import Decision, narrowed
-from viadom.models.expressions import Value
 from viadom.models.index import Domains, ValueIndex
+from viadom.models.values import Value
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from viadom.errors import FormatError, InputError, unknown_name
-from viadom.models.catalogue import Automaton
-from viadom.models.constraints import ANY, Clause, Constraint, Predicate, Table, table
+from viadom.models.catalogue.basic import table
+from viadom.models.catalogue.paths import Automaton
+from viadom.models.constraints import ANY, Clause, Constraint, Table
 from viadom.models.decisions import Decision
 from viadom.models.evaluation import satisfies
-from viadom.models.expressions import Expression, Variable, as_value, in_order
+from viadom.models.expressions import Expression, Predicate, Variable
 from viadom.models.network import Network
+from viadom.models.values import as_value, in_order
 
 FORMAT, VERSION = "viadom-configuration", 1
 

@@ -1,4 +1,4 @@
-"""The three ways to state a constraint: a table, a clause, or a condition written as an expression."""
+"""What every constraint has, and the two that list values: tables and clauses."""
 
 from __future__ import annotations
 
@@ -6,14 +6,13 @@ import dataclasses
 import enum
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self, TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from viadom.errors import ModelError
-from viadom.models.catalogue import GLOBAL_CONSTRAINTS
-from viadom.models.expressions import COMPARISONS, Expression, Value, Variable, as_value, in_order, nodes
+from viadom.models.values import Value, as_value, in_order
 
 
 class _Wildcard(enum.Enum):
@@ -139,76 +138,3 @@ class Clause(Constraint):
     def __repr__(self) -> str:
         parts = (f"{name} {'=' if equal else '!='} {value}" for name, value, equal in self.literals)
         return " or ".join(parts) or "false"
-
-
-_KINDS = {
-    "add": "sum",
-    "min": "minimum",
-    "max": "maximum",
-    **{k: k for k in ("count", "n_values", "element")},
-}
-
-
-@dataclass(frozen=True, eq=False, slots=True, repr=False)
-class Predicate(Constraint):
-    """The `expression` is true."""
-
-    expression: Expression
-    name: str | None = None
-    scope: tuple[str, ...] = field(init=False)
-
-    def __post_init__(self) -> None:
-        names = (node.name for node in nodes(self.expression) if isinstance(node, Variable))
-        object.__setattr__(self, "scope", tuple(dict.fromkeys(names)))
-
-    @property
-    def kind(self) -> str:
-        operator, operands = self.expression.operator, self.expression.operands
-        if operator in COMPARISONS or operator == "in":
-            return _KINDS.get(getattr(operands[0], "operator", ""), "expression")
-        return operator if operator in GLOBAL_CONSTRAINTS else "expression"
-
-    def __repr__(self) -> str:
-        return repr(self.expression)
-
-
-def as_constraint(given: Any) -> Constraint:
-    if isinstance(given, Constraint):
-        return given
-    if isinstance(given, Expression):
-        return Predicate(given)
-    hint = " Python has already evaluated it: compare variables, not their names." * isinstance(given, bool)
-    raise ModelError(f"{given!r} is not a constraint.{hint}")
-
-
-def table(
-    variables: Iterable[Variable | str],
-    rows: Iterable[Sequence[Cell]] | NDArray[np.integer],
-    *,
-    forbidden: bool = False,
-    name: str | None = None,
-) -> Constraint:
-    """The `variables` take one of the `rows` or, if `forbidden`, none. `ANY` in a row matches every value."""
-    columns = tuple(variable.name if isinstance(variable, Variable) else variable for variable in variables)
-    if not all(isinstance(column, str) for column in columns):
-        raise ModelError(f"The columns of a table are variables or their names, not {list(columns)}.")
-    if isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.dtype.kind in "iu":
-        return Table(columns, Relation.from_array(rows), forbidden, name)
-    return Table(columns, Relation.from_rows(rows, len(columns)), forbidden, name)
-
-
-def clause(literals: Iterable[Expression], *, name: str | None = None) -> Constraint:
-    """At least one of the `literals` holds. Each is `x`, `~x`, `x == value` or `x != value`."""
-    return Clause(tuple(map(_literal, literals)), name)
-
-
-def _literal(expression: Expression) -> Literal:
-    match expression:
-        case Variable():
-            return expression.name, 0, False
-        case Expression("not", (inner,)):
-            variable, value, equal = _literal(inner)
-            return variable, value, not equal
-        case Expression("eq" | "ne" as operator, (Variable() as left, int() | str() as value)):
-            return left.name, value, operator == "eq"
-    raise ModelError(f"{expression!r} is not a literal. Write x, ~x, x == value or x != value.")

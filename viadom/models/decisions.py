@@ -8,9 +8,10 @@ from functools import cached_property
 from typing import Literal
 
 from viadom.errors import InputError
-from viadom.models.constraints import Clause, Constraint, Predicate, Table, as_constraint
-from viadom.models.expressions import Expression, Value, as_value, structure
+from viadom.models.constraints import Clause, Constraint, Table
+from viadom.models.expressions import Expression, Predicate, as_constraint, structure
 from viadom.models.index import Mask, ValueIndex
+from viadom.models.values import Value, as_value
 
 
 @dataclass(frozen=True, eq=False, repr=False)

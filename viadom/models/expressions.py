@@ -1,47 +1,29 @@
-"""Expression trees, built with Python's operators.
+"""Expression trees, built with Python's operators, and the constraint that one is true.
 
 Operators carry their XCSP3 names. Conditions count as 0 and 1 in arithmetic, and a number counts
-as true unless it is 0. `evaluation.py` says what each operator means.
+as true unless it is 0. `evaluation.py` says what each built-in operator means.
 """
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
 from viadom.errors import ModelError
+from viadom.models.constraints import Constraint
+from viadom.models.operators import COMPARISONS, DEFINITIONS, FUNCTIONS, is_global_constraint
+from viadom.models.values import Value, as_domain, as_value, in_order
 
-if TYPE_CHECKING:
-    from viadom.models.constraints import Constraint
-
-Value: TypeAlias = int | str
-
-COMPARISONS = frozenset({"eq", "ne", "lt", "le", "gt", "ge"})
-CONNECTIVES = frozenset({"not", "and", "or", "xor", "iff", "imp"})
-#: Operators whose result is a number (or, for `if` and `element`, any value). All others are conditions.
-FUNCTIONS = frozenset(
-    {"variable", "neg", "abs", "add", "sub", "mul", "div", "mod", "floordiv", "floormod", "pow", "dist"}
-    | {"min", "max", "if", "element", "count", "n_values"}
-)
-
+_KINDS = {"add": "sum", "min": "minimum", "max": "maximum", "element": "element"}
 _INFIX = {
     **{"add": "+", "sub": "-", "mul": "*", "floordiv": "//", "floormod": "%", "pow": "**"},
     **{"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="},
     **{"and": "&", "or": "|", "xor": "^", "imp": "=>", "iff": "<=>", "in": "in"},
 }
-
-
-def as_value(value: object) -> Value:
-    """`value` as a plain `int` or `str`."""
-    if isinstance(value, str):
-        return str(value)
-    if isinstance(value, Integral | np.bool_):
-        return int(value)
-    raise ModelError(f"{value!r} cannot be a value: values are integers or strings.")
 
 
 def as_operand(operand: object) -> Operand:
@@ -80,8 +62,6 @@ class Expression:
 
     def named(self, name: str) -> Constraint:
         """This condition as a constraint that explanations call `name`."""
-        from viadom.models.constraints import Predicate
-
         return Predicate(self, name)
 
     def __add__(self, other: Operand) -> Expression:
@@ -206,19 +186,39 @@ class Variable(Expression):
         return self.name
 
 
-def as_domain(variable: str, values: Iterable[Value]) -> tuple[Value, ...]:
-    """The distinct `values` in the order given. A set has no order, so it is sorted."""
-    if isinstance(values, str) or not isinstance(values, Iterable):
-        raise ModelError(f"The domain of {variable!r} must be a collection of values, not {values!r}.")
-    domain = tuple(values) if isinstance(values, range) else tuple(dict.fromkeys(map(as_value, values)))
-    if not domain:
-        raise ModelError(f"Variable {variable!r} has no value. Give it at least one.")
-    return in_order(domain) if isinstance(values, set | frozenset) else domain
+@dataclass(frozen=True, eq=False, slots=True, repr=False)
+class Predicate(Constraint):
+    """The `expression` is true."""
+
+    expression: Expression
+    name: str | None = None
+    scope: tuple[str, ...] = field(init=False)
+
+    def __post_init__(self) -> None:
+        names = (node.name for node in nodes(self.expression) if isinstance(node, Variable))
+        object.__setattr__(self, "scope", tuple(dict.fromkeys(names)))
+
+    @property
+    def kind(self) -> str:
+        operator, operands = self.expression.operator, self.expression.operands
+        if operator not in COMPARISONS and operator != "in":
+            return operator if is_global_constraint(operator) else "expression"
+        subject = getattr(operands[0], "operator", "")
+        return (
+            subject if subject in DEFINITIONS and subject in FUNCTIONS else _KINDS.get(subject, "expression")
+        )
+
+    def __repr__(self) -> str:
+        return repr(self.expression)
 
 
-def in_order(values: Iterable[Value]) -> tuple[Value, ...]:
-    """Integers in ascending order, then strings."""
-    return tuple(sorted(values, key=lambda value: (isinstance(value, str), value)))
+def as_constraint(given: Any) -> Constraint:
+    if isinstance(given, Constraint):
+        return given
+    if isinstance(given, Expression):
+        return Predicate(given)
+    hint = " Python has already evaluated it: compare variables, not their names." * isinstance(given, bool)
+    raise ModelError(f"{given!r} is not a constraint.{hint}")
 
 
 def nodes(operand: Any) -> Iterator[Expression]:

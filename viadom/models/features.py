@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from viadom.errors import FormatError
-from viadom.models.catalogue import sum_of
+from viadom.models.catalogue.basic import sum_of
 from viadom.models.constraints import Clause, Constraint
 from viadom.models.expressions import Variable
 

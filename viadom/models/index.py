@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viadom.errors import unknown_name
-from viadom.models.expressions import Value
+from viadom.models.values import Value
 
 #: One flag for each value index.
 Mask: TypeAlias = NDArray[np.bool_]

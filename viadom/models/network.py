@@ -10,12 +10,13 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from viadom.errors import InputError, ModelError, unknown_name
-from viadom.models.constraints import Constraint, Table, as_constraint
+from viadom.models.constraints import Constraint, Table
 from viadom.models.evaluation import satisfies
-from viadom.models.expressions import Expression, Value, Variable, as_domain
+from viadom.models.expressions import Expression, Variable, as_constraint
 from viadom.models.features import Feature
 from viadom.models.index import Mask, ValueIndex
 from viadom.models.validation import Validator
+from viadom.models.values import Value, as_domain
 
 if TYPE_CHECKING:
     import networkx

@@ -4,17 +4,23 @@ from collections.abc import Iterator
 from typing import Any
 
 from viadom.errors import ModelError, unknown_name
-from viadom.models.catalogue import TOP_LEVEL_ONLY
-from viadom.models.constraints import Constraint, Predicate
-from viadom.models.expressions import Expression, Value, Variable, nodes
+from viadom.models.constraints import Constraint
+from viadom.models.expressions import Expression, Predicate, Variable, nodes
+from viadom.models.operators import (
+    ALL,
+    COMPARISONS,
+    CONNECTIVES,
+    DEFINITIONS,
+    FUNCTIONS,
+    NONE,
+    hides_variables,
+)
+from viadom.models.values import Value
 
-#: For each operator that only asks whether values are equal: the operands that may be strings.
+#: For each built-in operator: the operands that may be strings, since it only picks them or tests equality.
 _TAKES_STRINGS = {
-    **dict.fromkeys(["eq", "ne", "in", "count", "n_values", "precedence", "instantiation"], slice(None)),
-    **dict.fromkeys(["all_different", "all_different_rows", "all_equal", "regular", "mdd"], slice(None)),
-    "cardinality": slice(2),
-    "element": slice(1),
-    "if": slice(1, None),
+    **dict.fromkeys([*COMPARISONS, *CONNECTIVES, *(FUNCTIONS - DEFINITIONS.keys())], NONE),
+    **{"eq": ALL, "ne": ALL, "in": ALL, "element": slice(1), "if": slice(1, None)},
 }
 
 
@@ -40,7 +46,12 @@ class Validator:
         for node in nodes(constraint.expression):
             if isinstance(node, Variable):
                 continue
-            lenient = range(len(node.operands))[_TAKES_STRINGS.get(node.operator, slice(0))]
+            strings = getattr(DEFINITIONS.get(node.operator), "strings", _TAKES_STRINGS.get(node.operator))
+            if strings is None:
+                raise unknown_name(
+                    "operator", node.operator, [*_TAKES_STRINGS, *DEFINITIONS], _within(constraint)
+                )
+            lenient = range(len(node.operands))[strings]
             for position, operand in enumerate(node.operands):
                 if position not in lenient:
                     self._refuse_strings(operand, constraint)
@@ -52,7 +63,9 @@ class Validator:
             node = pending.pop()
             if node.operator == "and":
                 pending.extend(part for part in node.operands if isinstance(part, Expression))
-            elif nested := {inner.operator for inner in nodes(node.operands)} & TOP_LEVEL_ONLY:
+            elif nested := [
+                inner.operator for inner in nodes(node.operands) if hides_variables(inner.operator)
+            ]:
                 raise ModelError(f"{nested.pop()} cannot stand inside {node.operator!r}. Post it on its own.")
 
     def _refuse_strings(self, operand: Any, constraint: Constraint) -> None:

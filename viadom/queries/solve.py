@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from viadom.consistency.run import Run, Stats
-from viadom.models.expressions import Value
 from viadom.models.network import Assignment, Network, starting_domains
+from viadom.models.values import Value
 from viadom.oracles.contract import Answer, Verdict
 from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.runtime.deadline import OutOfTime

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from viadom.models.constraints import Constraint
 from viadom.models.evaluation import satisfies
-from viadom.models.expressions import Value
 from viadom.models.network import Network
+from viadom.models.values import Value
 
 
 def all_solutions(

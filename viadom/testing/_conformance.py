@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterator
 
 from viadom.errors import InputError
-from viadom.models.constraints import ANY, Table, table
-from viadom.models.expressions import Value
+from viadom.models.catalogue.basic import table
+from viadom.models.constraints import ANY, Table
 from viadom.models.network import Network
+from viadom.models.values import Value
 from viadom.oracles import Oracle, create_oracle
 from viadom.testing._random_networks import KINDS, small_network, tight_network
 from viadom.testing._trial import Trial

@@ -6,7 +6,7 @@ from typing import Any
 
 import viadom as v
 from viadom import ANY, Constraint, Expression, Network
-from viadom.models.expressions import Value
+from viadom.models.values import Value
 
 
 def small_network(

@@ -10,10 +10,10 @@ from pydantic_core import PydanticSerializationError, to_json
 
 from viadom.interactive.storage import encoded_decision
 from viadom.models.decisions import Decision
-from viadom.models.expressions import Value
 from viadom.models.features import Feature
 from viadom.models.index import Domains
 from viadom.models.network import Network
+from viadom.models.values import Value
 from viadom.queries.conflict import Explanation
 
 

@@ -11,7 +11,8 @@ import viadom
 from viadom import Constraint, Expression, InputError, Network, Variable
 from viadom.cli.configure.words import QUOTED
 from viadom.errors import unknown_name
-from viadom.models.expressions import Operand, Value
+from viadom.models.expressions import Operand
+from viadom.models.values import Value
 
 _IMPLIES = "__implies__"
 _LARGEST, _HIGHEST_POWER, _DEEPEST = 10**18, 64, 100

@@ -28,7 +28,7 @@ from viadom.cli.wording import (
 )
 from viadom.errors import unknown_name
 from viadom.formats.csv.reader import TABLE_SUFFIXES
-from viadom.models.expressions import Value
+from viadom.models.values import Value
 
 #: What follows each command, and what it does. `Dialogue` has a method of the same name.
 COMMANDS = {

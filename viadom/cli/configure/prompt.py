@@ -19,7 +19,7 @@ from viadom.cli.configure.conditions import FUNCTIONS
 from viadom.cli.configure.dialogue import COMMANDS, Dialogue, Reply
 from viadom.cli.terminal import note
 from viadom.formats import printable
-from viadom.models.expressions import Value
+from viadom.models.values import Value
 
 _MOST_COMPLETIONS = 500
 #: The word at the cursor, which may be within quotes that are still open.

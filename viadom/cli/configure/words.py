@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from viadom import InputError, Network
-from viadom.models.expressions import Value
+from viadom.models.values import Value
 
 QUOTED = r""""(?:[^"\\]|\\.)*"|'[^']*'"""
 _BREAK = re.compile(r"[\s,=]|$")

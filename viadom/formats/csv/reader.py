@@ -13,8 +13,8 @@ from viadom.formats.integers import LARGEST
 from viadom.formats.limits import Limits
 from viadom.formats.source import Source, read_source, uncompressed
 from viadom.models.constraints import ANY, Cell, Relation, Table
-from viadom.models.expressions import Value
 from viadom.models.network import Network
+from viadom.models.values import Value
 
 TABLE_SUFFIXES = (".csv", ".tsv")
 #: Files that may hold a table, and so are not passed over in silence.

@@ -13,10 +13,12 @@ from viadom.errors import FormatError
 from viadom.formats.circuits import FALSE, TRUE, Circuit
 from viadom.formats.draft import distinct_names
 from viadom.formats.source import printable
-from viadom.models.constraints import ANY, Clause, Constraint, Predicate, Table
+from viadom.models.constraints import ANY, Clause, Constraint, Table
 from viadom.models.evaluation import satisfies
-from viadom.models.expressions import COMPARISONS, CONNECTIVES, Expression, Value, Variable
+from viadom.models.expressions import Expression, Predicate, Variable
 from viadom.models.network import Network
+from viadom.models.operators import COMPARISONS, CONNECTIVES
+from viadom.models.values import Value
 
 #: The most assignments that we try, for an expression that has no encoding of its own.
 _ENUMERATED = 50_000

@@ -10,10 +10,13 @@ from viadom.formats.elements import Element
 from viadom.formats.functional import as_condition, parse_functional
 from viadom.formats.integers import INTEGER, integer, integer_domain, integer_rows
 from viadom.formats.source import Source
-from viadom.models import catalogue
+from viadom.models.catalogue import basic
+from viadom.models.catalogue.equality import all_different
+from viadom.models.catalogue.packing import cumulative
 from viadom.models.constraints import Constraint, Relation, Table
-from viadom.models.expressions import COMPARISONS, Expression, Operand
+from viadom.models.expressions import Expression, Operand
 from viadom.models.network import Network
+from viadom.models.operators import COMPARISONS
 
 _SECTIONS = ("presentation", "domains", "variables", "relations", "predicates", "constraints")
 _TRUTHS = {"false": 0, "true": 1}
@@ -180,13 +183,13 @@ def _weighted_sum(terms: list[Any], operator: str, limit: Operand) -> Expression
     if operator not in COMPARISONS or not isinstance(limit, int | Expression):
         raise _ShapeError
     pairs = [_record(term, "coef", "var") for term in terms]
-    total = catalogue.sum_of([pair[1] for pair in pairs], [pair[0] for pair in pairs])
+    total = basic.sum_of([pair[1] for pair in pairs], [pair[0] for pair in pairs])
     return Expression(operator, (total, limit))
 
 
 def _element(index: Any, items: list[Any], value: Any) -> Expression:
     # The global constraint catalogue counts from 1.
-    return catalogue.element(items, index - 1) == value
+    return basic.element(items, index - 1) == value
 
 
 def _cumulative(tasks: list[Any], limit: Operand) -> Expression:
@@ -198,12 +201,12 @@ def _cumulative(tasks: list[Any], limit: Operand) -> Expression:
         origins.append(end - length if origin is None else origin)
         lengths.append(end - origin if length is None else length)
         heights.append(height)
-    load = catalogue.cumulative(origins, lengths, heights, limit)
-    return catalogue.all_of([load, *links]) if links else load
+    load = cumulative(origins, lengths, heights, limit)
+    return basic.all_of([load, *links]) if links else load
 
 
 _GLOBALS: dict[str, tuple[str, Callable[..., Expression]]] = {
-    "alldifferent": ("[ x y ... ]", catalogue.all_different),
+    "alldifferent": ("[ x y ... ]", all_different),
     "weightedsum": ("[ { coefficient variable } ... ] <eq/> limit", _weighted_sum),
     "element": ("index [ x y ... ] value", _element),
     "cumulative": ("[ { origin duration end height } ... ] limit", _cumulative),

@@ -12,10 +12,21 @@ from viadom.formats.functional import as_condition, parse_functional
 from viadom.formats.integers import interval
 from viadom.formats.xcsp3.parts import Parts
 from viadom.formats.xcsp3.terms import Condition
-from viadom.models import catalogue
-from viadom.models.catalogue import all_of, any_of, count, element, sum_of
+from viadom.models.catalogue.basic import all_of, any_of, element, maximum, minimum, sum_of
+from viadom.models.catalogue.counting import cardinality, count, n_values
+from viadom.models.catalogue.equality import (
+    all_different,
+    all_different_rows,
+    all_equal,
+    channel,
+    instantiation,
+)
+from viadom.models.catalogue.ordering import lex, ordered, precedence
+from viadom.models.catalogue.packing import bin_packing, cumulative, knapsack, no_overlap
+from viadom.models.catalogue.paths import circuit, mdd, regular
 from viadom.models.constraints import Clause, Constraint, Literal, Table
-from viadom.models.expressions import Expression, Operand, Value, Variable, in_order
+from viadom.models.expressions import Expression, Operand, Variable
+from viadom.models.values import Value, in_order
 
 ORDERS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 _CASES = {"increasing": "le", "strictlyincreasing": "lt", "decreasing": "ge", "strictlydecreasing": "gt"}
@@ -50,7 +61,7 @@ def _instantiation(parts: Parts) -> Expression:
     items, words = parts.operands(), parts.terms.words(parts.text("values"))
     _same_length(items, words, "values")
     given = [(item, parts.terms.value(word)) for item, word in zip(items, words) if word != "*"]
-    return catalogue.instantiation([item for item, _ in given], [value for _, value in given])
+    return instantiation([item for item, _ in given], [value for _, value in given])
 
 
 def _transitions(parts: Parts) -> list[tuple[str, Value, str]]:
@@ -64,28 +75,28 @@ def _transitions(parts: Parts) -> list[tuple[str, Value, str]]:
 def _regular(parts: Parts) -> Expression:
     if len(start := parts.text("start").split()) != 1:
         raise FormatError(f"an automaton has one start state, not {len(start)}.")
-    return catalogue.regular(parts.operands(), _transitions(parts), start[0], parts.text("final").split())
+    return regular(parts.operands(), _transitions(parts), start[0], parts.text("final").split())
 
 
 def _mdd(parts: Parts) -> Expression:
-    return catalogue.mdd(parts.operands(), _transitions(parts))
+    return mdd(parts.operands(), _transitions(parts))
 
 
 def _all_different(parts: Parts) -> Expression:
     rows = parts.rows()
     if parts.has("matrix"):
         excepting = parts.values("except")
-        return all_of(catalogue.all_different(line, excepting=excepting) for line in (*rows, *zip(*rows)))
+        return all_of(all_different(line, excepting=excepting) for line in (*rows, *zip(*rows)))
     if len(rows) == 1:
-        return catalogue.all_different(rows[0], excepting=parts.values("except"))
+        return all_different(rows[0], excepting=parts.values("except"))
     excepted = parts.terms.tuples(parts.text("except")) if parts.has("except") else []
-    return catalogue.all_different_rows(rows, excepting=[map(parts.terms.value, row) for row in excepted])
+    return all_different_rows(rows, excepting=[map(parts.terms.value, row) for row in excepted])
 
 
 def _all_equal(parts: Parts) -> Expression:
     if parts.has("except"):
-        return catalogue.n_values(parts.operands(), excepting=parts.values("except")) <= 1
-    return catalogue.all_equal(parts.operands())
+        return n_values(parts.operands(), excepting=parts.values("except")) <= 1
+    return all_equal(parts.operands())
 
 
 def _order(parts: Parts) -> str:
@@ -98,20 +109,20 @@ def _order(parts: Parts) -> str:
 
 def _ordered(parts: Parts) -> Expression:
     gaps = parts.operands("lengths") if parts.has("lengths") else None
-    return catalogue.ordered(parts.operands(), _order(parts), gaps)
+    return ordered(parts.operands(), _order(parts), gaps)
 
 
 def _lex(parts: Parts) -> Expression:
     rows, order = parts.rows(), _order(parts)
-    by_rows = catalogue.lex(rows, order)
-    return by_rows & catalogue.lex(zip(*rows), order) if parts.has("matrix") else by_rows
+    by_rows = lex(rows, order)
+    return by_rows & lex(zip(*rows), order) if parts.has("matrix") else by_rows
 
 
 def _precedence(parts: Parts) -> Expression:
     if not parts.has("values"):
-        return catalogue.precedence(parts.operands(), _all_values(parts))
+        return precedence(parts.operands(), _all_values(parts))
     covered = parts.flag(parts.one("values"), "covered")
-    return catalogue.precedence(parts.operands(), parts.values("values"), covered=covered)
+    return precedence(parts.operands(), parts.values("values"), covered=covered)
 
 
 def _sum(parts: Parts) -> Expression:
@@ -124,7 +135,7 @@ def _count(parts: Parts) -> Expression:
 
 
 def _n_values(parts: Parts) -> Expression:
-    return parts.condition()(catalogue.n_values(parts.operands(), excepting=parts.values("except")))
+    return parts.condition()(n_values(parts.operands(), excepting=parts.values("except")))
 
 
 def _cardinality(parts: Parts) -> Expression:
@@ -132,7 +143,7 @@ def _cardinality(parts: Parts) -> Expression:
     _same_length(values, words, "occurs")
     occurs = [interval(word) if ".." in word else parts.terms.operand(word) for word in words]
     closed = parts.flag(parts.one("values"), "closed")
-    return catalogue.cardinality(parts.operands(), zip(values, occurs), closed=closed)
+    return cardinality(parts.operands(), zip(values, occurs), closed=closed)
 
 
 def _extremum(function: Callable[[list[Operand]], Expression], parts: Parts) -> Expression:
@@ -192,12 +203,12 @@ def _channel(parts: Parts) -> Expression:
         raise FormatError(f"<channel> takes one or two lists, not {len(lists)}.")
     # The values of each list are positions in the other.
     sides = ([parts.position(item, other) for item in row] for row, other in zip(rows, reversed(lists)))
-    return catalogue.channel(*sides)
+    return channel(*sides)
 
 
 def _no_overlap(parts: Parts) -> Expression:
     origins, lengths = (_points(parts, tag) for tag in ("origins", "lengths"))
-    return catalogue.no_overlap(origins, lengths, zero_ignored=parts.flag(parts.element, "zeroIgnored", True))
+    return no_overlap(origins, lengths, zero_ignored=parts.flag(parts.element, "zeroIgnored", True))
 
 
 def _points(parts: Parts, tag: str) -> Sequence[Any]:
@@ -209,7 +220,7 @@ def _cumulative(parts: Parts) -> Expression:
     origins, lengths, heights = map(parts.operands, ("origins", "lengths", "heights"))
     if (limit := _upper_bound(parts.condition())) is None:
         raise FormatError("the condition of <cumulative> is supported with lt and le only.")
-    load = catalogue.cumulative(origins, lengths, heights, limit)
+    load = cumulative(origins, lengths, heights, limit)
     if not parts.has("ends"):
         return load
     _same_length(origins, ends := parts.operands("ends"), "ends")
@@ -219,9 +230,9 @@ def _cumulative(parts: Parts) -> Expression:
 def _bin_packing(parts: Parts) -> Expression:
     bins, sizes = parts.operands(), parts.integers("sizes")
     if parts.has("limits"):
-        return catalogue.bin_packing(bins, sizes, capacity=parts.operands("limits"))
+        return bin_packing(bins, sizes, capacity=parts.operands("limits"))
     if parts.has("loads"):
-        return catalogue.bin_packing(bins, sizes, loads=parts.operands("loads"))
+        return bin_packing(bins, sizes, loads=parts.operands("loads"))
 
     def load(number: Value) -> Expression:
         parts.terms.draft.spend("terms", len(bins))
@@ -234,7 +245,7 @@ def _bin_packing(parts: Parts) -> Expression:
         return all_of([*exist, *(holds(load(number)) for number, holds in enumerate(conditions, start))])
     condition = parts.condition()
     if (capacity := _upper_bound(condition)) is not None:
-        return catalogue.bin_packing(bins, sizes, capacity=capacity)
+        return bin_packing(bins, sizes, capacity=capacity)
     return all_of((count(bins, number) == 0) | condition(load(number)) for number in _all_values(parts))
 
 
@@ -247,7 +258,7 @@ def _knapsack(parts: Parts) -> Expression:
         conditions.insert(0, limit)
     match conditions:
         case [Condition("le", int() | Expression() as most), Condition("ge", int() | Expression() as least)]:
-            return catalogue.knapsack(amounts, weights, profits, most, least)
+            return knapsack(amounts, weights, profits, most, least)
         case [on_weight, on_profit]:
             return on_weight(sum_of(amounts, weights)) & on_profit(sum_of(amounts, profits))
     raise FormatError("<knapsack> takes two conditions: one on the weights, and one on the profits.")
@@ -255,7 +266,7 @@ def _knapsack(parts: Parts) -> Expression:
 
 def _circuit(parts: Parts) -> Expression:
     successors = [parts.position(item, parts.one("list")) for item in parts.operands()]
-    return catalogue.circuit(successors, size=parts.operand("size") if parts.has("size") else None)
+    return circuit(successors, size=parts.operand("size") if parts.has("size") else None)
 
 
 def _equal(left: Operand, right: Operand) -> Expression:
@@ -293,10 +304,10 @@ FORMS: dict[str, Callable[[Parts], Expression | Constraint]] = {
     "count": _count,
     "nValues": _n_values,
     "cardinality": _cardinality,
-    "minimum": partial(_extremum, catalogue.minimum),
-    "maximum": partial(_extremum, catalogue.maximum),
-    "minimumArg": partial(_extremum_position, catalogue.minimum),
-    "maximumArg": partial(_extremum_position, catalogue.maximum),
+    "minimum": partial(_extremum, minimum),
+    "maximum": partial(_extremum, maximum),
+    "minimumArg": partial(_extremum_position, minimum),
+    "maximumArg": partial(_extremum_position, maximum),
     "element": _element,
     "channel": _channel,
     "noOverlap": _no_overlap,

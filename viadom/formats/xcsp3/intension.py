@@ -6,9 +6,11 @@ A global constraint under a disjunction, or a `count` within a sum, has no other
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from viadom.errors import FormatError
 from viadom.formats.functional import may_be_undefined
-from viadom.models import decompositions
-from viadom.models.expressions import CONNECTIVES, FUNCTIONS, Expression, Value, Variable, in_order
+from viadom.models.expressions import Expression, Variable
+from viadom.models.operators import CONNECTIVES, DEFINITIONS, FUNCTIONS
+from viadom.models.values import Value, in_order
 
 Items = Sequence[Any]
 _NEUTRAL = {"add": 0, "mul": 1, "and": 1, "or": 0, "xor": 0, "iff": 1}
@@ -54,13 +56,7 @@ class Intension:
             return self.text(_call("and", *_definedness(operands)))
         if operator == "in":
             return self._membership(*operands)
-        if operator in (
-            "floordiv",
-            "floormod",
-            "element",
-            *decompositions.FUNCTIONS,
-            *decompositions.CONSTRAINTS,
-        ):
+        if operator in ("floordiv", "floormod", "element") or operator in DEFINITIONS:
             return self.text(self._defined(operator, operands))
         return f"{operator}({','.join(map(self.text, operands))})"
 
@@ -89,10 +85,10 @@ class Intension:
             if not self._within(position, range(len(items))):
                 guards.append(_between(position, range(len(items))))
         elif operator in FUNCTIONS:
-            meaning = decompositions.FUNCTIONS[operator](_InPlace(), *_as_expressions(operands))
+            meaning = DEFINITIONS[operator].decomposition(_InPlace(), *_as_expressions(operands))
         else:
             meaning = _call(
-                "and", *decompositions.CONSTRAINTS[operator](_InPlace(), *_as_expressions(operands))
+                "and", *DEFINITIONS[operator].decomposition(_InPlace(), *_as_expressions(operands))
             )
         if operator not in FUNCTIONS:
             return _call("and", *guards, meaning)
@@ -161,7 +157,9 @@ class _InPlace:
         return _call(expression.operator, *first.operands, *others) if is_chain else expression
 
     def hidden(self, size: int) -> Expression:
-        raise AssertionError("Constraints with hidden variables stand alone, and have forms of their own.")
+        raise FormatError(
+            "A constraint with hidden variables needs an XCSP3 element of its own to be written."
+        )
 
-    def number(self, value: Value) -> int:
-        raise AssertionError("Only known values, and automata, need numbers.")
+    def number(self, value: Value) -> Any:
+        return value

@@ -14,10 +14,11 @@ from typing import Any, Self
 
 from viadom.errors import FormatError
 from viadom.formats.functional import OPERATORS
-from viadom.models.catalogue import Automaton
-from viadom.models.constraints import Clause, Constraint, Predicate, Relation, Table
-from viadom.models.expressions import Expression, Value, Variable, in_order, nodes
+from viadom.models.catalogue.paths import Automaton
+from viadom.models.constraints import Clause, Constraint, Relation, Table
+from viadom.models.expressions import Expression, Predicate, Variable, nodes
 from viadom.models.network import Network
+from viadom.models.values import Value, in_order
 
 _MARK, _VERSION = "viadom ", 1
 _RESERVED = OPERATORS | {"true", "false", "others"}

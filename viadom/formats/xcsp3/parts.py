@@ -6,7 +6,8 @@ from viadom.errors import FormatError, unknown_name
 from viadom.formats.elements import Element
 from viadom.formats.integers import integer
 from viadom.formats.xcsp3.terms import Condition, Terms
-from viadom.models.expressions import Expression, Operand, Value, Variable
+from viadom.models.expressions import Expression, Operand, Variable
+from viadom.models.values import Value
 
 #: Attributes that any element may have, and that change no meaning.
 _LABELS = frozenset({"id", "class", "note", "as"})

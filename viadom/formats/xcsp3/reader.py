@@ -14,8 +14,9 @@ from viadom.formats.xcsp3.parts import Parts, refuse_attributes
 from viadom.formats.xcsp3.templates import Template
 from viadom.formats.xcsp3.terms import Terms
 from viadom.formats.xcsp3.variables import declare_variables
-from viadom.models.catalogue import all_of
-from viadom.models.constraints import Constraint, Predicate, as_constraint
+from viadom.models.catalogue.basic import all_of
+from viadom.models.constraints import Constraint
+from viadom.models.expressions import Predicate, as_constraint
 from viadom.models.network import Network
 
 #: The class of a block that we wrote for one constraint of several parts.

@@ -5,8 +5,10 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
 from viadom.formats.xcsp3.intension import Intension, comparison
-from viadom.models.catalogue import TOP_LEVEL_ONLY, Automaton
-from viadom.models.expressions import COMPARISONS, Expression, Variable, in_order
+from viadom.models.catalogue.paths import Automaton
+from viadom.models.expressions import Expression, Variable
+from viadom.models.operators import COMPARISONS
+from viadom.models.values import in_order
 
 #: The global constraints that the specification allows over expressions.
 _OVER_EXPRESSIONS = frozenset({"all_different", "all_equal"})
@@ -26,7 +28,7 @@ class Stating:
 
     def global_form(self, expression: Expression) -> Element | None:
         operator, operands = expression.operator, expression.operands
-        if operator in TOP_LEVEL_ONLY:
+        if operator in ("circuit", "regular", "mdd"):
             return self._circuit(*operands) if operator == "circuit" else self._automaton(operator, *operands)
         if operator in COMPARISONS and len(operands) == 2 and _is_plain(operands[1]):
             return self._compared(operands[0], f"({operator},{self._word(operands[1])})")

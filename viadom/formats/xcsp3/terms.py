@@ -14,7 +14,9 @@ from viadom.formats.elements import Element
 from viadom.formats.functional import membership, parse_functional
 from viadom.formats.integers import INTEGER, integer, integer_rows, interval
 from viadom.models.constraints import ANY, Cell, Relation
-from viadom.models.expressions import COMPARISONS, Expression, Operand, Value
+from viadom.models.expressions import Expression, Operand
+from viadom.models.operators import COMPARISONS
+from viadom.models.values import Value
 
 #: What the reader takes for an id or a symbol. It is more than XCSP3 allows, and than the writer uses.
 NAME = re.compile(r"[^\W\d][\w.-]*")

@@ -7,7 +7,7 @@ from viadom.errors import FormatError
 from viadom.formats.elements import Element
 from viadom.formats.integers import integer, integer_domain
 from viadom.formats.xcsp3.terms import NAME, Terms
-from viadom.models.expressions import Value
+from viadom.models.values import Value
 
 
 def declare_variables(section: Element, terms: Terms) -> None:

@@ -12,10 +12,11 @@ from viadom.formats.xcsp3.legend import Legend, split_cell
 from viadom.formats.xcsp3.reader import WHOLE
 from viadom.formats.xcsp3.stating import Stating
 from viadom.formats.xcsp3.terms import subscripts
-from viadom.models.catalogue import any_of
-from viadom.models.constraints import Clause, Constraint, Predicate, Relation, Table
-from viadom.models.expressions import Expression, Value, Variable
+from viadom.models.catalogue.basic import any_of
+from viadom.models.constraints import Clause, Constraint, Relation, Table
+from viadom.models.expressions import Expression, Predicate, Variable
 from viadom.models.network import Network
+from viadom.models.values import Value
 
 Domains = Mapping[str, tuple[Value, ...]]
 

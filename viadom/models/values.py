@@ -1,0 +1,35 @@
+"""What a variable can take: integers and strings."""
+
+from collections.abc import Iterable
+from numbers import Integral
+from typing import TypeAlias
+
+import numpy as np
+
+from viadom.errors import ModelError
+
+Value: TypeAlias = int | str
+
+
+def as_value(value: object) -> Value:
+    """`value` as a plain `int` or `str`."""
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, Integral | np.bool_):
+        return int(value)
+    raise ModelError(f"{value!r} cannot be a value: values are integers or strings.")
+
+
+def as_domain(variable: str, values: Iterable[Value]) -> tuple[Value, ...]:
+    """The distinct `values` in the order given. A set has no order, so it is sorted."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise ModelError(f"The domain of {variable!r} must be a collection of values, not {values!r}.")
+    domain = tuple(values) if isinstance(values, range) else tuple(dict.fromkeys(map(as_value, values)))
+    if not domain:
+        raise ModelError(f"Variable {variable!r} has no value. Give it at least one.")
+    return in_order(domain) if isinstance(values, set | frozenset) else domain
+
+
+def in_order(values: Iterable[Value]) -> tuple[Value, ...]:
+    """Integers in ascending order, then strings."""
+    return tuple(sorted(values, key=lambda value: (isinstance(value, str), value)))
