@@ -10,6 +10,8 @@ from tests.formats.reading import digest, read, solutions, written
 from tests.formats.samples import DIMACS, SAMPLES
 from tests.random_networks import KINDS, small_network
 from viadom import ANY, FormatError, Network, Variable, generators
+from viadom.flat import arithmetic, logic
+from viadom.flat.cnf import formula
 from viadom.formats import write_atomically
 
 
@@ -47,6 +49,22 @@ def test_dimacs_has_one_model_for_each_solution(kind):
         network = small_network(seed, kinds=[kind], variables=(3, 4), constraints=(1, 2), largest_domain=3)
         expected = sorted(sorted(true_names(network, each)) for each in solutions(network))
         assert models_of(written(network, "dimacs")) == expected, seed
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_dimacs_has_one_model_for_each_solution_when_nothing_is_tabulated(kind, monkeypatch):
+    monkeypatch.setattr(logic, "_GRID_CELLS", 1)
+    monkeypatch.setattr(arithmetic, "_CHOICE_BITS", 0)
+    monkeypatch.setattr(formula, "_PAIRWISE_LIMIT", 4)
+    for seed in range(40 if kind in ("sum", "condition", "reified", "element") else 6):
+        network = small_network(seed, kinds=[kind], variables=(3, 5), constraints=(1, 1), largest_domain=3)
+        expected = sorted(sorted(true_names(network, each)) for each in solutions(network))
+        assert models_of(written(network, "dimacs")) == expected, seed
+
+
+def test_dimacs_holds_arithmetic_too_wide_to_enumerate():
+    x, y = Variable("x", range(300)), Variable("y", range(300))
+    assert models_of(written(Network([x, y], [x * y == 7]), "dimacs")) == [["x=1", "y=7"], ["x=7", "y=1"]]
 
 
 def test_dimacs_of_a_large_domain_has_one_model_for_each_value():
@@ -119,7 +137,7 @@ def test_what_cannot_be_written_says_why_and_loses_nothing(tmp_path):
     target.write_text("old")
     x, y = Variable("x", range(300)), Variable("y", range(300))
     for network, path, message in [
-        (Network([x, y], [(x * y == 7).named("area")]), target, "area is too large for DIMACS"),
+        (Network([x, y], [viadom.circuit([x, y]).named("area")]), target, "area is too large for DIMACS"),
         (Network({"two\nlines": [0, 1]}), target, "cannot spell"),
         (Network([x]), tmp_path / "m.txt", "does not tell the format"),
         (Network([x]), tmp_path / "absent" / "m.xml", "folder does not exist"),

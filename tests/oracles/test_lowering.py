@@ -9,7 +9,7 @@ from tests.definitions import literal_closure
 from tests.random_networks import KINDS, small_network
 from viadom import Variable
 from viadom.flat import arithmetic, logic
-from viadom.flat.lowering import lower
+from viadom.flat.lowering import flatten
 from viadom.models.expressions import Predicate
 from viadom.models.index import Domains
 from viadom.oracles import create_oracle
@@ -63,13 +63,13 @@ def test_propagation_is_gac_wherever_it_claims_to_be():
 def test_an_expression_over_large_domains_stays_small():
     x, y, z = (Variable(name, range(2, 3000)) for name in "xyz")
     network = viadom.Network([x, y, z], [x * y == 1009 * 2003, x < y, z == (x * y) % 1000 + y // x])
-    assert sum(table.cells.shape[1] for table in lower(network).tables) < 200_000
+    assert sum(table.cells.shape[1] for table in flatten(network).tables) < 200_000
     assert viadom.solve(network, oracle="mac").solution == {"x": 1009, "y": 2003, "z": 28}
 
 
 def test_sums_and_all_different_are_never_tables():
     items = [Variable(f"x{i}", range(4)) for i in range(3)]
-    flat = lower(viadom.Network(items, [sum(items) == 4, viadom.all_different(items)]))
+    flat = flatten(viadom.Network(items, [sum(items) == 4, viadom.all_different(items)]))
     assert (len(flat.tables), len(flat.sums), len(flat.distincts)) == (0, 1, 1)
 
 
@@ -126,7 +126,7 @@ def test_a_constraint_stated_again_on_other_variables_means_the_same(kind, rewri
             {**network.domains, **{names[x]: network.domains[x] for x in names}}, [original, twin]
         )
         alone = both.induced(names.values())
-        view, exact = create_oracle(both, "mac").view(alone), lower(both).exact
+        view, exact = create_oracle(both, "mac").view(alone), flatten(both).exact
         assert exact[0] == exact[1]
         for assignment in all_solutions(viadom.Network(alone.domains)) if alone.constraints else ():
             answer = view.ask(both.index.mask({x: [a] for x, a in assignment.items()}))

@@ -37,7 +37,7 @@ def absolute(logic: Logic, form: Form) -> Form:
 
 
 def choice(logic: Logic, options: Sequence[Form], position: Form) -> Form:
-    """`options[position]`; anything, where the position is out of range."""
+    """`options[position]`; the nearest option, where the position is out of range."""
 
     def pick(positions: Indices, *grids: Indices) -> Indices:
         positions, *candidates = np.broadcast_arrays(np.clip(positions, 0, len(options) - 1), *grids)
@@ -57,7 +57,8 @@ def choice(logic: Logic, options: Sequence[Form], position: Form) -> Form:
     else:
         result = logic.unknown(min(option.low for option in options), max(option.high for option in options))
     for number, option in enumerate(options):
-        logic.require(~logic.within(position, number, number) + logic.equal(result, option))
+        low, high = number or -UNBOUNDED, UNBOUNDED if number == len(options) - 1 else number
+        logic.require(~logic.within(position, low, high) + logic.equal(result, option))
     return result
 
 

@@ -5,6 +5,7 @@ from functools import cache, partial
 from itertools import chain, compress, repeat
 from operator import attrgetter
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -21,10 +22,14 @@ from viadom.models.values import Value
 from viadom.runtime.deadline import NEVER, Deadline
 
 _OUTSIDE = -2
+_in_use = WeakValueDictionary[Network, FlatNetwork]()
 
 
-def lower(network: Network, deadline: Deadline = NEVER) -> FlatNetwork:
-    return _Lowering(network, deadline).run()
+def flatten(network: Network, deadline: Deadline = NEVER) -> FlatNetwork:
+    """The flat form of `network`. All who hold it at one time share it: change nothing. May raise `OutOfTime`."""
+    if (flat := _in_use.get(network)) is None:
+        flat = _in_use[network] = _Lowering(network, deadline).run()
+    return flat
 
 
 class _Lowering:

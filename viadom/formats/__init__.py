@@ -4,17 +4,21 @@ from viadom.formats.atomic import write_atomically
 from viadom.formats.csv.sheets import Row, Sheet, as_text_cell, read_sheet
 from viadom.formats.limits import Limits
 from viadom.formats.loading import load
+from viadom.formats.registry import format_names, format_of
 from viadom.formats.saving import save
-from viadom.formats.source import printable
+from viadom.formats.source import printable, read_text
 
 __all__ = [
     "Limits",
     "Row",
     "Sheet",
     "as_text_cell",
+    "format_names",
+    "format_of",
     "load",
     "printable",
     "read_sheet",
+    "read_text",
     "save",
     "write_atomically",
 ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import count
@@ -66,6 +67,10 @@ class Element:
         return self.children
 
 
+def is_xml(source: Source) -> bool:
+    return re.match(r"\s*<(\?|!|instance\b|featureModel\b|html\b)", source.text) is not None
+
+
 def parse_xml(source: Source) -> Element:
     parser = expat.ParserCreate()
     parser.buffer_text, parser.buffer_size = True, 2**20
@@ -100,4 +105,5 @@ def parse_xml(source: Source) -> Element:
         raise FormatError(f"not well-formed XML: {expat.ErrorString(error.code)}.") from None
     except UnicodeError:
         raise FormatError("not valid Unicode. Save the file as UTF-8.") from None
+    source.line = opened[0].children[0].line
     return opened[0].children[0]

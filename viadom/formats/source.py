@@ -14,15 +14,16 @@ import warnings
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, TypeAlias, TypeVar
 
 from viadom.errors import FormatError, InputError, LimitError, ViadomWarning
-from viadom.formats.limits import Limits, require_within
+from viadom.formats.limits import DEFAULT_LIMITS, Limits, require_within
 
 Readable: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
+_Parsed = TypeVar("_Parsed")
 _COMPRESSION_SUFFIXES = (".gz", ".bz2", ".xz", ".lzma")
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
@@ -53,6 +54,13 @@ class Source:
     #: With "\n" at the end of each line, whatever the file has.
     text: str = ""
     line: int | None = None
+    _parsed: dict[object, Any] = field(default_factory=dict)
+
+    def parsed(self, parse: Callable[["Source"], _Parsed]) -> _Parsed:
+        """`parse(self)`, worked out once, since a format may have to parse a file to recognise it."""
+        if parse not in self._parsed:
+            self._parsed[parse] = parse(self)
+        return self._parsed[parse]
 
     @property
     def stem(self) -> str:
@@ -113,6 +121,11 @@ def read_source(given: Readable, limits: Limits, encoding: str | None) -> Source
     text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
     source.text = text.replace("\r\n", "\n").replace("\r", "\n")
     return source
+
+
+def read_text(source: Readable, *, limits: Limits = DEFAULT_LIMITS, encoding: str | None = None) -> str:
+    """The text of a file or a binary stream, decompressed and decoded as a model's is."""
+    return read_source(source, limits, encoding).text
 
 
 def _name_of(given: Readable) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from viadom.consistency.definitions import ac
 from viadom.consistency.enforcer import Allowance, Enforcer
 from viadom.consistency.run import Pruning, Run
-from viadom.flat.lowering import lower
+from viadom.flat.lowering import flatten
 from viadom.flat.primitives import FlatNetwork
 from viadom.interactive.vectors import Rules, Vectors, propagate_vectors
 from viadom.models.constraints import STAR
@@ -28,7 +28,7 @@ class Justifications:
 
     def __init__(self, oracle: Oracle, deadline: Deadline) -> None:
         network, self._index = oracle.network, oracle.index
-        flat = oracle._flat or lower(network, deadline)
+        flat = oracle._flat or flatten(network, deadline)
         in_vectors = flat.exact.copy()
         in_vectors[[each.source for each in flat.sums] + [each.source for each in flat.distincts]] = False
         self._rules = _rules(flat, in_vectors)

@@ -155,10 +155,10 @@ class Oracle(ABC):
         return self._native._blame(values)
 
     def _flattened(self, deadline: Deadline) -> FlatNetwork:
-        from viadom.flat.lowering import lower
+        from viadom.flat.lowering import flatten
 
         if self._flat is None:
-            self._flat = lower(self.network, deadline)
+            self._flat = flatten(self.network, deadline)
         return self._flat
 
     def _propagator(self, deadline: Deadline) -> Oracle:

@@ -10,10 +10,14 @@ from viadom.models.index import Indices
 
 
 class Encoding:
-    """If `switchable`, each user constraint is in force only while its selector is true."""
+    """A flat network as clauses, numbered as in DIMACS. Variable 1 is always true.
 
-    def __init__(self, flat: FlatNetwork, *, switchable: bool) -> None:
-        self._flat, self._formula = flat, Formula(flat.first)
+    If `switchable`, each user constraint is in force only while its selector is true. If `functional`,
+    each solution of the flat network has exactly one model.
+    """
+
+    def __init__(self, flat: FlatNetwork, *, switchable: bool = False, functional: bool = False) -> None:
+        self._flat, self._formula = flat, Formula(flat.first, functional)
         #: The SAT literal of each value index.
         self.literals = self._formula.literals
         #: The SAT variable of each user constraint.
@@ -24,6 +28,7 @@ class Encoding:
         self._translation = np.outer(np.append(self.literals, TOP), [1, -1]).ravel()
 
     def clauses(self) -> Clauses:
+        """Made as they are read, so that a loader can stop at its deadline and go on later. Call it once."""
         flat, formula, tables = self._flat, self._formula, TableEncoder(self._formula)
         # A solver's models stop at the highest variable that it has seen.
         yield self.last_named, -self.last_named

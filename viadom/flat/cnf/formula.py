@@ -50,7 +50,9 @@ class Term(NamedTuple):
 
 
 class Formula:
-    def __init__(self, first: Indices) -> None:
+    def __init__(self, first: Indices, functional: bool = False) -> None:
+        #: Whether each new variable must be a function of the values, which takes more clauses.
+        self.functional = functional
         self._first: list[int] = first.tolist()
         sizes = np.diff(first)
         size = np.repeat(sizes, sizes)
@@ -87,6 +89,11 @@ class Formula:
         for place, literal in enumerate(literals):
             yield -literal, rows[place // width]
             yield -literal, columns[place % width]
+        if self.functional:
+            yield from (
+                (-row, *literals[width * place : width * (place + 1)]) for place, row in enumerate(rows)
+            )
+            yield from ((-column, *literals[place::width]) for place, column in enumerate(columns))
         yield from self.at_most_one(rows)
         yield from self.at_most_one(columns)
 

@@ -100,6 +100,9 @@ def _by_bounds(formula: Formula, goal: _Range) -> Clauses:
     inside = [(terms, goal.high), (mirrored, total - goal.low)] if goal.literal != -TOP else []
     outside = [(terms, goal.low - 1), (mirrored, total - goal.high - 1)] if goal.literal != TOP else []
     inside, outside = ([side for side in sides if 0 <= side[1] < total] for sides in (inside, outside))
+    if formula.functional and len(outside) > 1:
+        yield from _by_adder(formula, goal)
+        return
     encoders: list[Callable[[int], Clauses]] = []
     for side, bound in inside + outside:
         if len(side) == 2:
@@ -159,5 +162,10 @@ def _diagram_at_most(formula: Formula, terms: list[Term], slacks: list[Indices],
         rows, levels = np.nonzero(needed & tests[:, None])
         reached = formula.at_least(term)[levels]
         yield from np.column_stack([-distinct[rows], -reached, children[rows, levels]]).tolist()
+        if formula.functional:
+            rows, levels = np.nonzero((np.diff(children, axis=1, append=-TOP) != 0) & tests[:, None])
+            yield from np.column_stack(
+                [distinct[rows], formula.at_least(term)[levels + 1], -children[rows, levels]]
+            ).tolist()
         nodes, rest = distinct[np.cumsum(new) - 1], rest + term.greatest
     yield -condition, int(nodes[0])

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from viadom.flat.cnf.formula import PAUSE, TOP, Clauses, Defining, Formula, bounds_of, runs
+from viadom.flat.cnf.formula import PAUSE, TOP, Clauses, Defining, Formula, bounds_of, disjunction, runs
 from viadom.flat.primitives import Table
 from viadom.models.constraints import STAR
 from viadom.models.index import Indices
@@ -66,6 +66,15 @@ class TableEncoder:
 
     def encode(self, table: Table) -> Clauses:
         values = [self._formula.values(variable) for variable in table.scope]
+        if self._formula.functional and STAR in table.cells:
+            # Rows with stars can overlap, and a solution would then have several paths through the diagram.
+            matches = self._formula.several(table.cells.shape[1]).tolist()
+            for match, row in zip(matches, table.cells.T.tolist()):
+                yield from disjunction(
+                    -match, [-int(each[cell]) for each, cell in zip(values, row) if cell != STAR]
+                )
+            yield matches
+            return
         sizes = list(map(len, values))
         key = (table.cells.tobytes() if table.cells.size <= _SMALL else id(table.cells), *sizes)
         if key not in self._templates:

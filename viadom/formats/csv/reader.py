@@ -24,9 +24,9 @@ _BAR = re.compile(r"(?<!\\)\|")
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,15}")
 
 
-def read_table(source: Source, sheet: Sheet) -> Network:
+def read_table(source: Source) -> Network:
     catalogue = _Catalogue(Draft(source))
-    catalogue.add(source, sheet)
+    catalogue.add(source, source.parsed(parse_sheet))
     return catalogue.network(source.stem)
 
 

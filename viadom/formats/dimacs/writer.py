@@ -4,204 +4,89 @@ Every auxiliary variable is a function of the others, so the number of solutions
 """
 
 import math
-import re
-from collections.abc import Callable, Iterable, Iterator
-from itertools import combinations, product
-from typing import Any
+from collections.abc import Iterator
+from itertools import product
 
-from viadom.errors import FormatError
-from viadom.formats.circuits import FALSE, TRUE, Circuit
+from viadom.errors import FormatError, ModelError
+from viadom.flat import Encoding, flatten
 from viadom.formats.draft import distinct_names
 from viadom.formats.source import printable
-from viadom.models.constraints import ANY, Clause, Constraint, Table
+from viadom.models.catalogue.basic import all_of, table
+from viadom.models.constraints import Constraint
 from viadom.models.evaluation import satisfies
-from viadom.models.expressions import Expression, Predicate, Variable
+from viadom.models.expressions import Predicate, nodes
 from viadom.models.network import Network
-from viadom.models.operators import COMPARISONS, CONNECTIVES
-from viadom.models.values import Value
+from viadom.models.operators import hides_variables
 
-#: The most assignments that we try, for an expression that has no encoding of its own.
+#: The most assignments that are tried, for a constraint that is written as the table of its solutions.
 _ENUMERATED = 50_000
-#: For `total <operator> 0`: whether it holds where the total is below, at, and above 0.
-_SIGNS = {
-    "lt": (True, False, False),
-    "le": (True, True, False),
-    "eq": (False, True, False),
-    "ne": (True, False, True),
-    "ge": (False, True, True),
-    "gt": (False, False, True),
-}
+#: A number that no variable has, for the literal that is always true. It is never written.
+_TRUE = 1 << 62
 
 
 def write_dimacs(network: Network) -> str:
-    encoder = _Encoder(network)
-    for constraint in network.constraints:
-        try:
-            encoder.post(constraint)
-        except OverflowError:
-            label = printable(str(constraint))[:80]
-            raise FormatError(
-                f"The constraint {label} is too large for DIMACS. Write XCSP3 instead."
-            ) from None
-    names, circuit = distinct_names(encoder.names), encoder.circuit
-    for name in names:
-        if name != printable(name).strip():
-            raise FormatError(f"DIMACS cannot spell the name {name!r}. Rename it, or write XCSP3 instead.")
+    parts = [part for constraint in network.constraints for part in _without_hidden(constraint, network)]
+    try:
+        encoding = Encoding(flatten(Network(network.domains, parts)), functional=True)
+    except ModelError as error:
+        raise FormatError(printable(f"{error} Write XCSP3 instead.")) from None
+    booleans = list(_booleans(network, encoding.literals.tolist()))
+    names, clauses = distinct_names(name for name, _ in booleans), []
+    # Named variables come first. One whose literal is constant, or has a name already, is tied to that literal.
+    numbers = {1: _TRUE, -1: -_TRUE}
+    for number, (_, literal) in enumerate(booleans, 1):
+        if literal in numbers:
+            clauses += [[-number, numbers[literal]], [number, -numbers[literal]]]
+        else:
+            numbers |= {literal: number, -literal: -number}
+    count = len(names)
+    for clause in encoding.clauses():
+        if len({abs(literal) for literal in clause}) == len(set(clause)) and 1 not in clause:
+            for literal in clause:
+                if literal not in numbers:
+                    count += 1
+                    numbers |= {abs(literal): count, -abs(literal): -count}
+            clauses.append([numbers[literal] for literal in clause])
+    clauses = [[each for each in clause if each != -_TRUE] for clause in clauses if _TRUE not in clause]
     lines = [
-        f"c {number}$" if re.fullmatch(rf"{number}\$", name) else f"c {number} {name}"
-        for number, name in enumerate(names, 1)
+        *map(_naming, range(1, count + 1), [*names, *[None] * (count - len(names))]),
+        f"p cnf {count} {len(clauses)}",
     ]
-    lines += [f"c {number}$" for number in range(len(names) + 1, circuit.variables + 1)]
-    lines.append(f"p cnf {circuit.variables} {len(circuit.clauses)}")
-    lines += [" ".join(map(str, [*clause, 0])) for clause in circuit.clauses]
-    return "\n".join([*lines, ""])
+    return "\n".join([*lines, *(" ".join(map(str, [*clause, 0])) for clause in clauses), ""])
 
 
-class _Encoder:
-    def __init__(self, network: Network) -> None:
-        self._domains = network.domains
-        self.circuit = Circuit()
-        self.names: list[str] = []
-        self._literals = {name: self._declare(name, domain) for name, domain in self._domains.items()}
-        for name, literals in self._literals.items():
-            if not self._is_boolean(name):
-                self._post_exactly_one(list(literals.values()))
-            elif len(literals) == 1:
-                self.circuit.require(literals.values())
+def _booleans(network: Network, literals: list[int]) -> Iterator[tuple[str, int]]:
+    """A 0/1 variable keeps its name. Any other has one Boolean for each value."""
+    for name, domain in network.domains.items():
+        own = dict(zip(domain, literals[network.index.span(name)]))
+        if own.keys() <= {0, 1}:
+            yield name, own.get(1, -1)
+        else:
+            yield from ((f"{name}={value}", literal) for value, literal in own.items())
 
-    def post(self, constraint: Constraint) -> None:
-        if isinstance(constraint, Clause):
-            self.circuit.require(
-                self._is(name, value) * (1 if equal else -1) for name, value, equal in constraint.literals
+
+def _naming(number: int, name: str | None) -> str:
+    if name is not None and name != printable(name).strip():
+        raise FormatError(f"DIMACS cannot spell the name {name!r}. Rename it, or write XCSP3 instead.")
+    return f"c {number}$" if name in (None, f"{number}$") else f"c {number} {name}"
+
+
+def _without_hidden(constraint: Constraint, network: Network) -> Iterator[Constraint]:
+    """The hidden variables of a decomposition, such as the states of an automaton, can have several values."""
+    if not (
+        isinstance(constraint, Predicate)
+        and any(hides_variables(x.operator) for x in nodes(constraint.expression))
+    ):
+        yield constraint
+    elif constraint.expression.operator == "and":
+        for part in constraint.expression.operands:
+            yield from _without_hidden(
+                Predicate(all_of([part]) if isinstance(part, int) else part, constraint.name), network
             )
-        elif isinstance(constraint, Table):
-            columns = constraint.columns
-            rows = (
-                [self._is(*pair) for pair in zip(columns, row) if pair[1] is not ANY]
-                for row in constraint.relation
-            )
-            if constraint.forbidden:
-                for row in rows:
-                    self.circuit.require(-literal for literal in row)
-            else:
-                self.circuit.require([self.circuit.all_of(row) for row in rows])
-        elif isinstance(constraint, Predicate):
-            self._require(constraint.expression)
-
-    def _is_boolean(self, name: str) -> bool:
-        return len(self._domains[name]) <= 2 and set(self._domains[name]) <= {0, 1}
-
-    def _declare(self, name: str, domain: tuple[Value, ...]) -> dict[Value, int]:
-        if self._is_boolean(name):
-            self.names.append(name)
-            number = self.circuit.variable()
-            return {value: number if value else -number for value in domain}
-        self.names += [f"{name}={value}" for value in domain]
-        return {value: self.circuit.variable() for value in domain}
-
-    def _post_exactly_one(self, literals: list[int]) -> None:
-        self.circuit.require(literals)
-        if len(literals) <= 30:
-            for one, other in combinations(literals, 2):
-                self.circuit.require([-one, -other])
-            return
-        earlier = literals[0]
-        for literal in literals[1:]:
-            self.circuit.require([-earlier, -literal])
-            earlier = self.circuit.any_of([earlier, literal])
-
-    def _is(self, name: str, value: Any) -> int:
-        return self._literals[name].get(value, FALSE)
-
-    def _require(self, operand: Any) -> None:
-        match operand:
-            case Expression("and", parts):
-                for part in parts:
-                    self._require(part)
-            case Expression("or", parts):
-                self.circuit.require([self._truth(part) for part in parts])
-            case _:
-                self.circuit.require([self._truth(operand)])
-
-    def _truth(self, operand: Any) -> int:
-        """A literal that holds exactly where `operand` does."""
-        circuit = self.circuit
-        match operand:
-            case int():
-                return TRUE if operand else FALSE
-            case Variable():
-                return -self._is(operand.name, 0)
-            case Expression(operator, parts) if operator in CONNECTIVES:
-                return _CONNECTIVES[operator](circuit, [self._truth(part) for part in parts])
-            case Expression("eq", (Variable(name=name), int() | str() as value)):
-                return self._is(name, value)
-            case Expression("all_different", (items, excepting)) if all(
-                isinstance(i, Variable) for i in items
-            ):
-                return circuit.all_of(self._distinct([item.name for item in items], excepting))
-            case Expression(operator, (left, right)) if operator in COMPARISONS:
-                terms: list[tuple[int, str | None]] = []
-                if self._is_linear(left, 1, terms) and self._is_linear(right, -1, terms):
-                    return self._compared(terms, _SIGNS[operator])
-        return self._enumerated(Predicate(operand))
-
-    def _distinct(self, names: list[str], excepting: frozenset[Value]) -> Iterator[int]:
-        for value in dict.fromkeys(value for name in names for value in self._domains[name]):
-            if value not in excepting:
-                takers = [[(self._is(name, value), 1), (-self._is(name, value), 0)] for name in names]
-                yield self.circuit.sum_has_sign(-1, takers, _SIGNS["le"])
-
-    def _is_linear(self, operand: Any, factor: int, terms: list[tuple[int, str | None]]) -> bool:
-        """If so, adds its (coefficient, variable) to `terms`, with None for the constant 1."""
-        match operand:
-            case int():
-                terms.append((factor * operand, None))
-                return True
-            case Variable(name=name):
-                terms.append((factor, name))
-                return all(isinstance(value, int) for value in self._domains[name])
-            case Expression("add", parts):
-                return all(self._is_linear(part, factor, terms) for part in parts)
-            case Expression("neg", (part,)):
-                return self._is_linear(part, -factor, terms)
-            case Expression("sub", (left, right)):
-                return self._is_linear(left, factor, terms) and self._is_linear(right, -factor, terms)
-            case Expression("mul", (int() as number, part) | (part, int() as number)):
-                return self._is_linear(part, factor * number, terms)
-        return False
-
-    def _compared(self, terms: list[tuple[int, str | None]], signs: tuple[bool, bool, bool]) -> int:
-        constant = sum(factor for factor, name in terms if name is None)
-        choices = [
-            [(literal, factor * int(value)) for value, literal in self._literals[name].items()]
-            for factor, name in terms
-            if name is not None
-        ]
-        return self.circuit.sum_has_sign(constant, choices, signs)
-
-    def _enumerated(self, predicate: Predicate) -> int:
-        domains = [self._domains[name] for name in predicate.scope]
+    else:
+        scope, domains = constraint.scope, [network.domains[name] for name in constraint.scope]
         if math.prod(map(len, domains)) > _ENUMERATED:
-            raise OverflowError
-        assignments = (dict(zip(predicate.scope, values)) for values in product(*domains))
-        allowed = (each for each in assignments if satisfies(each, predicate))
-        return self.circuit.any_of(
-            [self.circuit.all_of(self._is(*pair) for pair in each.items()) for each in allowed]
-        )
-
-
-def _parity(circuit: Circuit, literals: Iterable[int]) -> int:
-    odd = FALSE
-    for literal in literals:
-        odd = circuit.any_of([circuit.all_of([odd, -literal]), circuit.all_of([-odd, literal])])
-    return odd
-
-
-_CONNECTIVES: dict[str, Callable[[Circuit, list[int]], int]] = {
-    "not": lambda _, literals: -literals[0],
-    "and": Circuit.all_of,
-    "or": Circuit.any_of,
-    "imp": lambda circuit, literals: circuit.any_of([-literals[0], literals[1]]),
-    "iff": lambda circuit, literals: circuit.any_of([circuit.all_of(literals), -circuit.any_of(literals)]),
-    "xor": _parity,
-}
+            label = printable(str(constraint))[:80]
+            raise FormatError(f"The constraint {label} is too large for DIMACS. Write XCSP3 instead.")
+        rows = [row for row in product(*domains) if satisfies(dict(zip(scope, row)), constraint)]
+        yield table(scope, rows) if scope else Predicate(all_of([len(rows)]))

@@ -1,0 +1,16 @@
+"""XCSP 2.1, in which the Renault catalogues are published."""
+
+from viadom.formats.elements import is_xml, parse_xml
+from viadom.formats.format import Format
+from viadom.formats.source import Source
+from viadom.formats.xcsp2.reader import read_xcsp2
+
+
+def _recognise(source: Source) -> bool:
+    root = source.parsed(parse_xml) if is_xml(source) else None
+    return (
+        root is not None and root.tag == "instance" and bool(root.all("presentation") or root.all("domains"))
+    )
+
+
+FORMAT = Format("XCSP 2.1", (), _recognise, read_xcsp2)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from viadom.errors import FormatError, unknown_name
 from viadom.formats.draft import Draft
-from viadom.formats.elements import Element
+from viadom.formats.elements import Element, parse_xml
 from viadom.formats.functional import as_condition, parse_functional
 from viadom.formats.integers import INTEGER, integer, integer_domain, integer_rows
 from viadom.formats.source import Source
@@ -24,8 +24,8 @@ _PARAMETER = re.compile(r"[\[\]{}]|[^\s\[\]{}]+")
 _T = TypeVar("_T")
 
 
-def read_xcsp2(root: Element, source: Source) -> Network:
-    return _Reader(root, source).network()
+def read_xcsp2(source: Source) -> Network:
+    return _Reader(source.parsed(parse_xml), source).network()
 
 
 class _Reader:

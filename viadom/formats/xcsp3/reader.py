@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from viadom.errors import FormatError, unknown_name
 from viadom.formats.draft import Draft
-from viadom.formats.elements import Element
+from viadom.formats.elements import Element, parse_xml
 from viadom.formats.integers import integer
 from viadom.formats.source import Source
 from viadom.formats.xcsp3.forms import FORMS
@@ -23,7 +23,11 @@ from viadom.models.network import Network
 WHOLE = "oneConstraint"
 
 
-def read_xcsp3(root: Element, source: Source) -> Network:
+def read_xcsp3(source: Source) -> Network:
+    root = source.parsed(parse_xml)
+    if root.tag != "instance":
+        cure = "Export the model as UVL or DIMACS." if root.tag == "featureModel" else "XCSP has <instance>."
+        raise FormatError(f"XML whose root is <{root.tag}> is not supported. {cure}")
     root.only(["variables", "constraints", "objectives", "annotations"], source)
     if (kind := root.attributes.get("type", "CSP")) not in ("CSP", "COP"):
         raise FormatError(f"instances of type {kind!r} are not supported: only CSP and COP are.")

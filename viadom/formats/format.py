@@ -1,0 +1,18 @@
+"""What a format provides. Each has a folder, whose `__init__.py` holds its `FORMAT`."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from viadom.formats.source import Source
+from viadom.models.network import Network
+
+
+class Format(NamedTuple):
+    #: What messages call it.
+    title: str
+    #: In lower case, the usual one first.
+    suffixes: tuple[str, ...]
+    #: Whether the content, whatever the file's name, is in this format.
+    recognise: Callable[[Source], bool]
+    read: Callable[[Source], Network]
+    write: Callable[[Network], str] | None = None
