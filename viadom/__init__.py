@@ -1,7 +1,8 @@
 """viadom: which values of a constraint network can still be part of a solution?"""
 
-from viadom import failed_values, generators, levels, oracles
+from viadom import failed_values, flat, formats, generators, levels, oracles
 from viadom.comparison import Comparison, compare
+from viadom.consistency.algorithms import DEFAULT_MEMORY_LIMIT
 from viadom.consistency.checks import Check
 from viadom.consistency.closure import Closure, Status
 from viadom.consistency.run import Progress, Stats
@@ -47,10 +48,11 @@ from viadom.models.catalogue.packing import bin_packing, cumulative, knapsack, n
 from viadom.models.catalogue.paths import circuit, mdd, regular
 from viadom.models.constraints import ANY, Constraint
 from viadom.models.decisions import Decision
-from viadom.models.expressions import Expression, Variable
+from viadom.models.expressions import Expression, Operand, Variable
 from viadom.models.features import Feature, FeatureGroup
 from viadom.models.index import Domains
 from viadom.models.network import Network
+from viadom.models.values import Value
 from viadom.oracles.contract import Oracle
 from viadom.queries.conflict import Explanation, find_conflict
 from viadom.queries.enforce import enforce
@@ -59,6 +61,7 @@ from viadom.queries.tighten import Tightening, tighten
 
 __all__ = [
     "ANY",
+    "DEFAULT_MEMORY_LIMIT",
     "Check",
     "Closure",
     "Comparison",
@@ -81,6 +84,7 @@ __all__ = [
     "MissingExtraError",
     "ModelError",
     "Network",
+    "Operand",
     "Oracle",
     "Outcome",
     "Progress",
@@ -91,6 +95,7 @@ __all__ = [
     "Tightening",
     "Undecided",
     "UnknownNameError",
+    "Value",
     "Variable",
     "VerificationError",
     "ViadomError",
@@ -112,6 +117,8 @@ __all__ = [
     "enforce",
     "failed_values",
     "find_conflict",
+    "flat",
+    "formats",
     "generators",
     "if_then_else",
     "instantiation",

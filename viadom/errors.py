@@ -34,6 +34,26 @@ class LevelError(InputError):
 class UnknownNameError(InputError, LookupError):
     """No variable, value, oracle, level or option goes by this name."""
 
+    @classmethod
+    def of(cls, kind: str, name: object, known: Iterable[object], place: str = "") -> "UnknownNameError":
+        """The error for a `name` that is not among the `known` ones, with the nearest of them."""
+        candidates = list(known)
+        folded = {str(candidate).casefold(): candidate for candidate in candidates}
+        nearest = difflib.get_close_matches(str(name).casefold()[:200], folded, n=1)
+        if not isinstance(name, str | int) and str(name) in candidates:
+            cure = f" Give its name as a string: {str(name)!r}."
+        elif nearest:
+            cure = f" Did you mean {folded[nearest[0]]!r}?"
+        elif candidates:
+            more = ", ..." if len(candidates) > 8 else "."
+            cure = f" Choose from {', '.join(map(repr, islice(candidates, 8)))}{more}"
+        else:
+            cure = ""
+        return cls(f"Unknown {kind} {name!r}{place}.{cure}")
+
+
+unknown_name = UnknownNameError.of
+
 
 class VerificationError(ViadomError):
     """An answer failed an independent check. This is a bug in a back end, or in viadom."""
@@ -57,23 +77,6 @@ class MissingExtraError(ViadomError, ImportError):
 
 class ViadomWarning(UserWarning):
     """An input was accepted, but part of it was ignored or reinterpreted."""
-
-
-def unknown_name(kind: str, name: object, known: Iterable[object], place: str = "") -> UnknownNameError:
-    """The error for a `name` that is not among the `known` ones, with the nearest of them."""
-    candidates = list(known)
-    folded = {str(candidate).casefold(): candidate for candidate in candidates}
-    nearest = difflib.get_close_matches(str(name).casefold()[:200], folded, n=1)
-    if not isinstance(name, str | int) and str(name) in candidates:
-        cure = f" Give its name as a string: {str(name)!r}."
-    elif nearest:
-        cure = f" Did you mean {folded[nearest[0]]!r}?"
-    elif candidates:
-        more = ", ..." if len(candidates) > 8 else "."
-        cure = f" Choose from {', '.join(map(repr, islice(candidates, 8)))}{more}"
-    else:
-        cure = ""
-    return UnknownNameError(f"Unknown {kind} {name!r}{place}.{cure}")
 
 
 def place_of_error(error: BaseException) -> str:

@@ -3,6 +3,7 @@ import pytest
 import viadom
 from tests import instances
 from tests.cli.running import CAR, as_sets, cars, cars_with, run, run_json, saved, values_of, written
+from tests.random_networks import spare_hole
 from viadom import Network, Variable, generators
 from viadom.oracles import registry
 from viadom.oracles.contract import Answer
@@ -90,6 +91,11 @@ def test_limits_give_a_sound_incomplete_result(tmp_path):
     result = run_json("enforce", path, "--timeout", "0.2", "--oracle", "sat", status=3)
     assert result["status"] == "incomplete"
     assert result["undecided"] == result["domains"]
+    solvable = saved(spare_hole(14), tmp_path, "spare.xml")
+    result = run_json("enforce", solvable, "--timeout", "0.5", "--oracle", "sat", status=3)
+    assert (
+        all(values == [0, 1] for values in result["domains"].values()) and 0 in result["undecided"]["spare"]
+    )
     result = run("enforce", path, "--level", "kic:4", "--memory-limit", "0.1", "--timeout", "20")
     assert result.exit_code == 3
     assert "the memory limit was reached" in result.stdout

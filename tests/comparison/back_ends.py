@@ -9,7 +9,7 @@ import psutil
 
 import viadom
 from viadom.oracles import Answer
-from viadom.oracles.mac.oracle import MacOracle
+from viadom.oracles.mac import MacOracle
 
 
 def triangle():

@@ -7,7 +7,7 @@ import viadom
 from tests.comparison.back_ends import triangle
 from viadom.comparison import Baseline
 from viadom.generators import queens
-from viadom.oracles.mac.oracle import MacOracle
+from viadom.oracles.mac import MacOracle
 
 
 @pytest.fixture(scope="module")

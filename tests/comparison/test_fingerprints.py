@@ -6,13 +6,13 @@ from functools import partial
 import viadom
 from tests.random_networks import small_network
 from viadom.comparison.fingerprints import fingerprint
-from viadom.oracles.mac.oracle import MacOracle
+from viadom.oracles.mac import MacOracle
 
 SCRIPT = """
 import viadom
 from tests.random_networks import small_network
 from viadom.comparison.fingerprints import fingerprint
-from viadom.oracles.mac.oracle import MacOracle
+from viadom.oracles.mac import MacOracle
 
 NAMES = {"red", "green", "blue"}
 def helper(network): return network.induced(NAMES)

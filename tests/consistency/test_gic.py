@@ -1,3 +1,5 @@
+from itertools import count, product
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -6,10 +8,10 @@ import viadom
 from tests import instances
 from tests.brute_force import all_solutions, values_in
 from tests.oracles.moody import Moody
-from tests.random_networks import small_network, tight_network
-from viadom import Variable, generators
-from viadom.oracles import Answer
-from viadom.oracles.mac.oracle import MacOracle
+from tests.random_networks import small_network, spare_hole, tight_network
+from viadom import Variable
+from viadom.oracles import Answer, OutOfTime
+from viadom.oracles.mac import MacOracle
 
 ALGORITHMS = ["gic1", "gic2", "gic3", "gic4", "generic"]
 seeds = st.integers(0, 10**6)
@@ -74,12 +76,36 @@ def test_unknown_never_removes_a_value_at_other_levels(network, level):
 
 
 @pytest.mark.parametrize("oracle", ["auto", "mac", "sat", "cpsat"])
-def test_a_time_limit_leaves_a_sound_superset(oracle):
-    holes = generators.pigeonhole(30)
-    closure = viadom.enforce(holes, oracle=oracle, timeout=0.3)
-    if closure.status != "inconsistent":
+@pytest.mark.parametrize("algorithm", ["gic4", "generic"])
+def test_a_time_limit_leaves_a_sound_superset(oracle, algorithm):
+    network = spare_hole(30)
+    closure = viadom.enforce(network, oracle=oracle, algorithm=algorithm, timeout=0.5)
+    assert all(closure.domains[x] == (0, 1) for x in network.variables if x != "spare")
+    assert 1 in closure.domains["spare"]
+    if closure.status != "consistent":
         assert (closure.status, closure.stopped_by) == ("incomplete", "time limit")
-        assert closure.undecided == closure.domains == holes.domains
+        assert 0 in closure.undecided["spare"]
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_wherever_the_time_runs_out_the_closure_lies_between_the_proved_values_and_the_kept_ones(algorithm):
+    def hurried(calls):
+        class Hurried(MacOracle):
+            def search_solution_for(self, query):
+                if next(calls) == 0:
+                    raise OutOfTime
+                return super().search_solution_for(query)
+
+        return Hurried
+
+    stopped = 0
+    for network, calls in product(map(tight_network, range(30)), range(6)):
+        closure = viadom.enforce(network, oracle=hurried(count(calls, -1)), algorithm=algorithm)
+        for variable, viable in values_in(all_solutions(network), network).items():
+            kept = set(closure.domains[variable])
+            assert kept - set(closure.undecided.get(variable, ())) <= set(viable) <= kept
+        stopped += closure.stopped_by == "time limit" and bool(all_solutions(network))
+    assert stopped > 20
 
 
 def test_ctrl_c_returns_what_is_known():

@@ -9,10 +9,10 @@ from tests import instances
 from tests.definitions import literal_closure
 from tests.random_networks import small_network, tight_network
 from viadom import Variable, generators, levels
-from viadom.consistency.enforcer import Allowance, Enforcer
+from viadom.consistency.algorithms import create_algorithm
 from viadom.consistency.run import Pruning, Run
 from viadom.oracles import create_oracle
-from viadom.oracles.mac.oracle import MacOracle
+from viadom.oracles.mac import MacOracle
 
 NAMES = [
     "ac",
@@ -213,12 +213,13 @@ def test_a_huge_level_obeys_the_memory_limit():
     network = generators.random_tables(100, 3, 2000, 2, 0.01, seed=0)
     closure = viadom.enforce(network, "kic:5", memory_limit=2)
     assert (closure.status, closure.stopped_by) == ("incomplete", "memory limit")
+    assert viadom.enforce(network).domains == closure.domains == network.domains
 
 
 def test_a_later_restriction_costs_only_what_it_disturbs():
     network = generators.graph_colouring(networkx.path_graph(200), 4)
     enforcer, first, second = (
-        Enforcer(network, levels.nic, create_oracle(network), Allowance(1e9)),
+        create_algorithm(create_oracle(network), levels.nic),
         Run(),
         Run(),
     )
@@ -231,8 +232,7 @@ def test_a_later_restriction_costs_only_what_it_disturbs():
 class Searching(MacOracle):
     """Leaves no check to propagation, so that its calls count the enforcer's own work."""
 
-    def _propagates_exactly(self, constraint):
-        return False
+    defers_to_propagation = False
 
 
 @pytest.mark.parametrize("level", [levels.ac, levels.nic])

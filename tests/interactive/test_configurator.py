@@ -12,7 +12,7 @@ from tests.brute_force import all_solutions, values_in
 from tests.oracles.moody import Moody
 from tests.random_networks import KINDS, small_network, tight_network
 from viadom import Configurator, Decision, Variable, generators
-from viadom.oracles.mac.oracle import MacOracle
+from viadom.oracles.mac import MacOracle
 
 
 def as_lists(domains):

@@ -6,6 +6,7 @@ import random
 import numpy as np
 
 import viadom
+from viadom.flat import lowering
 from viadom.flat.primitives import FALSE, TRUE, Clauses, FlatNetwork, Sum, Table
 from viadom.models.constraints import STAR
 from viadom.oracles import create_oracle
@@ -15,7 +16,7 @@ def oracle_on(name, sizes, *, tables=(), sums=()):
     network = viadom.Network({f"x{i}": range(size) for i, size in enumerate(sizes)})
     oracle, index, none = create_oracle(network, name), network.index, np.zeros(0, np.int64)
     clauses = Clauses(none, np.zeros(1, np.int64), none)
-    oracle._flat = FlatNetwork(
+    oracle.flat = lowering._in_use[network] = FlatNetwork(
         index.first, index.owner, len(sizes), none, list(tables), list(sums), [], clauses, np.ones(1, bool)
     )
     return oracle

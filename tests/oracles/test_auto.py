@@ -40,7 +40,7 @@ class Restless(auto.AutoOracle):
     def _answer(self, query, member):
         self.chance = getattr(self, "chance", random.Random(0))
         self.chance.shuffle(self._ranking)
-        self._savings, self._trying = -(10**6), self.chance.choice([-1, 1])
+        self._budget.left, self._delay_budget = -(10**6), self.chance.choice([-1, 1])
         return super()._answer(query, member)
 
 
@@ -59,7 +59,7 @@ def test_races_change_no_closure(level):
             viadom.enforce(network, level, oracle=oracle).domains
             == viadom.enforce(network, level, oracle="mac").domains
         )
-        winners |= oracle._back_ends
+        winners |= oracle.answered_by
     assert len(winners) > 1
 
 
@@ -81,7 +81,7 @@ def test_a_stand_in_that_wins_is_not_asked_for_a_second_opinion():
     x, y = (viadom.Variable(name, [0, 2**40, 2**41 + 1]) for name in "xy")
     network = viadom.Network([x, y], [x + y == 2**41])
     oracle = create_oracle(network)
-    oracle._ranking, oracle._trying = ["cpsat", "mac", "sat"], -1
-    oracle._allowance["mac"], oracle._race_seconds = 0, 3600
+    oracle._ranking, oracle._delay_budget = ["cpsat", "mac", "sat"], -1
+    oracle._losing_budget["mac"], oracle._race_seconds = 0, 3600
     assert viadom.solve(network, oracle=oracle).status == "satisfiable"
-    assert "sat" in oracle._back_ends and "sat" not in oracle._members
+    assert "sat" in oracle.answered_by and "sat" not in oracle._members

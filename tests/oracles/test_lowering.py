@@ -51,7 +51,7 @@ def test_propagation_is_gac_wherever_it_claims_to_be():
     for seed in range(1500):
         network = small_network(seed, variables=(3, 4), constraints=(1, 1))
         oracle, index = create_oracle(network, "mac"), network.index
-        if oracle._propagates_exactly(network.constraints[0]):
+        if oracle.shared_propagator().is_exact(network.constraints[0]):
             claims += 1
             domains = {x: values[seed % 2 :] or values for x, values in network.domains.items()}
             left = oracle.propagate(index.mask(domains))

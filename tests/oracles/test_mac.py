@@ -11,6 +11,7 @@ import viadom
 from tests.brute_force import all_solutions
 from tests.random_networks import small_network, tight_network
 from viadom import generators
+from viadom.engine import kinds
 from viadom.oracles import Deadline, Verdict, create_oracle
 
 
@@ -98,3 +99,25 @@ assert viadom.enforce(viadom.Network([x, y, z], wide), oracle="mac:fvc").removed
         [sys.executable, "-c", code], cwd=root, env=environment, capture_output=True, text=True
     )
     assert result.returncode == 0, result.stderr
+
+
+def test_a_primitive_or_a_propagator_of_no_known_kind_is_an_error(monkeypatch):
+    network = generators.sudoku(4)
+    oracle = create_oracle(network, "mac")
+    runner, _ = oracle.shared_propagator().engaged(Deadline())
+    runner.engine.propagators.kind[:] = len(kinds.KINDS)
+    with pytest.raises(viadom.VerificationError, match="kind that it does not know"):
+        oracle.ask(network.index.mask())
+    monkeypatch.setattr(kinds, "KINDS", kinds.KINDS[:-1])
+    with pytest.raises(TypeError, match="No kind of propagator takes this Distinct"):
+        viadom.solve(network)
+
+
+@pytest.mark.parametrize("name", ["mac", "sat"])
+def test_any_oracle_and_its_views_can_propagate(name):
+    x, y, z = (viadom.Variable(name, range(3)) for name in "xyz")
+    network = viadom.Network([x, y, z], [x < y, y < z])
+    oracle, index = create_oracle(network, name), network.index
+    assert viadom.Domains(index, oracle.propagate(index.mask())) == {"x": (0,), "y": (1,), "z": (2,)}
+    left = oracle.view(network.subinstance(network.constraints[1:])).propagate(index.mask())
+    assert viadom.Domains(index, left) == {"x": (0, 1, 2), "y": (0, 1), "z": (1, 2)}

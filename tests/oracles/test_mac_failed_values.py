@@ -8,10 +8,10 @@ import viadom
 from tests.brute_force import all_solutions, values_in
 from tests.random_networks import small_network, tight_network
 from viadom import failed_values, generators
+from viadom.engine.afvc import enforce_afvc
+from viadom.engine.domains import remove
 from viadom.models.index import Domains
 from viadom.oracles import Deadline, Verdict, create_oracle
-from viadom.oracles.mac.afvc import enforce_afvc
-from viadom.oracles.mac.domains import remove
 
 OPTIONS = [f"mac:{order},{use}" for order in ("dom/wdeg", "dom/ddeg") for use in ("none", "fvc", "afvc")]
 
@@ -56,7 +56,7 @@ def test_no_option_changes_an_answer_as_domains_shrink_and_grow_and_budgets_run_
                 ).verdict
                 assert verdict in (expected, Verdict.UNKNOWN), seed
                 verdicts.add(verdict)
-            restarts += oracles[1]._runner.engine.search.runs
+            restarts += oracles[1]._engine._runner.engine.search.runs
             domains[rng.randrange(len(domains))] = rng.random() < 0.3
             domains |= rng.random() < 0.15
     assert verdicts == set(Verdict)
@@ -121,7 +121,10 @@ def test_compiled_afvc_reaches_the_closure_of_the_definition():
         network = tight_network(seed, arities=[2])
         index, oracle = network.index, create_oracle(network, "mac:afvc")
         oracle.prepare(Deadline())
-        engine, failed = oracle._runner.engine, random.Random(seed).sample(range(len(index)), 1 + seed % 3)
+        engine, failed = (
+            oracle._engine._runner.engine,
+            random.Random(seed).sample(range(len(index)), 1 + seed % 3),
+        )
         engine.failed.values[: len(failed)], engine.failed.count = failed, len(failed)
         left = Domains(index, compiled_afvc(engine) & engine.domains.present)
         assert left == failed_values.afvc(network, list(map(index.pair, failed))), seed

@@ -12,12 +12,13 @@ from tests import instances
 from tests.oracles.primitives import assert_accepts_just, check_random_sum, random_table, sum_oracle
 from viadom.flat.cnf import sum_clauses as sums
 from viadom.flat.cnf.encoding import Encoding
+from viadom.flat.lowering import flatten
 from viadom.flat.primitives import TRUE
-from viadom.oracles import Deadline, create_oracle
+from viadom.oracles import create_oracle
 
 
 def clause_count(oracle):
-    return sum(1 for _ in Encoding(oracle._flattened(Deadline()), switchable=False).clauses())
+    return sum(1 for _ in Encoding(flatten(oracle.network), switchable=False).clauses())
 
 
 @pytest.mark.parametrize(
@@ -84,7 +85,7 @@ def test_each_encoding_of_a_table_meets_the_definition(shape):
 def test_unit_propagation_on_a_table_is_gac(shape):
     for seed in range(15):
         oracle, holds = random_table("sat", seed, **shape)
-        encoding, index = Encoding(oracle._flat, switchable=False), oracle.index
+        encoding, index = Encoding(oracle.flat, switchable=False), oracle.index
         rows = [
             index.first[:-1] + row
             for row in itertools.product(*map(range, np.diff(index.first)))
@@ -110,7 +111,7 @@ def test_a_regular_table_is_far_smaller_than_its_rows():
 
 def test_a_boolean_is_one_sat_variable():
     oracle = create_oracle(viadom.Network(dict.fromkeys("abc", (0, 1))), "sat")
-    assert Encoding(oracle._flattened(Deadline()), switchable=False).literals.tolist() == [
+    assert Encoding(flatten(oracle.network), switchable=False).literals.tolist() == [
         -2,
         2,
         -3,

@@ -39,3 +39,23 @@ def test_a_time_limit_keeps_the_solutions():
 @pytest.mark.parametrize(("name", "count"), [("small", 240), ("medium", 5425), ("big", 105_020)])
 def test_the_figures_of_the_slides(name, count):
     assert viadom.tighten(instances.network(f"renault/{name}.xml")).tuples_removed == count
+
+
+def test_a_time_limit_that_comes_midway_keeps_the_solutions():
+    class Hurried(viadom.oracles.MacOracle):
+        calls = 0
+
+        def search_solution_for(self, query):
+            self.calls += 1
+            if self.calls > most_calls:
+                raise viadom.oracles.OutOfTime
+            return super().search_solution_for(query)
+
+    pruned_and_stopped = 0
+    for seed in range(6):
+        network = viadom.generators.random_tables(6, 3, 8, 2, 0.3, seed=seed)
+        for most_calls in range(0, 24, 2):  # noqa: B007
+            result = viadom.tighten(network, oracle=Hurried)
+            assert (all_solutions(result.network) if result.network else []) == all_solutions(network)
+            pruned_and_stopped += result.status == "incomplete" and result.tuples_removed > 0
+    assert pruned_and_stopped > 5

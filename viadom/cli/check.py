@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from viadom import Progress, Status, Undecided
+from viadom import Progress, Status, Undecided, Value
 from viadom.cli import options
 from viadom.cli.conflicts import Judge, values_in
 from viadom.cli.exits import finish
@@ -14,7 +14,6 @@ from viadom.cli.inputs import parse_limits, read_model, reading
 from viadom.cli.orders import Order, read_orders
 from viadom.cli.terminal import note, print_json, progress_bar, say, table
 from viadom.cli.wording import MOST_ROWS, counted, left_out, listed, pairs, pointer_to_explain
-from viadom.models.values import Value
 
 _CONFLICT, _UNKNOWN_VALUE = "conflict", "unknown value"
 

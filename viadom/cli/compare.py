@@ -8,19 +8,14 @@ from typing import Annotated
 import typer
 
 import viadom
-from viadom import Comparison, InputError, Network
+from viadom import DEFAULT_MEMORY_LIMIT, Comparison, InputError, Network, Value
 from viadom.cli import options
 from viadom.cli.exits import ExitStatus, finish
 from viadom.cli.inputs import parse_assignments, parse_level, read_model
 from viadom.cli.outputs import require_writable
 from viadom.cli.terminal import note, print_json, progress_bar, say
-from viadom.comparison import Baseline
-from viadom.comparison.baseline import DEFAULT_TOLERANCE, require_tolerance
-from viadom.comparison.plan import model_names
-from viadom.comparison.plots import require_plotting
-from viadom.consistency.algorithms import DEFAULT_MEMORY_LIMIT
+from viadom.comparison import DEFAULT_TOLERANCE, Baseline, check_options, model_names
 from viadom.levels import Level
-from viadom.models.values import Value
 
 _GATE_FAILED = ExitStatus(1)
 _FOLDERS = re.compile(r"^.*[/\\](?=[^/\\]+\.py:)")
@@ -67,9 +62,7 @@ def compare(
     """Set levels, oracles and algorithms side by side."""
     if as_csv and as_json:
         raise InputError("--csv and --json both print to standard output. Keep one.")
-    require_tolerance(tolerance)
-    if plot is not None:
-        require_plotting(plot)
+    check_options(tolerance=tolerance, plot=plot)
     _require_outputs([plot, save_baseline, resume], files)
     expected = None if baseline is None else Baseline.load(baseline)
     levels, files = _levels(level or ["gic"]), list(dict.fromkeys(files))

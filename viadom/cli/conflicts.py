@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from viadom import Check, Configurator, Explanation, Network
-from viadom.models.values import Value
-from viadom.runtime.deadline import Deadline
+from viadom import Check, Configurator, Explanation, Network, Value
+from viadom.oracles import Deadline
 
 
 class Judge:

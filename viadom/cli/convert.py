@@ -1,14 +1,14 @@
 """`viadom convert`."""
 
-from typing import Annotated, cast, get_args
+from typing import Annotated
 
 import typer
 
-from viadom import InputError
+from viadom import InputError, UnknownNameError
 from viadom.cli import options
 from viadom.cli.inputs import read_model
-from viadom.cli.outputs import Format, require_writable, write_model
-from viadom.errors import unknown_name
+from viadom.cli.outputs import require_writable, write_model
+from viadom.formats import format_names
 
 
 def convert(
@@ -23,7 +23,12 @@ def convert(
     ] = None,
     format: Annotated[
         str | None,
-        typer.Option("--format", "--to", metavar="NAME", help="xcsp3 or dimacs, whatever the suffix."),
+        typer.Option(
+            "--format",
+            "--to",
+            metavar="NAME",
+            help=f"{' or '.join(format_names(writable=True))}, whatever the suffix.",
+        ),
     ] = None,
     limit: options.Limit = None,
     encoding: options.Encoding = None,
@@ -31,8 +36,8 @@ def convert(
     """Write a model as XCSP3, or as DIMACS with names."""
     if out is not None and output is not None:
         raise InputError(f"Both {out!r} and {output!r} are given as the output. Keep one.")
-    if format not in (None, *get_args(Format)):
-        raise unknown_name("format", format, get_args(Format))
+    if format not in (None, *format_names(writable=True)):
+        raise UnknownNameError.of("format", format, format_names(writable=True))
     destination = next(given for given in (out, output, "-") if given is not None)
     require_writable(destination)
-    write_model(read_model(file, limit, encoding), destination, cast(Format | None, format))
+    write_model(read_model(file, limit, encoding), destination, format)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import viadom
-from viadom import Closure, Network, Status
+from viadom import DEFAULT_MEMORY_LIMIT, Closure, Network, Status, Value
 from viadom.cli import options
 from viadom.cli.exits import finish
 from viadom.cli.inputs import parse_assignments, parse_level, read_model_timed
@@ -23,9 +23,6 @@ from viadom.cli.wording import (
     listed,
     pointer_to_explain,
 )
-from viadom.consistency.algorithms import DEFAULT_MEMORY_LIMIT
-from viadom.models.constraints import Clause
-from viadom.models.values import Value
 
 _STOPS = {"interrupt": "it was interrupted", "oracle": "the oracle gave up"}
 
@@ -83,7 +80,7 @@ def enforce(
     elif closure.status is Status.INCONSISTENT:
         say(_verdict(closure, level), pointer_to_explain(file, assign))
     else:
-        is_exact = chosen is viadom.levels.gic
+        is_exact = closure.is_global
         say(*_findings(closure, is_exact, show_all), _verdict(closure, level))
         if verify and closure.status is Status.CONSISTENT:
             say("Every witness and removal is verified.")
@@ -95,7 +92,7 @@ def _core_and_dead(closure: Closure) -> dict[str, list[str]]:
     network = closure.network
     is_boolean = all(domain == (0, 1) for domain in network.domains.values())
     if network.features is None and not (
-        is_boolean and all(isinstance(each, Clause) for each in network.constraints)
+        is_boolean and all(each.kind == "clause" for each in network.constraints)
     ):
         return {}
     domains = dict(closure.domains)

@@ -38,8 +38,6 @@ _BY_ERROR: dict[type[ViadomError], ExitStatus] = {
     Undecided: ExitStatus.INCOMPLETE,
     VerificationError: ExitStatus.FAULT,
 }
-# What Typer raises for usage errors and `Exit` is its own to handle.
-_TYPER_PACKAGES = ("typer", "click")
 
 
 def finish(status: ExitStatus | str) -> NoReturn:
@@ -73,9 +71,9 @@ def errors_as_statuses() -> Iterator[None]:
         _discard_output()
         place = f"{error.filename}: " if error.filename else ""
         _fail(ExitStatus.BAD_INPUT, f"Error: {place}{error.strerror or error}.")
-    except Exception as error:
-        if type(error).__module__.partition(".")[0] in _TYPER_PACKAGES:
-            raise
+    except (typer.TyperException, typer.Exit, typer.Abort):
+        raise  # These are Typer's own to handle.
+    except Exception:
         # Python's own status for a crash is 1, which a script would read as "no solution".
         _fail(
             ExitStatus.FAULT, *traceback.format_exc().splitlines(), "This is a fault in viadom or a back end."

@@ -8,14 +8,13 @@ from typing import Annotated, Any
 import typer
 
 import viadom
-from viadom import Constraint, Network, Undecided
+from viadom import Constraint, Network, Undecided, Value
 from viadom.cli import options
 from viadom.cli.conflicts import Judge, values_in
 from viadom.cli.exits import ExitStatus, finish
 from viadom.cli.inputs import parse_assignments, parse_pair, read_model
 from viadom.cli.terminal import print_json, progress_bar, say
 from viadom.cli.wording import MOST_ROWS, constraint_as_dict, counted, described, left_out, pairs
-from viadom.models.values import Value
 
 
 @dataclass

@@ -7,11 +7,9 @@ from contextlib import contextmanager, suppress
 from time import perf_counter
 
 import viadom
-from viadom import InputError, LimitError, Limits, Network
+from viadom import InputError, LimitError, Limits, Network, UnknownNameError, Value
 from viadom.cli.terminal import progress_bar
-from viadom.errors import unknown_name
 from viadom.levels import Level
-from viadom.models.values import Value
 
 
 def read_model(file: str, limit: Iterable[str] | None = None, encoding: str | None = None) -> Network:
@@ -42,7 +40,7 @@ def parse_limits(settings: Iterable[str] | None) -> Limits:
     for setting in settings or ():
         name, _, number = (part.strip() for part in setting.partition("="))
         if name not in names:
-            raise unknown_name("limit", name, names)
+            raise UnknownNameError.of("limit", name, names)
         try:
             chosen[name] = int(number)
         except ValueError:
@@ -73,7 +71,7 @@ def parse_pair(network: Network, text: str) -> tuple[str, Value]:
     readings = [*cuts, *((name.strip(), value.strip()) for name, value in cuts)]
     known = [(name, value) for name, value in readings if name in network]
     if not known:
-        raise unknown_name("variable", cuts[0][0].strip(), network.variables)
+        raise UnknownNameError.of("variable", cuts[0][0].strip(), network.variables)
     for name, value in known[:-1]:
         with suppress(InputError):
             return name, network.parse_value(name, value)

@@ -7,10 +7,9 @@ from decimal import Decimal
 from functools import cache
 from typing import Generic, NamedTuple, TypeVar
 
-from viadom import FormatError, Limits, Network
+from viadom import FormatError, Limits, Network, Value
 from viadom.cli.wording import listed
 from viadom.formats import read_sheet
-from viadom.models.values import Value
 
 Named = TypeVar("Named", str, Value)
 

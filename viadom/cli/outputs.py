@@ -4,13 +4,10 @@ import io
 import os
 import sys
 from pathlib import Path
-from typing import Literal
 
 import viadom
 from viadom import FormatError, Network
 from viadom.cli.terminal import say
-
-Format = Literal["xcsp3", "dimacs"]
 
 
 def require_writable(output: str) -> None:
@@ -26,7 +23,7 @@ def require_writable(output: str) -> None:
         raise FormatError(f"{output}: cannot be written: permission denied.")
 
 
-def write_model(network: Network, output: str, format: Format | None) -> None:
+def write_model(network: Network, output: str, format: str | None) -> None:
     """To a file, whole or not at all; or to standard output for "-"."""
     if output != "-":
         viadom.save(network, output, format)

@@ -5,14 +5,13 @@ from typing import Annotated
 import typer
 
 import viadom
-from viadom import InputError
+from viadom import InputError, UnknownNameError
 from viadom.cli import options
 from viadom.cli.exits import finish
 from viadom.cli.inputs import parse_assignments, read_model_timed
 from viadom.cli.terminal import print_json, progress_bar, say
 from viadom.cli.wording import assignment_lines, counted, pointer_to_explain
-from viadom.errors import unknown_name
-from viadom.oracles.mac.options import FAILED_VALUES, HEURISTICS
+from viadom.oracles import MacOracle
 
 
 def solve(
@@ -22,10 +21,10 @@ def solve(
         typer.Option("--oracle", metavar="NAME", help="auto (the default), mac, sat, sat:SOLVER or cpsat."),
     ] = None,
     heuristic: Annotated[
-        str | None, typer.Option(metavar="NAME", help=f"For mac: {', '.join(HEURISTICS)}.")
+        str | None, typer.Option(metavar="NAME", help=f"For mac: {', '.join(MacOracle.HEURISTICS)}.")
     ] = None,
     failed_values: Annotated[
-        str | None, typer.Option(metavar="USE", help=f"For mac: {', '.join(FAILED_VALUES)}.")
+        str | None, typer.Option(metavar="USE", help=f"For mac: {', '.join(MacOracle.FAILED_VALUES)}.")
     ] = None,
     assign: options.Assign = None,
     timeout: options.Timeout = None,
@@ -59,8 +58,8 @@ def _oracle_spec(oracle: str | None, heuristic: str | None, failed_values: str |
     name, _, given = (oracle or "mac").partition(":")
     if name != "mac":
         raise InputError(f"--heuristic and --failed-values belong to the oracle mac, not to {name!r}.")
-    if heuristic not in (None, *HEURISTICS):
-        raise unknown_name("heuristic", heuristic, HEURISTICS)
-    if failed_values not in (None, *FAILED_VALUES):
-        raise unknown_name("use of failed values", failed_values, FAILED_VALUES)
+    if heuristic not in (None, *MacOracle.HEURISTICS):
+        raise UnknownNameError.of("heuristic", heuristic, MacOracle.HEURISTICS)
+    if failed_values not in (None, *MacOracle.FAILED_VALUES):
+        raise UnknownNameError.of("use of failed values", failed_values, MacOracle.FAILED_VALUES)
     return f"mac:{','.join(filter(None, [given, heuristic, failed_values]))}"

@@ -5,9 +5,8 @@ import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from viadom import Constraint, Stats
+from viadom import Constraint, Stats, Value
 from viadom.cli.terminal import table
-from viadom.models.values import Value
 
 #: How many rows of a table, and how many items of a list within a row, are shown unless all are asked for.
 MOST_ROWS, MOST_ITEMS = 40, 12

@@ -12,8 +12,7 @@ from viadom.comparison.measuring import Rules, measure_all
 from viadom.comparison.plan import Choice, Model, plan
 from viadom.comparison.results import Comparison
 from viadom.consistency.algorithms import DEFAULT_MEMORY_LIMIT
-from viadom.consistency.checks import Level
-from viadom.consistency.definitions import gic
+from viadom.consistency.checks import Level, traits_of
 from viadom.consistency.run import Progress
 from viadom.errors import InputError, ViadomWarning
 from viadom.models.network import Assignment
@@ -65,7 +64,9 @@ def compare(
     except KeyboardInterrupt:
         interrupted = len(cells) < len(tasks)
     in_order = (cells[task.label] for task in tasks if task.label in cells)
-    comparison = Comparison(in_order, interrupted, {task.label.level for task in tasks if task.level is gic})
+    comparison = Comparison(
+        in_order, interrupted, {task.label.level for task in tasks if traits_of(task.level).is_global}
+    )
     for disagreement in comparison.disagreements:
         warnings.warn(f"Cells disagree. {disagreement}", ViadomWarning, stacklevel=2)
     return comparison

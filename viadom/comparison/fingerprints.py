@@ -20,11 +20,16 @@ from viadom.models.catalogue.paths import Automaton
 from viadom.models.constraints import Clause
 from viadom.models.expressions import Predicate
 from viadom.models.network import Network
+from viadom.oracles.mac import MacOracle
 
 #: Code in these folders is known by its name. Any other is the user's, and is read.
 _LIBRARIES = (*map(sysconfig.get_path, ["stdlib", "purelib", "platlib"]), str(Path(__file__).parents[1]))
 #: A class that has moved keeps the name that version 1 of the journal knows it by.
-_RELEASED_HOMES = {Predicate: "viadom.models.constraints", Automaton: "viadom.models.catalogue"}
+_RELEASED_HOMES = {
+    Predicate: "viadom.models.constraints",
+    Automaton: "viadom.models.catalogue",
+    MacOracle: "viadom.oracles.mac.oracle",
+}
 _NOT_CODE = (
     "__dict__",
     "__weakref__",
@@ -33,6 +38,7 @@ _NOT_CODE = (
     "__firstlineno__",
     "__slotnames__",
     "_abc_impl",
+    "is_trusted",
 )
 
 

@@ -100,7 +100,7 @@ def _parsed(line: bytes) -> dict[str, Any]:
 def _encoded(domains: Domains | None) -> str | None:
     if domains is None:
         return None
-    return base64.b64encode(zlib.compress(domains._mask.tobytes())).decode()
+    return base64.b64encode(zlib.compress(domains.mask.tobytes())).decode()
 
 
 def _decoded(record: dict[str, Any], task: Task) -> Cell | None:

@@ -183,5 +183,5 @@ def _sample(memory: Memory, algorithm: str, assign: Assignment, rules: Rules) ->
         timeout=rules.timeout,
         memory_limit=rules.memory_limit,
     )
-    masks = closure.domains._mask, closure.undecided._mask
+    masks = closure.domains.mask, closure.undecided.mask
     return _Sample(closure.status.value, closure.stopped_by, closure.removed.size, *masks, closure.stats)

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from viadom.comparison.cells import Label
 from viadom.consistency.algorithms import create_algorithm
-from viadom.consistency.checks import Level
+from viadom.consistency.checks import Level, traits_of
 from viadom.consistency.definitions import gic
 from viadom.consistency.names import as_level
 from viadom.consistency.sharing import packed_oracle
@@ -59,7 +59,8 @@ def plan(
         for (level_name, level), (oracle_name, oracle) in product(
             named_levels.items(), named_oracles.items()
         ):
-            for algorithm in (chosen or ["gic4"]) if level is gic else ["generic"]:
+            offered = traits_of(level).algorithms
+            for algorithm in [each for each in chosen if each in offered] or offered[-1:]:
                 label = Label(name, level_name, oracle_name, algorithm)
                 tasks.append(Task(label, network, level, oracle, allowed))
     return tasks
@@ -118,8 +119,8 @@ def _algorithms(algorithms: str | Iterable[str] | None, levels: Iterable[Level])
     chosen = list(dict.fromkeys([algorithms] if isinstance(algorithms, str) else algorithms or ()))
     for name in chosen:
         create_algorithm(create_oracle(Network({"x": [0]})), gic, name)
-    if (ladder := [name for name in chosen if name != "generic"]) and gic not in levels:
-        raise InputError(f"The algorithm {ladder[0]} enforces only the level gic. Add that level.")
+        if not any(name in traits_of(level).algorithms for level in levels):
+            raise InputError(f"The algorithm {name} enforces only the level gic. Add that level.")
     return chosen
 
 

@@ -60,7 +60,7 @@ def relations(cells: Iterable[Cell]) -> Iterator[Relation]:
         closures: dict[str, Mask] = {}
         for cell in group:
             if cell.finished and cell.domains is not None:
-                closures.setdefault(cell.level, cell.domains._mask)
+                closures.setdefault(cell.level, cell.domains.mask)
         for level, other in combinations(closures, 2):
             keeps_more, keeps_less = (
                 (closures[a] > closures[b]).any() for a, b in permutations([level, other])
@@ -74,7 +74,7 @@ def relations(cells: Iterable[Cell]) -> Iterator[Relation]:
 
 def _disagreement(keeper: Cell, remover: Cell) -> Disagreement | None:
     assert keeper.domains is not None and keeper.undecided is not None and remover.domains is not None
-    contested = keeper.domains._mask & ~keeper.undecided._mask & ~remover.domains._mask
+    contested = keeper.domains.mask & ~keeper.undecided.mask & ~remover.domains.mask
     if not contested.any():
         return None
-    return Disagreement(*keeper.domains._index.pair(int(contested.argmax())), keeper.label, remover.label)
+    return Disagreement(*keeper.domains.index.pair(int(contested.argmax())), keeper.label, remover.label)

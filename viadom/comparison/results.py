@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from viadom.comparison import plots, reports
-from viadom.comparison.baseline import DEFAULT_TOLERANCE, Baseline
+from viadom.comparison.baseline import DEFAULT_TOLERANCE, Baseline, require_tolerance
 from viadom.comparison.cells import Cell
 from viadom.comparison.relations import Disagreement, Relation, disagreements, relations
 from viadom.errors import InputError, VerificationError
@@ -90,3 +90,12 @@ class Comparison:
     def _alarms(self) -> list[str]:
         alarms = [f"DISAGREEMENT in {found}" for found in self.disagreements]
         return alarms + ["Interrupted: some cells were not run."] * self._interrupted
+
+
+def check_options(
+    *, tolerance: float = DEFAULT_TOLERANCE, plot: str | os.PathLike[str] | None = None
+) -> None:
+    """Raise now what `Comparison.regressions` or `Comparison.plot` would raise after a long comparison."""
+    require_tolerance(tolerance)
+    if plot is not None:
+        plots.require_plotting(plot)

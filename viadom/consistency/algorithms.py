@@ -2,12 +2,13 @@
 
 from typing import TypeAlias
 
-from viadom.consistency.checks import Level
-from viadom.consistency.definitions import gic
-from viadom.consistency.enforcer import Allowance, Enforcer
+from viadom.consistency.checks import Level, traits_of
+from viadom.consistency.enforcer import Enforcer
 from viadom.consistency.gic import GIC1, GIC2, GIC3, GIC4
+from viadom.consistency.run import Allowance
 from viadom.errors import InputError, unknown_name
 from viadom.oracles.contract import Oracle
+from viadom.oracles.propagation import propagator_for
 
 Algorithm: TypeAlias = GIC1 | Enforcer
 
@@ -24,17 +25,18 @@ def create_algorithm(
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
     effort: int | None = None,
 ) -> Algorithm:
+    offered, propagator = traits_of(level).algorithms, propagator_for(oracle)
     if name is None:
-        name = "gic4" if level is gic and effort is None else "generic"
+        name = offered[-1] if effort is None else "generic"
     if name == "generic":
         if not memory_limit > 0:
             raise InputError(f"A memory limit is a number of megabytes above 0, not {memory_limit}.")
         if effort is not None and effort < 0:
             raise InputError(f"An effort is a number of conflicts, 0 or more, not {effort}.")
-        return Enforcer(oracle.network, level, oracle, Allowance(memory_limit * 2**20), effort)
+        return Enforcer(oracle.network, level, oracle, propagator, Allowance(memory_limit * 2**20), effort)
     if name not in _GIC:
         raise unknown_name("algorithm", name, [*_GIC, "generic"])
-    if level is not gic or effort is not None:
-        fault = "enforces only the level gic" if level is not gic else "has no bounded first search"
+    if name not in offered or effort is not None:
+        fault = "enforces only the level gic" if name not in offered else "has no bounded first search"
         raise InputError(f'The algorithm {name} {fault}. Use "generic".')
-    return _GIC[name](oracle)
+    return _GIC[name](oracle, propagator)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from viadom.errors import LevelError, place_of_error
 from viadom.models.network import Network
@@ -18,6 +18,34 @@ class Check(NamedTuple):
 
 #: The papers' `def_ilc`: from a network to (sub-instance, variables) pairs.
 Level: TypeAlias = Callable[[Network], Iterable[tuple[Network, Iterable[str]]]]
+_Level = TypeVar("_Level", bound=Level)
+
+
+class Traits(NamedTuple):
+    """What is known of a level beyond its pairs."""
+
+    #: It keeps exactly the values of solutions, so that witnesses and an oracle's refutations stand in for it.
+    is_global: bool = False
+    #: It is GAC on each constraint, and no more.
+    is_gac: bool = False
+    #: The algorithms that can enforce it. The last is the default.
+    algorithms: tuple[str, ...] = ("generic",)
+
+
+def with_traits(**traits: Any) -> Callable[[_Level], _Level]:
+    def decorate(level: _Level) -> _Level:
+        vars(level)["traits"] = level, Traits(**traits)
+        return level
+
+    return decorate
+
+
+def traits_of(level: Level) -> Traits:
+    """`functools.wraps` copies attributes to a wrapper that may mean something else, so they name their owner."""
+    match getattr(level, "traits", None):
+        case (owner, Traits() as traits) if owner is level:
+            return traits
+    return Traits()
 
 
 class JudgedCheck(Check):
@@ -72,7 +100,7 @@ def _validated(pair: Any, network: Network) -> Check:
             raise _Fault(
                 f"variable {variable!r} is not in its sub-instance, on {_shown(subinstance.variables)}."
             )
-    if not subinstance._is_part_of(network):
+    if not subinstance.is_part_of(network):
         raise _Fault("its sub-instance has variables, domains or constraints that are not the network's own.")
     return JudgedCheck.of(check, pair.judge) if isinstance(pair, JudgedCheck) else check
 

@@ -36,9 +36,9 @@ class Closure:
         stats: Stats,
         wiped_out_in: Network | None,
         stopped_by: str | None,
-        is_gic: bool,
+        is_global: bool,
     ) -> None:
-        self._is_gic = is_gic
+        self._is_global = is_global
         self._network, self._start, self._pruning, self._solutions = network, start, pruning, solutions
         self._stats, self._wiped_out_in, self._stopped_by = stats, wiped_out_in, stopped_by
 
@@ -51,6 +51,11 @@ class Closure:
         if self._wiped_out_in is not None:
             return Status.INCONSISTENT
         return Status.INCOMPLETE if self._stopped_by else Status.CONSISTENT
+
+    @property
+    def is_global(self) -> bool:
+        """Whether the level is GIC, so that each proved value is in a solution."""
+        return self._is_global
 
     @property
     def stopped_by(self) -> str | None:
@@ -80,7 +85,7 @@ class Closure:
         """A solution with this value, if one was found. Under GIC there is one for each proved value."""
         index, domains = self._network.index.of(variable, value), self._pruning.domains
         solution = self._solutions.find(domains, index)
-        if solution is None and self._is_gic and domains[index] and not self._pruning.unproved[index]:
+        if solution is None and self._is_global and domains[index] and not self._pruning.unproved[index]:
             # The generic enforcer needs no solution for a value that propagation alone settles.
             solution = create_oracle(self._network).ask(domains, index).solution
         return None if solution is None else self._network.index.assignment(solution)

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from itertools import combinations
 
-from viadom.consistency.checks import Check, Level
+from viadom.consistency.checks import Check, Level, with_traits
 from viadom.errors import InputError
 from viadom.models.network import Network
 
 
+@with_traits(is_gac=True)
 def ac(network: Network) -> Iterator[Check]:
     """Generalised arc consistency (Mackworth, 1977)."""
     for constraint in network.constraints:
@@ -56,6 +57,7 @@ def lnic(k: int) -> Level:
     return named(level, f"lnic:{k}")
 
 
+@with_traits(is_global=True, algorithms=("generic", "gic1", "gic2", "gic3", "gic4"))
 def gic(network: Network) -> Iterator[Check]:
     """Global inverse consistency: each value is in a solution."""
     yield Check(network, network.variables)

@@ -1,40 +1,28 @@
-"""The generic, AC7-like enforcer: Figures 2 and 6 of Verfaillie, Martinez and Bessière (1999)."""
+"""The generic, AC7-like enforcer: Figures 2, 3, 6 and 7 of Verfaillie, Martinez and Bessière (1999).
+
+`pairs.py` has the checking list CL, and `supports.py` the lists SAL and SVL and the bound MSA.
+"""
 
 from __future__ import annotations
 
 from collections import OrderedDict, defaultdict
-from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from viadom.consistency.checks import Check, JudgedCheck, Level, checks_of
-from viadom.consistency.run import Pruning, Run, WipeOut
+from viadom.consistency.checks import Level
+from viadom.consistency.pairs import CheckingList, Pair
+from viadom.consistency.run import Allowance, Pruning, Run, WipeOut
 from viadom.consistency.solutions import SolutionTable
 from viadom.consistency.supports import Assignments, Closures, Supports
-from viadom.models.constraints import Constraint
+from viadom.consistency.witnesses import seek_witnesses
+from viadom.engine.service import Propagator
 from viadom.models.index import Mask
 from viadom.models.network import Network
-from viadom.oracles.contract import Oracle
+from viadom.oracles.contract import Oracle, Verdict
 
-# What Python spends on a sub-instance: once, and for each of its variables and constraints.
-_BYTES_EACH, _BYTES_A_PART = 5000, 200
-
-
-class OutOfMemory(Exception):
-    """The sub-instances and their supports have outgrown the memory limit."""
-
-
-@dataclass
-class Allowance:
-    """The bytes left, for an enforcer and those of its judges together."""
-
-    left: float
-
-    def spend(self, amount: int) -> None:
-        self.left -= amount
-        if self.left < 0:
-            raise OutOfMemory
+#: The sub-instance that refuted each value, where the caller wants to know.
+_Blame = dict[int, Network] | None
 
 
 class Enforcer:
@@ -44,22 +32,24 @@ class Enforcer:
     """
 
     def __init__(
-        self, network: Network, level: Level, oracle: Oracle, memory: Allowance, effort: int | None = None
+        self,
+        network: Network,
+        level: Level,
+        oracle: Oracle,
+        propagator: Propagator,
+        memory: Allowance,
+        effort: int | None = None,
     ) -> None:
-        self.oracle, self._network, self._memory, self._effort = oracle, network, memory, effort
-        self._unlisted: Iterator[Check] | None = checks_of(level, network)
-        self._listed = 0
-        self._supports: dict[Hashable, Supports] = {}
-        #: The paper's SIL: the sub-instances on each variable. And its CL: those to look at.
-        self._on: defaultdict[int, list[Supports]] = defaultdict(list)
-        self._queue: OrderedDict[Supports, None] = OrderedDict()
-        #: The domains in which every sub-instance outside the queue is viable.
+        self.oracle, self._network, self._propagator = oracle, network, propagator
+        self._memory, self._effort = memory, effort
+        self._CL = CheckingList(network, level, oracle, propagator, memory)
+        self._supports: dict[Pair, Supports] = {}
+        #: For each variable, the sub-instances to look at again when its domain changes.
+        self._SIL: defaultdict[int, list[Supports]] = defaultdict(list)
+        #: The SSL, grouped by sub-instance. Each works out its own part when its turn comes.
+        self._SSL: OrderedDict[Supports, None] = OrderedDict()
+        #: The domains in which every sub-instance outside the SSL is viable.
         self._settled = oracle.index.mask()
-        #: GAC first: the constraints on which the level implies GAC are propagated before any search.
-        self._propagated: dict[Constraint, None] = {}
-        #: For other constraints, the variables that keep it from being implied so far.
-        self._unchecked: dict[Constraint, tuple[str, ...]] = {}
-        self._propagator: Oracle | None = None
 
     @property
     def assignments(self) -> list[Assignments]:
@@ -68,15 +58,11 @@ class Enforcer:
     @property
     def solutions(self) -> SolutionTable:
         """The supports that happen to be solutions of the whole network."""
-        table, constraint_count = SolutionTable(len(self.oracle.index)), len(self._network.constraints)
+        table = SolutionTable(len(self.oracle.index))
         for supports in self.assignments:
-            part = supports.subinstance
-            if (len(part.variables), len(part.constraints)) == (
-                len(self._network.variables),
-                constraint_count,
-            ):
-                for row in supports.rows:
-                    table.add(row)
+            if _size(supports.subinstance) == _size(self._network):
+                for solution in supports:
+                    table.add(solution)
         return table
 
     def enforce(self, pruning: Pruning, run: Run) -> None:
@@ -84,7 +70,7 @@ class Enforcer:
         if not self.oracle.index.sizes(pruning.domains).all():
             raise WipeOut
         try:
-            is_certain = self._reach_fixpoint(pruning.domains, run, pruning.refuted_by)
+            is_certain = self._local_consistency_enforcing(pruning.domains, run, pruning.refuted_by)
         finally:
             pruning.unproved &= pruning.domains
         if is_certain:
@@ -93,145 +79,108 @@ class Enforcer:
     def judge(self, within: Mask, value: int | None, run: Run) -> tuple[Mask | None, bool]:
         """The closure with `value` assigned, or `None` for a wipe-out; and whether every question was answered."""
         run.deadline.check()
-        if self._propagator is not None and self._unlisted is None and not self._supports:
-            return self._propagator.propagate(within, value, run.deadline), True
+        if self._CL.is_exhausted and not self._supports and self._CL.propagator:
+            return self._CL.propagator.propagate(within, value, run.deadline), True
         domains = self.oracle.index.assume(within, value)
         try:
-            return domains, self._reach_fixpoint(domains, run, None)
+            return domains, self._local_consistency_enforcing(domains, run, None)
         except WipeOut:
             return None, True
 
-    def _reach_fixpoint(self, domains: Mask, run: Run, refuted_by: dict[int, Network] | None) -> bool:
-        # Once over the limit, always: the check that crossed it was never recorded.
-        self._memory.spend(0)
-        if np.count_nonzero(domains > self._settled):
-            for supports in self._supports.values() if self.oracle.lexicographic else ():
-                supports.forget_order()
+    def _local_consistency_enforcing(self, domains: Mask, run: Run, blame: _Blame) -> bool:
+        """Figure 2. Says whether the oracle answered every question."""
+        if self.oracle.lexicographic and np.count_nonzero(domains > self._settled):
+            # A value that is back may allow a support before the bound.
+            for supports in self._supports.values():
+                supports.MSA.clear()
         doubtful: dict[Supports, None] = {}
         try:
-            self._propagate(domains, run, refuted_by)
-            while self._queue or self._unlisted:
-                if not self._queue:
-                    self._list_more(run)
-                    self._propagate(domains, run, refuted_by)
+            self._propagate(domains, run, blame)
+            while self._SSL or not self._CL.is_exhausted:
+                if not self._SSL:
+                    self._init_cl(run)
+                    self._propagate(domains, run, blame)
                     continue
-                supports = next(iter(self._queue))
-                self._revise(supports, domains, run, refuted_by)
-                doubtful.pop(supports, None)
-                doubtful.update({supports: None} if supports.in_doubt else {})
-                if run.wants_progress and refuted_by is not None:
-                    total = None if self._unlisted else len(self._supports)
-                    run.report("sub-instances", len(self._supports) - len(self._queue), total)
+                supports = next(iter(self._SSL))
+                doubtful[supports] = None
+                if self._seek_supports(supports, domains, run, blame):
+                    del doubtful[supports]
+                if blame is not None:
+                    self._CL.report(run, len(self._SSL))
         finally:
-            self._wake(domains)
-            self._queue.update(doubtful)
+            self._add_ssl(domains)
+            self._SSL.update(doubtful)
         return not doubtful
 
-    def _revise(
-        self, supports: Supports, domains: Mask, run: Run, refuted_by: dict[int, Network] | None
-    ) -> None:
-        """It leaves the queue only when done, so that a call that is cut short loses nothing."""
+    def _seek_supports(self, supports: Supports, domains: Mask, run: Run, blame: _Blame) -> bool:
+        """Figure 3, within one sub-instance. Says whether every value was settled."""
         run.deadline.check()
-        size, has_pruned = supports.size, False
-        for value in supports.seek(domains, run, self._effort):
-            domains[value], has_pruned = False, True
-            if refuted_by is not None:
-                refuted_by[value] = supports.subinstance
-            if not domains[self.oracle.index.siblings(value)].any():
-                raise WipeOut(supports.subinstance)
-        del self._queue[supports]
+        ssl, verdict, has_pruned = supports.add_ssl(domains), Verdict.SATISFIABLE, False
+        supports.seek_inferred_support(ssl)
+        run.reused_witnesses += (valid := supports.valid_count)
+        # Figure 2 asks this only once, but a later removal can take the sub-instance's last solution.
+        if not valid:
+            verdict = supports.seek_next_support(domains, ssl, run, None, None)
+        if verdict is Verdict.UNSATISFIABLE:
+            raise WipeOut(supports.subinstance)
+        # With an effort, all values first get a bounded search, whose solutions may spare the hard ones theirs.
+        for effort in dict.fromkeys([self._effort, None]):
+            values = supports.inside[ssl[supports.inside]].tolist()
+            search = partial(supports.seek_next_support, domains, ssl, run, effort)
+            for value in seek_witnesses(values, ssl, search, run, len(values) if len(values) > 64 else None):
+                domains[value], has_pruned = False, True
+                if blame is not None:
+                    blame[value] = supports.subinstance
+                if not domains[self.oracle.index.siblings(value)].any():
+                    raise WipeOut(supports.subinstance)
+        del self._SSL[supports]
         if has_pruned:
-            self._propagate(domains, run, refuted_by)
-        self._memory.spend(supports.size - size)
+            self._propagate(domains, run, blame)
+        return verdict is Verdict.SATISFIABLE and not np.count_nonzero(ssl)
 
-    def _propagate(self, domains: Mask, run: Run, refuted_by: dict[int, Network] | None) -> None:
-        if self._propagator is None and self._propagated:
-            is_whole = len(self._propagated) == len(self.oracle.network.constraints)
-            self._propagator = (
-                self.oracle if is_whole else self.oracle.view(self._network.subinstance(self._propagated))
+    def _init_cl(self, run: Run) -> None:
+        """Figure 6, for the next batch of pairs."""
+        index = self.oracle.index
+        for pair in self._CL.read_more(run):
+            if (supports := self._supports.get(pair)) is None:
+                supports = self._supports[pair] = self._new_supports(pair.subinstance, pair.judge)
+                linked = {variable for each in pair.subinstance.constraints for variable in each.scope}
+                for variable in index.numbers(linked).tolist():
+                    self._SIL[variable].append(supports)
+            supports.checked[supports.inside.searchsorted(index.values_of(index.numbers(pair.variables)))] = (
+                True
             )
-        if self._propagator is not None:
-            left = self._propagator.propagate(domains, None, run.deadline)
-            if left is None:
-                raise WipeOut(self._propagator.network)
-            if refuted_by is not None:
-                removed = np.flatnonzero(domains > left)
-                culprits = self._propagator._blame(removed)
-                parts = {culprit: self._network.subinstance([culprit]) for culprit in set(culprits)}
-                refuted_by.update(zip(removed.tolist(), map(parts.__getitem__, culprits)))
-            domains &= left
-        self._wake(domains)
+            self._SSL[supports] = None
 
-    def _wake(self, domains: Mask) -> None:
-        if self._on:
+    def _add_ssl(self, domains: Mask) -> None:
+        """The outer loop of Figure 7."""
+        if self._SIL:
             for variable in self.oracle.index.owners(domains != self._settled).tolist():
-                self._queue.update(dict.fromkeys(self._on.get(variable, ())))
+                self._SSL.update(dict.fromkeys(self._SIL.get(variable, ())))
         self._settled[:] = domains
 
-    def _list_more(self, run: Run) -> None:
-        """Read on in batches that double, so that a level with no end in sight still prunes as it goes."""
-        assert self._unlisted is not None
-        for _ in range(max(self._listed, 1024)):
-            run.deadline.check()
-            check = next(self._unlisted, None)
-            if check is None:
-                self._unlisted = None
-                return
-            self._listed += 1
-            self._add(check)
-            if run.wants_progress:
-                run.report("sub-instances listed", self._listed)
-
-    def _add(self, check: Check) -> None:
-        """Checks on the same constraints are merged, and one that exact propagation settles needs no supports.
-
-        A variable in none of the constraints cannot lose a value there, short of a wipe-out.
-        """
-        constraints, index = check.subinstance.constraints, self.oracle.index
-        linked = {variable for constraint in constraints for variable in constraint.scope}
-        variables = linked.intersection(check.variables)
-        judge = check.judge if isinstance(check, JudgedCheck) else None
-        if not constraints:
-            return
-        if not judge:
-            self._note_implied_gac(constraints, variables)
-            if (
-                len(constraints) == 1
-                and variables == linked
-                and self.oracle._propagates_exactly(constraints[0])
-            ):
-                return
-        # A judge can list its own sub-instances by variables that no constraint links.
-        key = frozenset(constraints), judge, judge and check.subinstance.variables
-        supports = self._supports.get(key)
-        if supports is None:
-            supports = self._supports[key] = self._new_supports(check.subinstance, judge)
-            for variable in index.numbers(linked).tolist():
-                self._on[variable].append(supports)
-        elif variables <= supports.variables:
-            return
-        supports.variables |= variables
-        supports.values = index.values_of(np.sort(index.numbers(supports.variables)))
-        self._queue[supports] = None
-
-    def _note_implied_gac(self, constraints: Iterable[Constraint], variables: set[str]) -> None:
-        """A value that is viable in a sub-instance has a support in each of its constraints."""
-        for constraint in constraints:
-            if constraint not in self._propagated:
-                unchecked = self._unchecked.pop(constraint, constraint.scope)
-                if unchecked := tuple(variable for variable in unchecked if variable not in variables):
-                    self._unchecked[constraint] = unchecked
-                else:
-                    self._propagated[constraint], self._propagator = None, None
+    def _propagate(self, domains: Mask, run: Run, blame: _Blame) -> None:
+        """The GAC that the level implies costs far less than the searches that it saves."""
+        if (propagator := self._CL.propagator) is not None:
+            left = propagator.propagate(domains, None, run.deadline)
+            if left is None:
+                raise WipeOut(propagator.network)
+            if blame is not None:
+                culprits = propagator.blame(removed := np.flatnonzero(domains > left))
+                parts = {culprit: self._network.subinstance([culprit]) for culprit in set(culprits)}
+                blame.update(zip(removed.tolist(), map(parts.__getitem__, culprits)))
+            domains &= left
+        self._add_ssl(domains)
 
     def _new_supports(self, part: Network, judge: Level | None) -> Supports:
-        self._memory.spend(_BYTES_EACH + _BYTES_A_PART * (len(part.variables) + len(part.constraints)))
-        index = self.oracle.index
         if judge is not None:
-            self._memory.spend(len(index))
-            inner = Enforcer(part, judge, self.oracle, self._memory, self._effort)
-            return Closures(part, inner.judge, index.values_of(index.numbers(part.variables)), index.owner)
+            inner = Enforcer(part, judge, self.oracle, self._propagator, self._memory, self._effort)
+            return Closures(part, inner.judge, self.oracle.index, self._memory)
         if part is self.oracle.network:
-            return Assignments(part, self.oracle)
+            return Assignments(part, self.oracle, self._memory)
         part = self._network.subinstance(part.constraints)
-        return Assignments(part, self.oracle.view(part))
+        return Assignments(part, self.oracle.view(part), self._memory)
+
+
+def _size(network: Network) -> tuple[int, int]:
+    return len(network.variables), len(network.constraints)

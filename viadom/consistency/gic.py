@@ -4,56 +4,54 @@ They keep their state between calls, so they maintain GIC as well as establish i
 they do not assume that the network is satisfiable, nor that the domains only shrink.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
 from viadom.consistency.run import Pruning, Run, WipeOut
 from viadom.consistency.solutions import SolutionTable
+from viadom.consistency.witnesses import seek_witnesses
+from viadom.engine.service import Propagator
 from viadom.models.index import Mask, Solution
-from viadom.oracles.contract import Oracle
+from viadom.oracles.contract import Oracle, Verdict
 
 
 class GIC1:
     """Algorithm 1: one search for each value."""
 
-    def __init__(self, oracle: Oracle) -> None:
-        self.oracle = oracle
+    def __init__(self, oracle: Oracle, propagator: Propagator) -> None:
+        self.oracle, self.propagator = oracle, propagator
         #: Every algorithm records its solutions, as witnesses. Only GIC4 reads them.
         self.solutions = SolutionTable(len(oracle.index))
 
     def enforce(self, pruning: Pruning, run: Run) -> None:
         """Raises `WipeOut` or `OutOfTime`. A value for which the oracle has no answer stays unproved."""
         self.solutions.forget_old()
-        pruning.narrow(self.oracle.propagate(pruning.domains, None, run.deadline))
+        pruning.narrow(self.propagator.propagate(pruning.domains, None, run.deadline))
         self.start(pruning, run)
+        search = partial(self.search, pruning, run)
         # One refutation of the whole network is far cheaper than one for each value of a variable.
-        if np.array_equal(pruning.unproved, pruning.domains):
-            self.search(None, pruning, run)
-        for value in self.unproved_values(pruning, run):
-            self.search(value, pruning, run)
+        if np.array_equal(pruning.unproved, pruning.domains) and search(None) is Verdict.UNSATISFIABLE:
+            raise WipeOut
+        for value in seek_witnesses(
+            self.order(pruning, run), pruning.unproved, search, run, len(pruning.domains)
+        ):
+            pruning.remove(value)
+            pruning.narrow(self.propagator.propagate(pruning.domains, None, run.deadline))
 
     def start(self, pruning: Pruning, run: Run) -> None:
         """Use what is known from earlier calls."""
 
-    def unproved_values(self, pruning: Pruning, run: Run) -> Iterator[int]:
-        total = len(pruning.domains)
-        for value in self.oracle.index.by_crowding(np.flatnonzero(pruning.unproved)).tolist():
-            if pruning.unproved[value]:
-                if run.wants_progress:
-                    run.report("values", total - np.count_nonzero(pruning.unproved), total)
-                yield value
+    def order(self, pruning: Pruning, run: Run) -> Iterable[int]:
+        return self.oracle.index.by_crowding(np.flatnonzero(pruning.unproved)).tolist()
 
-    def search(self, value: int | None, pruning: Pruning, run: Run) -> None:
+    def search(self, pruning: Pruning, run: Run, value: int | None) -> Verdict:
         answer = run.ask(self.oracle, pruning.domains, value, self.preferred(pruning))
         if answer.solution is not None:
             self.solutions.add(answer.solution)
             self.handle_solution(value, answer.solution, pruning)
-        elif answer.is_refuted:
-            if value is None:
-                raise WipeOut
-            pruning.remove(value)
-            pruning.narrow(self.oracle.propagate(pruning.domains, None, run.deadline))
+        return answer.verdict
 
     def preferred(self, pruning: Pruning) -> Mask | None:
         return None
@@ -79,17 +77,17 @@ class GIC2(GIC1):
 class GIC3(GIC2):
     """Algorithm 4 with its grey lines: the last solution found for a value is tried before a search."""
 
-    def __init__(self, oracle: Oracle) -> None:
-        super().__init__(oracle)
+    def __init__(self, oracle: Oracle, propagator: Propagator) -> None:
+        super().__init__(oracle, propagator)
         self.residue: dict[int | None, Solution] = {}
 
-    def search(self, value: int | None, pruning: Pruning, run: Run) -> None:
+    def search(self, pruning: Pruning, run: Run, value: int | None) -> Verdict:
         residue = self.residue.get(value)
-        if residue is not None and pruning.domains[residue].all():
-            run.reused_witnesses += 1
-            self.handle_solution(value, residue, pruning)
-        else:
-            super().search(value, pruning, run)
+        if residue is None or not pruning.domains[residue].all():
+            return super().search(pruning, run, value)
+        run.reused_witnesses += 1
+        self.handle_solution(value, residue, pruning)
+        return Verdict.SATISFIABLE
 
     def handle_solution(self, value: int | None, solution: Solution, pruning: Pruning) -> None:
         self.residue.update(dict.fromkeys([value, *solution[pruning.unproved[solution]].tolist()], solution))

@@ -1,4 +1,4 @@
-"""One piece of work: its deadline, its counters and its progress, and the domains that it prunes."""
+"""One piece of work: its limits, its counters and its progress, and the domains that it prunes."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ import numpy as np
 from viadom.errors import VerificationError
 from viadom.models.index import Mask, Solution
 from viadom.models.network import Network
-from viadom.oracles.contract import Answer, Oracle, Verdict
+from viadom.oracles.contract import Answer, Oracle, Verdict, View
 from viadom.runtime.deadline import Deadline
 
 
@@ -81,7 +81,7 @@ class Run:
             answer = oracle.ask(
                 within, value, prefer=prefer, deadline=self.deadline, effort=effort, after=after
             )
-            if not type(getattr(oracle, "whole", oracle)).__module__.startswith("viadom."):
+            if not oracle.is_trusted:
                 _require_well_formed(answer, oracle, oracle.index.assume(within, value))
             verdict = answer.verdict
         finally:
@@ -115,7 +115,7 @@ class Run:
 
 def _require_well_formed(answer: Answer, oracle: Oracle, domains: Mask) -> None:
     """Catches the usual slips in a user's own back end. Only `verify` evaluates the constraints."""
-    name, index = type(getattr(oracle, "whole", oracle)).__name__, oracle.index
+    name, index = type(oracle.whole if isinstance(oracle, View) else oracle).__name__, oracle.index
     if not isinstance(answer, Answer):
         raise VerificationError(
             f"{name} answered {answer!r}. Return Answer.found, Answer.refuted or Answer.unknown."
@@ -129,6 +129,22 @@ def _require_well_formed(answer: Answer, oracle: Oracle, domains: Mask) -> None:
             raise VerificationError(
                 f"{name} found a solution outside query.domains. Give one value index for each variable, in order."
             )
+
+
+class OutOfMemory(Exception):
+    """The sub-instances and their supports have outgrown the memory limit."""
+
+
+@dataclass
+class Allowance:
+    """The bytes left, for an enforcer and those of its judges together."""
+
+    left: float
+
+    def spend(self, amount: int) -> None:
+        self.left -= amount
+        if self.left < 0:
+            raise OutOfMemory
 
 
 class WipeOut(Exception):

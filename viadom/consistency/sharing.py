@@ -24,6 +24,7 @@ from viadom.errors import InputError, ViadomError, ViadomWarning
 from viadom.models.index import Mask
 from viadom.models.network import Network
 from viadom.oracles.contract import Oracle, Verdict
+from viadom.oracles.propagation import propagator_for
 from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.runtime.deadline import OutOfTime, Recallable
 from viadom.runtime.workers import CallFailed, Memory, WorkerLost, WorkerPool, described, packed
@@ -82,14 +83,14 @@ class _Sharing(GIC1):
     """Mixed into any of GIC1 to GIC4. Seat 0 is the caller's."""
 
     def __init__(self, oracle: Oracle, board: _Board, seat: int, seats: int) -> None:
-        super().__init__(oracle)
+        super().__init__(oracle, propagator_for(oracle))
         self._board, self._seat, self._seats = board, seat, seats
         self._share: Mask | None = None
         self._known, self._rows_posted = _News(), 0
 
-    def unproved_values(self, pruning: Pruning, run: Run) -> Iterator[int]:
+    def order(self, pruning: Pruning, run: Run) -> Iterator[int]:
         if self._seat == 0:
-            for value in super().unproved_values(pruning, run):
+            for value in filter(pruning.unproved.__getitem__, super().order(pruning, run)):
                 if self._board.read().efforts:
                     break
                 self.post(pruning, run, value)
@@ -97,7 +98,7 @@ class _Sharing(GIC1):
             else:
                 return
         taken = []
-        for value in self._order():
+        for value in self._dealt():
             if pruning.unproved[value]:
                 if value in self.catch_up(pruning).claims.values():
                     taken.append(value)
@@ -120,7 +121,7 @@ class _Sharing(GIC1):
         if self._seat:
             news.efforts = {
                 self._seat: _Effort(
-                    run.answers.copy(), run.nodes, run.reused_witnesses, self.oracle._back_ends
+                    run.answers.copy(), run.nodes, run.reused_witnesses, self.oracle.answered_by
                 )
             }
             news.witnesses = [row.tobytes() for row in self.solutions.rows[self._rows_posted :]]
@@ -142,7 +143,7 @@ class _Sharing(GIC1):
             pruning.unproved &= ~_mask(news.settled, size)
         return news
 
-    def _order(self) -> list[int]:
+    def _dealt(self) -> list[int]:
         """Its own share from the front, then each of the others from the back."""
         index = self.oracle.index
         values = index.by_crowding(np.arange(len(index)))
@@ -154,8 +155,6 @@ class _Sharing(GIC1):
 
     def _claimed(self, value: int, pruning: Pruning, run: Run) -> Iterator[int]:
         if pruning.unproved[value]:
-            if run.wants_progress:
-                run.report("values", int(np.count_nonzero(~pruning.unproved)), len(pruning.unproved))
             self.post(pruning, run, value)
             yield value
 
@@ -181,11 +180,11 @@ class SharedClosure:
         own.post(pruning, run)
         # The caller's search is called off when the others have finished the closure.
         deadline, early = run.deadline, Recallable(run.deadline.remaining)
-        couriers = [threading.Thread(target=self._liaise, args=(seat, early)) for seat in range(1, seats)]
+        relays = [threading.Thread(target=self._relay, args=(seat, early)) for seat in range(1, seats)]
         try:
             run.deadline = early
-            for courier in couriers:
-                courier.start()
+            for relay in relays:
+                relay.start()
             own.enforce(pruning, run)
         except OutOfTime:
             pass  # What is still unproved says whether the time limit mattered.
@@ -195,12 +194,12 @@ class SharedClosure:
         finally:
             run.deadline = deadline
             self._pool.close()
-            for courier in filter(threading.Thread.is_alive, couriers):
-                courier.join()
+            for relay in filter(threading.Thread.is_alive, relays):
+                relay.join()
             self._account(run)
         own.catch_up(pruning)
 
-    def _liaise(self, seat: int, deadline: Recallable) -> None:
+    def _relay(self, seat: int, deadline: Recallable) -> None:
         """Carries news between the caller's board and one worker's."""
         if self._pool.closed.wait(ALONE_SECONDS):
             return
@@ -223,7 +222,7 @@ class SharedClosure:
             run.nodes += effort.nodes
             run.reused_witnesses += effort.reused_witnesses
             # Verification must not ask a back end that has answered in any process.
-            self._algorithm.oracle._back_ends |= effort.back_ends
+            self._algorithm.oracle.answered_by |= effort.back_ends
         for loss in dict.fromkeys(self._losses):
             warnings.warn(f"The work went on without a worker: {loss}", ViadomWarning, stacklevel=4)
 

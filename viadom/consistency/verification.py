@@ -23,7 +23,7 @@ def verify_closure(algorithm: Algorithm, start: Mask, pruning: Pruning, run: Run
     network, index = algorithm.oracle.network, algorithm.oracle.index
     if isinstance(algorithm, Enforcer):
         for supports in algorithm.assignments:
-            _verify_witnesses(supports.subinstance, index, supports.rows, run)
+            _verify_witnesses(supports.subinstance, index, supports, run)
     else:
         solutions = algorithm.solutions
         _verify_witnesses(network, index, solutions, run)
@@ -60,7 +60,7 @@ def _verify_witnesses(network: Network, index: ValueIndex, witnesses: Iterable[S
 
 def _verify_removals(first: Oracle, start: Mask, domains: Mask, run: Run) -> None:
     """Whatever the level, a removed value is in no solution."""
-    name = next((name for name in ("sat", "cpsat", "mac") if name not in first._back_ends), "cpsat")
+    name = next((name for name in ("sat", "cpsat", "mac") if name not in first.answered_by), "cpsat")
     second, within = create_oracle(first.network, name), start.copy()
     removed: Sequence[int | None] = np.flatnonzero(start > domains).tolist() if domains.any() else [None]
     for done, value in enumerate(removed if len(start) else []):

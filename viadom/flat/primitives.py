@@ -64,7 +64,7 @@ class Clauses(NamedTuple):
     literals: Indices
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FlatNetwork:
     #: Variable `x` owns the value indices `first[x]` to `first[x + 1] - 1`.
     first: Indices

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
-from viadom.consistency.definitions import ac
 from viadom.consistency.run import Run, WipeOut
+from viadom.consistency.witnesses import seek_witnesses
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import Maintainer, Workspace
 from viadom.models.decisions import narrowed
 from viadom.models.index import Mask, ValueIndex
+from viadom.oracles.contract import Verdict
 from viadom.runtime.deadline import OutOfTime
 
 
@@ -26,9 +28,9 @@ def alternative_domains(workspace: Workspace, trace: Trace, bound: Mask, run: Ru
     base = narrowed(index, trace.stage(0), [each for each in trace.decisions if each.kind != "assign"])
     result = base & bound
     with suppress(OutOfTime):
-        if workspace.level is ac and trace.exact_stages:
+        if workspace.traits.is_gac and trace.exact_stages:
             result &= _by_justifications(maintainer, base, assigned, run)
-        elif workspace.is_gic:
+        elif workspace.traits.is_global:
             _by_witnesses(maintainer, trace, base, result, run)
         else:
             for span, domains in _without_each(index, trace, base, result):
@@ -42,7 +44,7 @@ def _by_justifications(maintainer: Maintainer, base: Mask, assigned: list[int], 
     if maintainer.justifications is None:
         from viadom.interactive.justifications import Justifications
 
-        maintainer.justifications = Justifications(maintainer.oracle, run.deadline)
+        maintainer.justifications = Justifications(maintainer.oracle, maintainer.propagator, run.deadline)
     return maintainer.justifications.alternatives(base, assigned, run)
 
 
@@ -52,13 +54,20 @@ def _by_witnesses(maintainer: Maintainer, trace: Trace, base: Mask, result: Mask
     for span, domains in _without_each(maintainer.oracle.index, trace, base, result):
         valid = solutions.within(domains)
         run.reused_witnesses += int(np.count_nonzero(valid))
-        unproved = result[span] > solutions.values_in(valid)[span]
+        unproved = np.zeros_like(result)
+        unproved[span] = result[span] > solutions.values_in(valid)[span]
         if not unproved.any():
             continue
-        left = maintainer.oracle.propagate(domains, None, run.deadline)
+        left = maintainer.propagator.propagate(domains, None, run.deadline)
         result[span] &= trace.domains[span] if left is None else left[span]
-        for value in (span.start + np.flatnonzero(unproved & result[span])).tolist():
-            result[value] = not maintainer.search(run, domains, value).is_refuted
+        values, search = np.flatnonzero(unproved & result).tolist(), partial(_prove, maintainer, domains, run)
+        for value in seek_witnesses(values, unproved, search, run):
+            result[value] = False
+
+
+def _prove(maintainer: Maintainer, domains: Mask, run: Run, value: int) -> Verdict:
+    """The values in question are those of one variable, so a witness proves no other."""
+    return maintainer.search(run, domains, value).verdict
 
 
 def _without_each(index: ValueIndex, trace: Trace, base: Mask, result: Mask) -> Iterator[tuple[slice, Mask]]:

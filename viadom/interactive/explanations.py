@@ -61,7 +61,7 @@ class Question:
         self.run.deadline.check()
         index, together = self.workspace.index, [*decisions, *self.given]
         maintainer, domains = self.workspace.maintainer(together), narrowed(index, self.root, together)
-        if not (self.exactly or self.workspace.is_gic):
+        if not (self.exactly or self.workspace.traits.is_global):
             try:
                 pruning = maintainer.enforce(domains, self.run)
             except WipeOut:

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from viadom.consistency.definitions import ac
-from viadom.consistency.enforcer import Allowance, Enforcer
-from viadom.consistency.run import Pruning, Run
-from viadom.flat.lowering import flatten
+from viadom.consistency.enforcer import Enforcer
+from viadom.consistency.run import Allowance, Pruning, Run
+from viadom.engine.service import Propagator
 from viadom.flat.primitives import FlatNetwork
 from viadom.interactive.vectors import Rules, Vectors, propagate_vectors
 from viadom.models.constraints import STAR
@@ -26,9 +26,9 @@ _WIDTH = 64
 class Justifications:
     """Keeps its vectors, so that one more decision costs only what it disturbs."""
 
-    def __init__(self, oracle: Oracle, deadline: Deadline) -> None:
+    def __init__(self, oracle: Oracle, propagator: Propagator, deadline: Deadline) -> None:
         network, self._index = oracle.network, oracle.index
-        flat = oracle._flat or flatten(network, deadline)
+        flat = propagator.flattened(deadline)
         in_vectors = flat.exact.copy()
         in_vectors[[each.source for each in flat.sums] + [each.source for each in flat.distincts]] = False
         self._rules = _rules(flat, in_vectors)
@@ -36,7 +36,9 @@ class Justifications:
         others = network.subinstance(
             network.constraints[position] for position in np.flatnonzero(~in_vectors)
         )
-        self._others = Enforcer(others, ac, oracle, Allowance(np.inf)) if others.constraints else None
+        self._others = (
+            Enforcer(others, ac, oracle, propagator, Allowance(np.inf)) if others.constraints else None
+        )
         self._other_values = self._index.values_of(self._index.numbers(others.variables))
         self._blocks: list[Vectors] = []
         self._assigned: list[int] = []

@@ -5,15 +5,18 @@ Their maps `Unk` and `Knw` are the arrays `earliest` and `latest`: a value is kn
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from viadom.consistency.run import Run, WipeOut
+from viadom.consistency.witnesses import seek_witnesses
 from viadom.interactive.trace import Stages, Trace
 from viadom.interactive.workspace import Maintainer, Workspace
 from viadom.models.decisions import narrowed
-from viadom.models.index import Solution
+from viadom.models.index import Mask, Solution
+from viadom.oracles.contract import Verdict
 from viadom.runtime.deadline import OutOfTime
 
 #: Line 18 of Algorithm 9: the stage at which to test a value. Most values come back, which "last" proves at once.
@@ -73,7 +76,7 @@ class _Restoration:
             if not np.count_nonzero((self.earliest <= stage) & (stage < self.latest)):
                 continue
             maintainer = self._maintainer(stage)
-            domains = maintainer.oracle.propagate(self.latest > stage, None, self._run.deadline)
+            domains = maintainer.propagator.propagate(self.latest > stage, None, self._run.deadline)
             if domains is None:
                 raise WipeOut
             self._decrease_max(~domains, stage)
@@ -87,22 +90,21 @@ class _Restoration:
         while (unknown := answerable & (self.earliest < self.latest)).any():
             picked = np.where(unknown, pick(self.earliest, self.latest), -1)
             stage = int(picked.max())
-            maintainer, domains = self._maintainer(stage), self.latest > stage
+            domains = self.latest > stage
             seeking = domains & (self.earliest <= stage)
-            values = np.flatnonzero(picked == stage)
-            for value in self._workspace.index.by_crowding(values).tolist():
-                if not seeking[value]:
-                    continue
-                answer = maintainer.search(self._run, domains, value, seeking)
-                seeking[value] = False
-                if answer.solution is not None:
-                    seeking[answer.solution] = False
-                    self._increase_min(answer.solution, self._last_stage_of(answer.solution, stage) + 1)
-                elif answer.is_refuted:
-                    domains[value] = False
-                    self._decrease_max(value, stage)
-                else:
-                    answerable[value] = False
+            values = self._workspace.index.by_crowding(np.flatnonzero(picked == stage)).tolist()
+            search = partial(self._search, stage, domains, seeking, answerable)
+            for value in seek_witnesses(values, seeking, search, self._run):
+                domains[value] = False
+                self._decrease_max(value, stage)
+
+    def _search(self, stage: int, domains: Mask, seeking: Mask, answerable: Mask, value: int) -> Verdict:
+        answer = self._maintainer(stage).search(self._run, domains, value, seeking)
+        seeking[value], answerable[value] = False, answer.verdict is not Verdict.UNKNOWN
+        if answer.solution is not None:
+            seeking[answer.solution] = False
+            self._increase_min(answer.solution, self._last_stage_of(answer.solution, stage) + 1)
+        return answer.verdict
 
     def _last_stage_of(self, solution: Solution, stage: int) -> int:
         """A solution often meets later decisions too. It is not tested against a posted constraint."""

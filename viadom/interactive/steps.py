@@ -87,7 +87,7 @@ def retrace(workspace: Workspace, trace: Trace, decisions: Sequence[Decision], p
     unchanged = len(list(takewhile(lambda pair: pair[0] == pair[1], enumerate(kept))))
     if unchanged == len(kept) < trace.exact_stages:
         trace = trace.prefix(unchanged)
-    elif workspace.is_gic:
+    elif workspace.traits.is_global:
         try:
             trace = restore_after_deleting(workspace, trace, kept, pick, run)
         except WipeOut:

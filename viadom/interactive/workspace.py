@@ -10,11 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from viadom.consistency.algorithms import Algorithm, create_algorithm
-from viadom.consistency.checks import Level
-from viadom.consistency.definitions import gic
-from viadom.consistency.enforcer import OutOfMemory
+from viadom.consistency.checks import Level, traits_of
 from viadom.consistency.gic import GIC1
-from viadom.consistency.run import Pruning, Run, WipeOut
+from viadom.consistency.run import OutOfMemory, Pruning, Run, WipeOut
 from viadom.consistency.solutions import SolutionTable
 from viadom.errors import LevelError, ViadomError
 from viadom.models.constraints import Constraint
@@ -22,6 +20,7 @@ from viadom.models.decisions import Decision, posted
 from viadom.models.evaluation import satisfies
 from viadom.models.index import Mask
 from viadom.oracles.contract import Answer, Oracle
+from viadom.oracles.propagation import propagator_for
 from viadom.runtime.deadline import NEVER, OutOfTime
 
 if TYPE_CHECKING:
@@ -32,10 +31,10 @@ _REMEMBERED = 8
 
 
 class Maintainer:
-    """An oracle and an algorithm, for the network with one set of posted constraints."""
+    """An oracle, a propagator and an algorithm, for the network with one set of posted constraints."""
 
     def __init__(self, oracle: Oracle, level: Level, algorithm: str | None) -> None:
-        self.oracle = oracle
+        self.oracle, self.propagator = oracle, propagator_for(oracle)
         self.algorithm: Algorithm = create_algorithm(oracle, level, algorithm)
         own = self.algorithm.solutions if isinstance(self.algorithm, GIC1) else None
         self.solutions = SolutionTable(len(oracle.index)) if own is None else own
@@ -74,7 +73,7 @@ class Workspace:
 
     def __init__(self, oracle: Oracle, level: Level, algorithm: str | None) -> None:
         self.network, self.index, self.level = oracle.network, oracle.index, level
-        self.is_gic = level is gic
+        self.traits = traits_of(level)
         self.plain = Maintainer(oracle, level, algorithm)
         self._algorithm, self._widest = algorithm, oracle
         self._extended: OrderedDict[tuple[Constraint, ...], Maintainer] = OrderedDict()
@@ -97,12 +96,12 @@ class Workspace:
     def _new_maintainer(self, constraints: Sequence[Constraint]) -> Maintainer:
         """Only a new constraint needs a new oracle. Fewer constraints are a view on the last one."""
         network = self.network.with_constraints(constraints)
-        if network._is_part_of(self._widest.network):
+        if network.is_part_of(self._widest.network):
             oracle = self._widest.view(network)
         else:
             oracle = self.plain.oracle.for_network(network)
             # A constraint that cannot be solved raises here, and must not stay behind in the widest oracle.
-            oracle._flattened(NEVER)
+            propagator_for(oracle).flattened(NEVER)
             self._widest = oracle
         maintainer, known = Maintainer(oracle, self.level, self._algorithm), self.plain.solutions
         scope = self.index.numbers({variable for constraint in constraints for variable in constraint.scope})
@@ -142,7 +141,6 @@ class WorkspacePool:
 
     def _new_workspace(self) -> Workspace:
         oracle = self._first.for_network(self._first.network)
-        oracle._flat = self._first._flat
         workspace = Workspace(oracle, self._level, self._algorithm)
         workspace.plain.solutions.extend(self._root_witnesses)
         workspace.plain.solutions.pin()

@@ -134,34 +134,33 @@ class Domains(Mapping[str, tuple[Value, ...]]):
 
     def __init__(self, index: ValueIndex, mask: Mask, *, sparse: bool = False) -> None:
         """If `sparse`, variables with no value in `mask` are left out."""
-        self._index, self._mask, self._sparse = index, mask, sparse
+        #: The numbering of values, and one flag for each. Others may share the flags, so do not change them.
+        self.index, self.mask, self._sparse = index, mask, sparse
 
     def __getitem__(self, variable: str) -> tuple[Value, ...]:
-        if variable not in self._index.position:
-            raise _NoSuchVariable(str(unknown_name("variable", variable, self._index.variables)))
-        values = self._index.values(variable, self._mask)
+        if variable not in self.index.position:
+            raise _NoSuchVariable(str(unknown_name("variable", variable, self.index.variables)))
+        values = self.index.values(variable, self.mask)
         if self._sparse and not values:
             raise KeyError(variable)
         return values
 
     def __contains__(self, variable: object) -> bool:
-        if not isinstance(variable, str) or variable not in self._index.position:
+        if not isinstance(variable, str) or variable not in self.index.position:
             return False
-        return not self._sparse or bool(self._mask[self._index.span(variable)].any())
+        return not self._sparse or bool(self.mask[self.index.span(variable)].any())
 
     def __iter__(self) -> Iterator[str]:
-        names = self._index.variables
-        return (
-            map(names.__getitem__, self._index.owners(self._mask).tolist()) if self._sparse else iter(names)
-        )
+        names = self.index.variables
+        return map(names.__getitem__, self.index.owners(self.mask).tolist()) if self._sparse else iter(names)
 
     def __len__(self) -> int:
-        return len(self._index.owners(self._mask) if self._sparse else self._index.variables)
+        return len(self.index.owners(self.mask) if self._sparse else self.index.variables)
 
     @property
     def size(self) -> int:
         """The number of values, over all variables."""
-        return int(np.count_nonzero(self._mask))
+        return int(np.count_nonzero(self.mask))
 
     def __repr__(self) -> str:
         return repr(dict(self))

@@ -131,6 +131,12 @@ class Network:
         extended._name, extended._features = self._name, self._features
         return extended
 
+    def is_part_of(self, whole: Network) -> bool:
+        """Whether this is a sub-instance of `whole`: its variables, domains and constraints are all found there."""
+        return self._domains.items() <= whole._domains.items() and all(
+            map(whole._positions.__contains__, self._constraints)
+        )
+
     def positions(self, constraints: Iterable[Constraint]) -> list[int]:
         """Where each of the `constraints` stands in `self.constraints`."""
         try:
@@ -176,19 +182,6 @@ class Network:
         part._domains = {variable: self._domains[variable] for variable in in_order}
         part._constraints, part._name, part._features = tuple(constraints), "", None
         return part
-
-    def _with_domains(
-        self, domains: Mapping[str, Iterable[Value]], constraints: Iterable[Constraint]
-    ) -> Network:
-        """The same variables with fewer values. A constraint may still mention a value that is gone."""
-        smaller = self._part(self._domains, constraints)
-        smaller._domains, smaller._name, smaller._features = _declared(domains), self._name, self._features
-        return smaller
-
-    def _is_part_of(self, whole: Network) -> bool:
-        return self._domains.items() <= whole._domains.items() and all(
-            map(whole._positions.__contains__, self._constraints)
-        )
 
     @cached_property
     def _variables(self) -> tuple[str, ...]:
@@ -257,3 +250,12 @@ def as_collections(assign: Assignment | None) -> dict[str, tuple[Value, ...]]:
         name: tuple(values) if isinstance(values, Iterable) and not isinstance(values, str) else (values,)
         for name, values in (assign or {}).items()
     }
+
+
+def with_domains(
+    network: Network, domains: Mapping[str, Iterable[Value]], constraints: Iterable[Constraint]
+) -> Network:
+    """The same variables with fewer values. A constraint may still mention a value that is gone."""
+    smaller = network._part(network.variables, constraints)
+    smaller._domains, smaller._name, smaller._features = _declared(domains), network.name, network.features
+    return smaller

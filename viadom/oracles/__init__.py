@@ -1,7 +1,7 @@
 """The oracle contract, and the back ends by name. No solver is loaded until one is needed."""
 
-from viadom.oracles.contract import Answer, Oracle, Query, Verdict
-from viadom.oracles.mac.oracle import MacOracle
+from viadom.oracles.contract import Answer, Oracle, Query, Verdict, View
+from viadom.oracles.mac import MacOracle
 from viadom.oracles.registry import create_oracle, oracle_names
 from viadom.runtime.deadline import Deadline, OutOfTime
 
@@ -13,6 +13,7 @@ __all__ = [
     "OutOfTime",
     "Query",
     "Verdict",
+    "View",
     "create_oracle",
     "oracle_names",
 ]

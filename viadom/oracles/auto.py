@@ -1,52 +1,76 @@
-"""The `auto` oracle: the native search first, and for what stays hard, a race between the back ends."""
+"""The `auto` oracle: the native search within a budget, and for what stays hard, a portfolio that races."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from math import ceil
 from time import perf_counter
 
-from viadom.models.constraints import Constraint
+from viadom.engine.service import Propagator
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Query, Verdict, View
 from viadom.oracles.portfolio import Entrant, Portfolio, Result
+from viadom.oracles.propagation import propagator_for
 from viadom.oracles.registry import create_oracle
-from viadom.runtime.deadline import NEVER, Deadline, OutOfTime
+from viadom.runtime.deadline import Deadline, OutOfTime
 
-#: The native search may save up this many conflicts. While they last no clock is involved, so counters repeat.
-_MOST_CONFLICTS = 500
-#: It earns this many with each query. Once they have run out, it earns as many as take `_WORTH_A_RACE` seconds.
-_FEW_CONFLICTS, _WORTH_A_RACE = 10, 0.002
-#: The conflicts that `sat` has to itself while it leads.
-_SAT_CONFLICTS = 50
-#: A back end that keeps losing may waste this many seconds, and then this share of the winners' time.
+#: A race costs about this many seconds to start, so a query that is over sooner is not worth one.
+_RACE_OVERHEAD = 0.002
+#: The conflicts that `mac` has alone before a race that it does not lead, and those that `sat` has while it leads.
+_MAC_CONFLICTS, _SAT_CONFLICTS = 10, 50
+#: A back end may spend this many seconds on races that it loses, and then this share of the winners' time.
 _GRACE, _SHARE = 0.5, 0.1
-#: Whatever it has wasted, it joins a query that has taken this many times as long as the hard ones lately.
+#: Even past that, it joins a query that has taken this many times as long as recent races.
 _UNUSUAL = 8
-#: The third in rank joins no sooner than this. At first that is CP-SAT, which is slow to load.
+#: The third in rank joins no sooner than this many seconds. At first that is CP-SAT, which is slow to load.
 _THIRD_AFTER = 1.0
-#: Tries on the caller's thread delay the leader, so they save up little.
-_MOST_TRYING = 0.01
+#: The most seconds in a row that `mac` may delay another leader, by trying queries first and failing.
+_LONGEST_DELAY = 0.01
+
+
+@dataclass
+class _ConflictBudget:
+    """What `mac` may spend before a race. While it lasts no clock is involved, so counters repeat."""
+
+    limit: int = 500
+    refill_per_query: int = 10
+    left: int = 500
+
+    def refill(self) -> int:
+        self.left = min(self.left + self.refill_per_query, self.limit)
+        return self.left
+
+    def spend(self, conflicts: int, seconds: float, has_answered: bool) -> None:
+        """Steering a solution can overdraw it. Once it is empty, a query gets as long as a race takes to start."""
+        self.left -= conflicts
+        if self.left < 0 or not has_answered:
+            self.left, self.refill_per_query = (
+                min(self.left, 0),
+                max(ceil(conflicts * _RACE_OVERHEAD / seconds), 1),
+            )
 
 
 class AutoOracle(Oracle):
     """The back end that has lately won the races leads: it tries each query alone, and starts each race."""
 
+    answered_by = frozenset({"mac"})
+    is_trusted = defers_to_propagation = True
+
     def __init__(self, network: Network) -> None:
         super().__init__(network)
-        self._members: dict[str, Oracle] = {"mac": self._native}
-        self._portfolio = Portfolio(host="mac")
+        self._members: dict[str, Oracle] = {"mac": create_oracle(network, "mac")}
+        self._engine = propagator_for(self._members["mac"])
+        self._portfolio, self._budget = Portfolio(host="mac"), _ConflictBudget()
         self._ranking = ["mac", "sat", "cpsat"]
-        self._credit = dict.fromkeys(self._ranking, 0.0)
-        self._back_ends = self._native._back_ends
-        self._savings, self._wage = _MOST_CONFLICTS, _FEW_CONFLICTS
-        #: The seconds that each may still lose in races, and that `mac` may lose by trying before the leader.
-        self._allowance, self._trying = dict.fromkeys(self._ranking, _GRACE), 0.0
+        self._score = dict.fromkeys(self._ranking, 0.0)
+        #: The seconds that each may still spend on races that it loses, and by which `mac` may delay the leader.
+        self._losing_budget, self._delay_budget = dict.fromkeys(self._ranking, _GRACE), 0.0
         #: What a race has lately taken, and what any query has taken since `mac` lost the lead.
         self._race_seconds = self._query_seconds = 0.0
 
     def prepare(self, deadline: Deadline) -> None:
-        self._propagator(deadline).prepare(deadline)
+        self._members["mac"].prepare(deadline)
 
     @property
     def nodes(self) -> int:
@@ -55,43 +79,39 @@ class AutoOracle(Oracle):
     def search_solution_for(self, query: Query) -> Answer:
         return self._answer(query, self._member)
 
+    def shared_propagator(self) -> Propagator:
+        return self._engine
+
     def view(self, subinstance: Network) -> Oracle:
         return _AutoView(self, subinstance)
 
     def _answer(self, query: Query, member: Callable[[str], Oracle]) -> Answer:
+        if query.effort is not None:
+            return member("mac").search_solution_for(query)
         try:
-            self._propagator(query.deadline)
-            if query.effort is not None:
-                return member("mac").search_solution_for(query)
-            return (
-                self._with_mac_ahead(query, member)
-                if self._ranking[0] == "mac"
-                else self._with_mac_behind(query, member)
+            return (self._with_mac_ahead if self._ranking[0] == "mac" else self._with_mac_behind)(
+                query, member
             )
         except OutOfTime:
             return Answer.unknown()
 
     def _with_mac_ahead(self, query: Query, member: Callable[[str], Oracle]) -> Answer:
-        budget = self._savings = min(self._savings + self._wage, _MOST_CONFLICTS)
-        if budget > 0:
-            before, started = self._native._conflicts, perf_counter()
-            answer = _attempt(member("mac"), query, budget)
-            spent = self._native._conflicts - before
-            # Steering a solution is not bound by the effort, and can leave a debt.
-            self._savings -= spent
-            if self._savings < 0 or not answer:
-                self._savings = min(self._savings, 0)
-                self._wage = max(ceil(spent * _WORTH_A_RACE / (perf_counter() - started)), 1)
+        if (effort := self._budget.refill()) > 0:
+            before, started = self._engine.counters[1], perf_counter()
+            answer = _attempt(member("mac"), query, effort)
+            self._budget.spend(
+                self._engine.counters[1] - before, perf_counter() - started, answer is not None
+            )
             if answer:
                 return answer
         return self._race(query, member)
 
     def _with_mac_behind(self, query: Query, member: Callable[[str], Oracle]) -> Answer:
         """The native search is far quicker on easy queries, so it still tries first for as long as that pays."""
-        if self._trying >= 0:
+        if self._delay_budget >= 0:
             started = perf_counter()
-            answer = _attempt(member("mac"), query, _FEW_CONFLICTS)
-            self._trying += (self._query_seconds if answer else 0) - (perf_counter() - started)
+            answer = _attempt(member("mac"), query, _MAC_CONFLICTS)
+            self._delay_budget += (self._query_seconds if answer else 0) - (perf_counter() - started)
             if answer:
                 return answer
         started, answer = perf_counter(), None
@@ -100,7 +120,7 @@ class AutoOracle(Oracle):
         answer = answer or self._race(query, member)
         seconds = perf_counter() - started
         self._query_seconds = min(seconds, 2 * self._query_seconds or seconds)
-        self._trying = min(self._trying + _SHARE * seconds, _MOST_TRYING)
+        self._delay_budget = min(self._delay_budget + _SHARE * seconds, _LONGEST_DELAY)
         return answer
 
     def _race(self, query: Query, member: Callable[[str], Oracle]) -> Answer:
@@ -109,7 +129,7 @@ class AutoOracle(Oracle):
         (leader, second, third), unusual = self._ranking, _UNUSUAL * self._race_seconds
         entrants = [
             Entrant(leader),
-            Entrant(second, delay=0 if self._allowance[second] > 0 else unusual),
+            Entrant(second, delay=0 if self._losing_budget[second] > 0 else unusual),
             Entrant(third, delay=max(unusual, _THIRD_AFTER), part_time=True),
         ]
         result = self._portfolio.race(query, member, entrants)
@@ -120,22 +140,17 @@ class AutoOracle(Oracle):
         """A win counts for as much as its query cost, so a lucky one does not unseat the leader."""
         winner, seconds = result.winner, max(result.seconds.values())
         for name in self._ranking:
-            self._credit[name] = 0.8 * self._credit[name] + seconds * (name == winner)
+            self._score[name] = 0.8 * self._score[name] + seconds * (name == winner)
             change = _GRACE if name == winner else _SHARE * seconds - result.seconds.get(name, 0)
-            self._allowance[name] = min(self._allowance[name] + change, _GRACE)
-        self._ranking.sort(key=lambda name: -self._credit[name])
-        self._back_ends |= self._member(winner)._back_ends
+            self._losing_budget[name] = min(self._losing_budget[name] + change, _GRACE)
+        self._ranking.sort(key=lambda name: -self._score[name])
+        self.answered_by |= self._member(winner).answered_by
         self._race_seconds = (3 * self._race_seconds + seconds) / 4
 
     def _member(self, name: str) -> Oracle:
         if name not in self._members:
-            member = create_oracle(self.network, name)
-            member._flat = self._flat
-            self._members[name] = member
+            self._members[name] = create_oracle(self.network, name)
         return self._members[name]
-
-    def _propagates_exactly(self, constraint: Constraint) -> bool:
-        return self._propagator(NEVER)._propagates_exactly(constraint)
 
 
 def _attempt(oracle: Oracle, query: Query, effort: int) -> Answer | None:
@@ -155,9 +170,10 @@ class _AutoView(View):
     def search_solution_for(self, query: Query) -> Answer:
         return self.whole._answer(query, self._member)
 
+    def shared_propagator(self) -> Propagator:
+        return propagator_for(self._member("mac"))
+
     def _member(self, name: str) -> Oracle:
-        if name == "mac":
-            return self._propagator(NEVER)
         if name not in self._views:
             self._views[name] = self.whole._member(name).view(self.network)
         return self._views[name]

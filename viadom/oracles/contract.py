@@ -7,19 +7,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viadom.models.constraints import Constraint
-from viadom.models.index import Indices, Mask, Solution
+from viadom.engine.service import Propagator
+from viadom.models.index import Mask, Solution
 from viadom.models.network import Network
+from viadom.oracles.propagation import propagator_for
 from viadom.runtime.deadline import NEVER, Deadline
-
-if TYPE_CHECKING:
-    from viadom.flat.primitives import FlatNetwork
-    from viadom.oracles.mac.oracle import MacOracle
 
 
 @dataclass(slots=True)
@@ -95,9 +92,16 @@ class Oracle(ABC):
 
     #: Whether each solution is the first in the order of the variables and their values.
     lexicographic = False
-    #: The built-in back ends that have answered for it, so that a second opinion comes from another.
-    _back_ends: frozenset[str] = frozenset()
-    _flat: FlatNetwork | None = None
+    #: Whether propagation may answer in its place about one constraint, where that is exact.
+    defers_to_propagation = False
+    #: Whether its solutions are used without a check on their shape. A subclass does not inherit this.
+    is_trusted = False
+    #: The built-in back ends that have answered for it, so that `verify` asks another for a second opinion.
+    answered_by: frozenset[str] = frozenset()
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        cls.is_trusted = vars(cls).get("is_trusted", False)
 
     def __init__(self, network: Network) -> None:
         self.network = network
@@ -144,32 +148,7 @@ class Oracle(ABC):
 
     def propagate(self, within: Mask, value: int | None = None, deadline: Deadline = NEVER) -> Mask | None:
         """What cheap propagation leaves of the domains, or `None` after a wipe-out. May raise `OutOfTime`."""
-        return self._propagator(deadline).propagate(within, value, deadline)
-
-    def _propagates_exactly(self, constraint: Constraint) -> bool:
-        """Whether `propagate` may stand in for this oracle in enforcing GAC on `constraint`."""
-        return False
-
-    def _blame(self, values: Indices) -> list[Constraint]:
-        """The constraints by which the last `propagate` removed these `values`."""
-        return self._native._blame(values)
-
-    def _flattened(self, deadline: Deadline) -> FlatNetwork:
-        from viadom.flat.lowering import flatten
-
-        if self._flat is None:
-            self._flat = flatten(self.network, deadline)
-        return self._flat
-
-    def _propagator(self, deadline: Deadline) -> Oracle:
-        self._native._flat = self._flattened(deadline)
-        return self._native
-
-    @cached_property
-    def _native(self) -> MacOracle:
-        from viadom.oracles.mac.oracle import MacOracle
-
-        return MacOracle(self.network)
+        return propagator_for(self).propagate(within, value, deadline)
 
     @cached_property
     def _rebuilt(self) -> Callable[[Network], Oracle]:
@@ -182,8 +161,8 @@ class View(Oracle):
 
     def __init__(self, whole: Oracle, subinstance: Network) -> None:
         self.whole, self.network, self.index = whole, subinstance, whole.index
-        self.lexicographic = whole.lexicographic
-        self._native_view: Oracle | None = None
+        self.lexicographic, self.is_trusted = whole.lexicographic, whole.is_trusted
+        self.defers_to_propagation = whole.defers_to_propagation
 
     @property
     def nodes(self) -> int:
@@ -192,16 +171,8 @@ class View(Oracle):
     def view(self, subinstance: Network) -> Oracle:
         return self.whole.view(subinstance)
 
-    def _blame(self, values: Indices) -> list[Constraint]:
-        return self.whole._blame(values)
-
-    def _propagates_exactly(self, constraint: Constraint) -> bool:
-        return self.whole._propagates_exactly(constraint)
-
-    def _propagator(self, deadline: Deadline) -> Oracle:
-        if self._native_view is None:
-            self._native_view = self.whole._propagator(deadline).view(self.network)
-        return self._native_view
+    def shared_propagator(self) -> Propagator:
+        return propagator_for(self.whole).view(self.network)
 
 
 class _RebuiltView(View):
@@ -216,5 +187,5 @@ class _RebuiltView(View):
             effort=query.effort,
             after=None if query.after is None else np.searchsorted(values, query.after).astype(np.int32),
         )
-        self.whole._back_ends |= rebuilt._back_ends
+        self.whole.answered_by |= rebuilt.answered_by
         return Answer(answer.verdict) if answer.solution is None else Answer.found(values[answer.solution])

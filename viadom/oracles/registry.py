@@ -14,7 +14,7 @@ OracleSpec: TypeAlias = str | Callable[[Network], Oracle] | Oracle
 _ENTRY_POINTS = "viadom.oracles"
 _BUILT_IN = {
     "auto": ("viadom.oracles.auto", "AutoOracle"),
-    "mac": ("viadom.oracles.mac.oracle", "MacOracle"),
+    "mac": ("viadom.oracles.mac", "MacOracle"),
     "sat": ("viadom.oracles.sat.oracle", "SatOracle"),
     "cpsat": ("viadom.oracles.cpsat", "CpSatOracle"),
 }

@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from viadom.consistency.algorithms import DEFAULT_MEMORY_LIMIT, Algorithm, create_algorithm
-from viadom.consistency.checks import Level
+from viadom.consistency.checks import Level, traits_of
 from viadom.consistency.closure import Closure
-from viadom.consistency.definitions import gic
-from viadom.consistency.enforcer import Enforcer, OutOfMemory
+from viadom.consistency.enforcer import Enforcer
 from viadom.consistency.names import as_level
-from viadom.consistency.run import Progress, Pruning, Run, WipeOut
+from viadom.consistency.run import OutOfMemory, Progress, Pruning, Run, WipeOut
 from viadom.consistency.sharing import SharedClosure
 from viadom.consistency.verification import verify_closure
 from viadom.errors import ViadomWarning
@@ -56,9 +55,9 @@ def enforce(
     worker = create_algorithm(create_oracle(network, oracle), level, algorithm, memory_limit, effort)
     pruning, wiped_out_in, stopped_by = Pruning(start), None, None
     try:
-        with _helped(worker, oracle, jobs, scheduler) as team:
+        with _helped(worker, oracle, jobs, scheduler) as shared:
             run.prepare(worker.oracle)
-            team.enforce(pruning, run)
+            shared.enforce(pruning, run)
         if not pruning.is_finished:
             stopped_by = STOPS[OutOfTime] if run.deadline.expired else "oracle"
     except WipeOut as wipe_out:
@@ -75,7 +74,9 @@ def enforce(
         except (OutOfTime, KeyboardInterrupt) as stop:
             # What could not be verified is not claimed.
             pruning, wiped_out_in, stopped_by = Pruning(start), None, STOPS[type(stop)]
-    return Closure(network, start, pruning, solutions, stats, wiped_out_in, stopped_by, level is gic)
+    return Closure(
+        network, start, pruning, solutions, stats, wiped_out_in, stopped_by, traits_of(level).is_global
+    )
 
 
 @contextmanager

@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 from viadom.consistency.closure import Status
 from viadom.consistency.gic import GIC4
 from viadom.consistency.run import Progress, Pruning, Run, Stats, WipeOut
+from viadom.engine.service import Propagator
 from viadom.models.constraints import STAR, Relation, Table
 from viadom.models.index import Domains, Indices, Mask, Solution, ValueIndex
-from viadom.models.network import Network, starting_domains
+from viadom.models.network import Network, starting_domains, with_domains
 from viadom.oracles.contract import Oracle
+from viadom.oracles.propagation import propagator_for
 from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.runtime.deadline import OutOfTime
 
@@ -52,13 +54,14 @@ def tighten(
     result is incomplete: it has the same solutions, but may keep rows that are in none.
     """
     run, pruning = Run(timeout, progress), Pruning(starting_domains(network))
-    gic, tables, is_finished = GIC4(create_oracle(network, oracle)), list[_Rows](), False
+    solver, tables, is_finished = create_oracle(network, oracle), list[_Rows](), False
+    gic = GIC4(solver, propagator_for(solver))
     try:
         run.prepare(gic.oracle)
         gic.enforce(pruning, run)
         allowing = [each for each in network.constraints if isinstance(each, Table) and not each.forbidden]
         tables = [_Rows(table, network.index, pruning.domains) for table in allowing]
-        _Search(gic.oracle, tables, run).settle_all(pruning.domains, list(gic.solutions))
+        _Search(solver, gic.propagator, tables, run).settle_all(pruning.domains, list(gic.solutions))
         is_finished = pruning.is_finished and not any(rows.open.any() for rows in tables)
     except WipeOut:
         return Tightening(Status.INCONSISTENT, None, len(network.index), 0, run.stats())
@@ -70,7 +73,7 @@ def tighten(
     ]
     return Tightening(
         Status.CONSISTENT if is_finished else Status.INCOMPLETE,
-        network._with_domains(Domains(network.index, pruning.domains), constraints),
+        with_domains(network, Domains(network.index, pruning.domains), constraints),
         int(np.count_nonzero(~pruning.domains)),
         sum(int(np.count_nonzero(rows.valid > rows.kept)) for rows in tables),
         run.stats(),
@@ -123,8 +126,8 @@ def _keys(rows: NDArray[Any]) -> NDArray[np.void]:
 
 
 class _Search:
-    def __init__(self, oracle: Oracle, tables: list[_Rows], run: Run) -> None:
-        self._oracle, self._run = oracle, run
+    def __init__(self, oracle: Oracle, propagator: Propagator, tables: list[_Rows], run: Run) -> None:
+        self._oracle, self._propagator, self._run = oracle, propagator, run
         self._tables = sorted(tables, key=lambda rows: -len(rows.open))
         self._found: list[Solution] = []
 
@@ -156,7 +159,7 @@ class _Search:
         if run.wants_progress:
             total = sum(len(each.open) for each in self._tables)
             run.report("tuples", total - sum(np.count_nonzero(each.open) for each in self._tables), total)
-        domains = self._oracle.propagate(within, value, run.deadline) if len(rows) else None
+        domains = self._propagator.propagate(within, value, run.deadline) if len(rows) else None
         alive = np.zeros(len(rows), np.bool_) if domains is None else table.within(domains, rows)
         table.kept[rows[~alive]] = table.open[rows[~alive]] = False
         rows = rows[alive]

@@ -32,12 +32,12 @@ _ARRAYS: dict[Any, tuple[type, Any]] = {
 }
 
 
-def kernel(function: _Function) -> _Function:
+def kernel(function: _Function, inline: bool = False) -> _Function:
     """Compiled as part of each entry point that reaches it.
 
     Each caller has all its callees optimised once more, so a shallow call tree compiles much faster.
     """
-    return extending.register_jitable(error_model="numpy")(function)
+    return extending.register_jitable(error_model="numpy", inline="always" if inline else "never")(function)
 
 
 def entry_point(function: _Function) -> _Function:
@@ -76,7 +76,7 @@ def _count_trailing_zeros(context: Any, builder: Any, signature: Any, arguments:
 @cache
 def digest(folder: Path) -> str:
     """Changes whenever a kernel in `folder` may have."""
-    sources = [Path(__file__), *sorted(folder.glob("*.py"))]
+    sources = [Path(__file__), *sorted(folder.rglob("*.py"))]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
 
 
@@ -91,13 +91,15 @@ class Struct:
     """Annotate each field as `int`, `Ints`, `Shorts`, `Flags` or another struct. Kernels can assign to an `int`."""
 
     _numba_type_: ClassVar[_StructType]
-    _layout: ClassVar[dict[str, tuple[int, Any]]]
-    _defaults: ClassVar[dict[str, int]]
+    _layout: ClassVar[dict[str, tuple[int, Any]]] = {}
+    _defaults: ClassVar[dict[str, int]] = {}
 
-    def __init_subclass__(cls) -> None:
-        annotations = inspect.get_annotations(cls)
+    def __init_subclass__(cls, parts: dict[str, type["Struct"]] | None = None) -> None:
+        """A struct has the fields of its base, its own, and then the `parts`."""
+        annotations = {name: kind for name, (_, kind) in cls._layout.items()}
+        annotations |= inspect.get_annotations(cls) | (parts or {})
         cls._layout = {name: (slot, kind) for slot, (name, kind) in enumerate(annotations.items())}
-        cls._defaults = {name: vars(cls)[name] for name in annotations if name in vars(cls)}
+        cls._defaults = cls._defaults | {name: vars(cls)[name] for name in annotations if name in vars(cls)}
         fields = {}
         for name, (slot, kind) in cls._layout.items():
             if kind is int:

@@ -115,7 +115,7 @@ class Trial:
             limit: dict[str, Any] = {"deadline": Deadline(0)} if self._chance(0.5) else {"effort": 1}
             self._ask(subject, value, **hints, **limit)
         self._ask(subject, value, **hints)
-        if type(subject.oracle).propagate is not Oracle.propagate:
+        if subject.oracle.defers_to_propagation or type(subject.oracle).propagate is not Oracle.propagate:
             self._propagate(subject, value)
 
     def _ask(self, subject: _Subject, value: int | None, **hints: Any) -> None:

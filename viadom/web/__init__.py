@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from viadom.errors import MissingExtraError
+from viadom import MissingExtraError
 
 if find_spec("fastapi") is None:
     raise MissingExtraError.of("The web service", "web")

@@ -5,10 +5,8 @@ from collections.abc import Iterable
 
 from fastapi import FastAPI
 
-from viadom.consistency.checks import Level
-from viadom.errors import InputError
-from viadom.interactive.configurator import Configurator
-from viadom.models.network import Network
+from viadom import Configurator, InputError, Network
+from viadom.levels import Level
 from viadom.oracles.registry import OracleSpec
 from viadom.web import refusals
 from viadom.web.assets import page_routes

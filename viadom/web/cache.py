@@ -4,8 +4,7 @@ from collections import OrderedDict
 from collections.abc import Sequence
 from threading import Lock
 
-from viadom.interactive.configurator import Configurator
-from viadom.models.decisions import Decision
+from viadom import Configurator, Decision
 
 #: A decision as a plain tuple, which is hashed and compared without a call to Python.
 _Key = tuple[object, ...]

@@ -8,13 +8,8 @@ from typing import Any
 import numpy as np
 from pydantic_core import PydanticSerializationError, to_json
 
+from viadom import Decision, Domains, Explanation, Feature, Network, Value
 from viadom.interactive.storage import encoded_decision
-from viadom.models.decisions import Decision
-from viadom.models.features import Feature
-from viadom.models.index import Domains
-from viadom.models.network import Network
-from viadom.models.values import Value
-from viadom.queries.conflict import Explanation
 
 
 def as_json(answer: object) -> bytes:
@@ -56,7 +51,7 @@ class DomainEncoder:
 
     def narrowed(self, domains: Domains) -> dict[str, list[Value]]:
         """The domains that differ from the model's."""
-        index, mask = self._index, domains._mask
+        index, mask = self._index, domains.mask
         sizes = index.sizes(mask)
         differs = sizes < np.diff(index.first)
         values = self._values[mask & differs[index.owner]].tolist()

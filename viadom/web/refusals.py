@@ -9,8 +9,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from viadom.errors import InputError, Undecided, UnknownNameError
-from viadom.interactive.explanations import ImpossibleDecision
+from viadom import ImpossibleDecision, InputError, Undecided, UnknownNameError
 from viadom.interactive.storage import encoded_decision
 from viadom.web.encoding import encoded_explanation
 

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, field_validator, model_validator
 
+from viadom import Decision
 from viadom.interactive import storage
-from viadom.models.decisions import Decision
 
 NO_POSTING = "The service takes no posted constraints, as their cost has no bound. Put them in the model."
 

@@ -4,9 +4,8 @@ import time
 from hashlib import sha256
 from typing import Any
 
-from viadom.interactive.configurator import Configurator
+from viadom import Configurator, Network
 from viadom.interactive.storage import encoded_decision
-from viadom.models.network import Network
 from viadom.web import schemas
 from viadom.web.cache import Cache
 from viadom.web.encoding import (

@@ -16,7 +16,7 @@ from viadom.cli.exits import ExitStatus, finish, status_of
 from viadom.cli.inputs import parse_assignments, parse_level, parse_limits, read_model
 from viadom.cli.terminal import note, print_json, say
 from viadom.cli.wording import pointer_to_explain
-from viadom.formats.source import read_source
+from viadom.formats import read_text
 
 
 def configure(
@@ -65,7 +65,7 @@ def _script(limits: Limits, encoding: str | None) -> Iterator[tuple[int, str]]:
     chunks = iter(partial(sys.stdin.buffer.read, 2**20), b"")
     stream = io.BytesIO(b"".join(islice(chunks, limits.bytes // 2**20 + 1)))
     stream.name = "standard input"
-    text = read_source(stream, limits, encoding).text if stream.getvalue().strip() else ""
+    text = read_text(stream, limits=limits, encoding=encoding) if stream.getvalue().strip() else ""
     return enumerate(text.split("\n"), 1)
 
 

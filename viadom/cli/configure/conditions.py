@@ -8,11 +8,8 @@ from functools import reduce
 from operator import add, and_, floordiv, mod, mul, sub
 
 import viadom
-from viadom import Constraint, Expression, InputError, Network, Variable
+from viadom import Constraint, Expression, InputError, Network, Operand, UnknownNameError, Value, Variable
 from viadom.cli.configure.words import QUOTED
-from viadom.errors import unknown_name
-from viadom.models.expressions import Operand
-from viadom.models.values import Value
 
 _IMPLIES = "__implies__"
 _LARGEST, _HIGHEST_POWER, _DEEPEST = 10**18, 64, 100
@@ -130,7 +127,7 @@ class _Reader:
             if isinstance(node, ast.Constant) and isinstance(node.value, str):
                 return self._network.parse_value(other.name, node.value)
             if isinstance(node, ast.Name) and text not in self._network and text not in self._in_backticks:
-                raise unknown_name("value or variable", text, [*domain, *self._network.variables])
+                raise UnknownNameError.of("value or variable", text, [*domain, *self._network.variables])
         return self.operand(node, depth)
 
     def _named(self, node: ast.expr) -> Expression | Value:
@@ -150,7 +147,7 @@ class _Reader:
 
 def _called(name: str, operands: list[Operand]) -> Expression:
     if name not in FUNCTIONS:
-        raise unknown_name("function", name, FUNCTIONS)
+        raise UnknownNameError.of("function", name, FUNCTIONS)
     arity, build = FUNCTIONS[name]
     if not operands or arity not in (None, len(operands)):
         raise InputError(f"{name} is given {len(operands)} operands, but takes {arity or 'one or more'}.")

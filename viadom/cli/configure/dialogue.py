@@ -11,7 +11,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from viadom import Configurator, Decision, InputError, Network, Progress, Status, Step
+from viadom import (
+    Configurator,
+    Decision,
+    InputError,
+    Network,
+    Progress,
+    Status,
+    Step,
+    UnknownNameError,
+    Value,
+)
 from viadom.cli.configure import words
 from viadom.cli.configure.conditions import SYNTAX, parse_condition
 from viadom.cli.terminal import progress_bar, table
@@ -26,9 +36,7 @@ from viadom.cli.wording import (
     left_out,
     listed,
 )
-from viadom.errors import unknown_name
-from viadom.formats.csv.reader import TABLE_SUFFIXES
-from viadom.models.values import Value
+from viadom.formats import format_of
 
 #: What follows each command, and what it does. `Dialogue` has a method of the same name.
 COMMANDS = {
@@ -233,7 +241,7 @@ class Dialogue:
     def _save(self, text: str) -> Reply:
         path, model = _path(text), os.path.realpath(self._file)
         target = Path(os.path.realpath(path))
-        if str(target) == model or (str(target.parent) == model and target.suffix.lower() in TABLE_SUFFIXES):
+        if str(target) == model or (str(target.parent) == model and format_of(target) == "csv"):
             raise InputError(f"{path} belongs to the model. Save the decisions under another name.")
         self.configurator.save(path)
         return Reply([f"Saved {counted(len(self.configurator.decisions), 'decision')} in {path}."], {})
@@ -243,7 +251,7 @@ class Dialogue:
 
     def _help(self, text: str) -> Reply:
         if text and text not in COMMANDS:
-            raise unknown_name("command", text, COMMANDS)
+            raise UnknownNameError.of("command", text, COMMANDS)
         lines = table(
             [(f"{name} {COMMANDS[name][0]}", COMMANDS[name][1]) for name in ([text] if text else COMMANDS)]
         )
@@ -266,7 +274,7 @@ class Dialogue:
             or words.unquoted(line.partition("=")[0].strip()) in self.network
         ):
             return "assign", line
-        raise unknown_name("command", word, COMMANDS)
+        raise UnknownNameError.of("command", word, COMMANDS)
 
     @contextmanager
     def _showing_progress(self) -> Iterator[None]:

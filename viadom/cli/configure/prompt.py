@@ -13,13 +13,12 @@ from prompt_toolkit.completion import CompleteEvent, Completer, Completion, Path
 from prompt_toolkit.document import Document
 from prompt_toolkit.output import create_output
 
-from viadom import InputError, ViadomError
+from viadom import InputError, Value, ViadomError
 from viadom.cli.configure import words
 from viadom.cli.configure.conditions import FUNCTIONS
 from viadom.cli.configure.dialogue import COMMANDS, Dialogue, Reply
 from viadom.cli.terminal import note
 from viadom.formats import printable
-from viadom.models.values import Value
 
 _MOST_COMPLETIONS = 500
 #: The word at the cursor, which may be within quotes that are still open.

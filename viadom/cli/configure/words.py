@@ -5,8 +5,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 
-from viadom import InputError, Network
-from viadom.models.values import Value
+from viadom import InputError, Network, Value
 
 QUOTED = r""""(?:[^"\\]|\\.)*"|'[^']*'"""
 _BREAK = re.compile(r"[\s,=]|$")

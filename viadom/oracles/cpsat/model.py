@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from viadom.flat import FALSE, STAR, TRUE, Distinct, FlatNetwork, Sum, Table
 from viadom.flat.builder import Cells
-from viadom.flat.primitives import FALSE, TRUE, Distinct, FlatNetwork, Sum, Table
-from viadom.models.constraints import STAR
 from viadom.models.index import Indices, Mask
 from viadom.oracles.contract import Answer
 

@@ -6,10 +6,11 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from viadom.errors import InputError, ModelError
+from viadom.flat import FlatNetwork, flatten
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Query
 from viadom.oracles.cpsat.model import Model, is_too_wide
-from viadom.oracles.sat.oracle import SatOracle
+from viadom.oracles.registry import create_oracle
 from viadom.runtime.deadline import Deadline, OutOfTime
 from viadom.runtime.threads import BackgroundSolve
 
@@ -31,10 +32,12 @@ _FIRST_BUDGET = 0.1
 
 
 class CpSatOracle(Oracle):
-    _back_ends = frozenset({"cpsat"})
+    answered_by = frozenset({"cpsat"})
+    is_trusted = True
 
     def __init__(self, network: Network) -> None:
         super().__init__(network)
+        self._flat: FlatNetwork | None = None
         self._model: Model | None = None
         #: Answers in place of CP-SAT where that cannot be trusted.
         self._stand_in: Oracle | None = None
@@ -77,11 +80,10 @@ class CpSatOracle(Oracle):
             # A run that was too slow to stop is still reading the model.
             self._run.wait(deadline)
         if self._model is None:
-            flat = self._flattened(deadline)
+            flat = self._flat = self._flat or flatten(self.network, deadline)
             if self._stand_in is None and is_too_wide(flat):
-                self._stand_in = SatOracle(self.network)
-                self._stand_in._flat = flat
-                self._back_ends |= self._stand_in._back_ends
+                self._stand_in = create_oracle(self.network, "sat")
+                self.answered_by |= self._stand_in.answered_by
             if self._stand_in is not None:
                 self._stand_in.prepare(deadline)
                 return self._stand_in

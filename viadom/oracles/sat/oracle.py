@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from viadom.flat import flatten
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Query, View
 from viadom.oracles.sat.session import Part, Session
@@ -16,7 +17,8 @@ from viadom.runtime.deadline import Deadline, OutOfTime
 class SatOracle(Oracle):
     """Encodes the network once, asks by assumptions, and keeps what the `solver` learns."""
 
-    _back_ends = frozenset({"sat"})
+    answered_by = frozenset({"sat"})
+    is_trusted = True
 
     def __init__(self, network: Network, solver: str = "minisatgh") -> None:
         super().__init__(network)
@@ -60,7 +62,7 @@ class SatOracle(Oracle):
         if switchable not in self._sessions:
             deadline.check()
             self._sessions[switchable] = Session(
-                self._solver, self._flattened(deadline), self.index, switchable=switchable
+                self._solver, flatten(self.network, deadline), self.index, switchable=switchable
             )
         self._sessions[switchable].solver.load(deadline)
         return self._sessions[switchable]

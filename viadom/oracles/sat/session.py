@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viadom.flat.cnf.encoding import Encoding
-from viadom.flat.primitives import FlatNetwork
+from viadom.flat import Encoding, FlatNetwork
 from viadom.models.index import Indices, Mask, ValueIndex
 from viadom.oracles.contract import Answer, Query
 from viadom.oracles.sat.solver import Solver

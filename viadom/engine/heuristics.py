@@ -1,6 +1,6 @@
 """Which variable to branch on, and which of its values to try first."""
 
-from viadom.oracles.mac.state import BLOCK_BITS, DOM_DDEG, DOM_WDEG, FIRST_BUMP, LEXICOGRAPHIC, NONE, Engine
+from viadom.engine.state import BLOCK_BITS, DOM_DDEG, DOM_WDEG, FIRST_BUMP, LEXICOGRAPHIC, NONE, Engine
 from viadom.runtime.kernels import Ints, kernel
 
 

@@ -11,9 +11,10 @@ from typing import Any
 
 import numba
 
-from viadom.oracles.mac.search import search_slice, set_up_query
-from viadom.oracles.mac.state import Engine, FailedValues
-from viadom.oracles.mac.tables import read_rows
+from viadom.engine.kinds import Assembled
+from viadom.engine.propagators.compact_table import Tables, read_rows
+from viadom.engine.search import search_slice, set_up_query
+from viadom.engine.state import FailedValues
 from viadom.runtime import kernels
 from viadom.runtime.deadline import Deadline
 
@@ -53,9 +54,9 @@ def _start_child(failed_values: bool) -> subprocess.Popen[bytes] | None:
 
 def _compile(failed_values: bool) -> None:
     """Compile the entry points, or load them from the cache."""
-    engine, failed = Engine._numba_type_, FailedValues._numba_type_ if failed_values else numba.none
+    engine, failed = Assembled._numba_type_, FailedValues._numba_type_ if failed_values else numba.none
     signatures: dict[Any, tuple[Any, ...]] = {
-        read_rows: (engine, numba.int64, numba.int64),
+        read_rows: (Tables._numba_type_, *[numba.int64] * 4),
         set_up_query: (engine, numba.boolean),
         search_slice: (engine, failed, numba.boolean, numba.int64),
     }
@@ -70,7 +71,7 @@ def _compile(failed_values: bool) -> None:
 def _marker(failed_values: bool) -> Path | None:
     """A file that exists once Numba's cache holds these very kernels. `None` if there is no cache."""
     folder, here = search_slice.stats.cache_path, Path(__file__).parent  # type: ignore[attr-defined]
-    stamps = [(here / name).stat().st_mtime for name in ("search.py", "tables.py")]
+    stamps = [(here / name).stat().st_mtime for name in ("search.py", "propagators/compact_table.py")]
     key = repr((failed_values, kernels.digest(here), stamps, numba.__version__, sys.version))
     return (
         None if folder is None else Path(folder) / f"compiled-{hashlib.sha256(key.encode()).hexdigest()[:16]}"

@@ -1,7 +1,7 @@
 """Arc failed value consistency: Algorithm 2 of Lecoutre and Roussel (2009), on binary constraints."""
 
-from viadom.oracles.mac.domains import remove
-from viadom.oracles.mac.state import NONE, Engine
+from viadom.engine.domains import remove
+from viadom.engine.state import NONE, Engine
 from viadom.runtime.kernels import kernel
 
 

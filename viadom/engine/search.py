@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from viadom.oracles.mac.afvc import enforce_afvc
-from viadom.oracles.mac.domains import assign, backtrack, open_level, remove
-from viadom.oracles.mac.fvc import check_fvc
-from viadom.oracles.mac.heuristics import choose_value, choose_variable, weigh_conflict
-from viadom.oracles.mac.nogoods import propagate_nogoods, record_branch
-from viadom.oracles.mac.propagation import assume_target, load_domains, propagate, switch_part
-from viadom.oracles.mac.repair import adopt_candidate, next_repair
-from viadom.oracles.mac.state import (
+from viadom.engine.afvc import enforce_afvc
+from viadom.engine.domains import assign, backtrack, open_level, remove
+from viadom.engine.fvc import check_fvc
+from viadom.engine.heuristics import choose_value, choose_variable, weigh_conflict
+from viadom.engine.kinds import Assembled
+from viadom.engine.nogoods import propagate_nogoods, record_branch
+from viadom.engine.propagation import assume_target, load_domains, propagate, switch_part
+from viadom.engine.repair import adopt_candidate, next_repair
+from viadom.engine.state import (
     AFVC,
     DOM_WDEG,
     IN_ORDER,
@@ -25,10 +26,9 @@ from viadom.oracles.mac.state import (
     ROOT,
     SOLVED,
     TARGET,
-    Engine,
     FailedValues,
 )
-from viadom.oracles.mac.steering import conclude_try, is_worth_trying, start_steering, try_value
+from viadom.engine.steering import conclude_try, is_worth_trying, start_steering, try_value
 from viadom.runtime.kernels import entry_point, kernel
 
 #: Some milliseconds, in units of `Engine.work`.
@@ -40,7 +40,7 @@ _STEERING_CONFLICTS = 3
 
 
 @entry_point
-def set_up_query(engine: Engine, new_part: bool) -> bool:
+def set_up_query(engine: Assembled, new_part: bool) -> bool:
     """Propagate the part, the domains and the target, each on its level. False after a wipe-out."""
     search = engine.search
     if new_part:
@@ -54,7 +54,7 @@ def set_up_query(engine: Engine, new_part: bool) -> bool:
 
 
 @entry_point
-def search_slice(engine: Engine, failed: FailedValues | None, resume: bool, give_up_at: int) -> int:
+def search_slice(engine: Assembled, failed: FailedValues | None, resume: bool, give_up_at: int) -> int:
     """Search on from `set_up_query` or, with `resume`, from where the last slice stopped.
 
     `failed` is `engine.failed`, or `None` if that is off: Numba then leaves FVC and AFVC uncompiled.
@@ -90,7 +90,7 @@ def search_slice(engine: Engine, failed: FailedValues | None, resume: bool, give
 
 
 @kernel
-def _begin(engine: Engine) -> bool:
+def _begin(engine: Assembled) -> bool:
     """False if the target is already known to fail."""
     search = engine.search
     search.queries, engine.nogoods.count = search.queries + 1, 0
@@ -105,7 +105,7 @@ def _begin(engine: Engine) -> bool:
 
 
 @kernel
-def _restart(engine: Engine) -> None:
+def _restart(engine: Assembled) -> None:
     search = engine.search
     record_branch(engine)
     backtrack(engine, TARGET)
@@ -116,7 +116,7 @@ def _restart(engine: Engine) -> None:
 
 @kernel
 def _descend(
-    engine: Engine, failed: FailedValues | None, floor: int, conflict_limit: int, pause_at: int
+    engine: Assembled, failed: FailedValues | None, floor: int, conflict_limit: int, pause_at: int
 ) -> int:
     """Search below the current node, without backtracking above level `floor`."""
     search, domains, marks = engine.search, engine.domains, engine.marks
@@ -150,7 +150,7 @@ def _descend(
 
 
 @kernel
-def _next_decision(engine: Engine) -> int:
+def _next_decision(engine: Assembled) -> int:
     engine.work += 16
     if engine.search.strategy == REPAIR:
         return next_repair(engine)
@@ -159,7 +159,7 @@ def _next_decision(engine: Engine) -> int:
 
 
 @kernel
-def _filter(engine: Engine, failed: FailedValues | None) -> bool:
+def _filter(engine: Assembled, failed: FailedValues | None) -> bool:
     """GAC, and what only a search may infer, to a common fixpoint."""
     domains = engine.domains
     while propagate(engine):
@@ -180,7 +180,7 @@ def _filter(engine: Engine, failed: FailedValues | None) -> bool:
 
 
 @kernel
-def _skip_earlier_assignments(engine: Engine) -> bool:
+def _skip_earlier_assignments(engine: Assembled) -> bool:
     """Keep to the assignments from `search.after` on, in lexicographic order."""
     domains, part = engine.domains, engine.part
     for place in range(part.visible_count):
@@ -194,7 +194,7 @@ def _skip_earlier_assignments(engine: Engine) -> bool:
 
 
 @kernel
-def _inherit_failed_target(engine: Engine) -> None:
+def _inherit_failed_target(engine: Assembled) -> None:
     """A target that took a search to refute is a failed value for as long as the domains only shrink."""
     search, failed = engine.search, engine.failed
     took_search = search.nodes > search.nodes_at_start

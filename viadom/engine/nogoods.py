@@ -4,8 +4,8 @@ The branch at a restart is kept as one sequence of literals: decisions, which ar
 Each refutation holds wherever the decisions before it do, for as long as the query lasts.
 """
 
-from viadom.oracles.mac.domains import is_false, is_true, make_true
-from viadom.oracles.mac.state import NONE, TARGET, Engine
+from viadom.engine.domains import is_false, is_true, make_true
+from viadom.engine.state import NONE, TARGET, Engine
 from viadom.runtime.kernels import kernel
 
 

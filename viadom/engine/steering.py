@@ -1,8 +1,8 @@
 """Adding the caller's preferred values to a solution, so that one answer proves as many values as it can."""
 
-from viadom.oracles.mac.domains import assign, backtrack, open_level
-from viadom.oracles.mac.repair import adopt_candidate
-from viadom.oracles.mac.state import DOM_WDEG, REPAIR, TARGET, Engine
+from viadom.engine.domains import assign, backtrack, open_level
+from viadom.engine.repair import adopt_candidate
+from viadom.engine.state import DOM_WDEG, REPAIR, TARGET, Engine
 from viadom.runtime.kernels import kernel
 
 _MOST_SETBACKS = 6

@@ -1,18 +1,15 @@
 """Propagation to a fixpoint, and the three levels that a query starts from."""
 
-from viadom.oracles.mac.clauses import propagate_clauses, start_clause
-from viadom.oracles.mac.distincts import propagate_distinct
-from viadom.oracles.mac.domains import assign, backtrack, open_level, remove
-from viadom.oracles.mac.matrices import revise
-from viadom.oracles.mac.state import DISTINCT, LOADED, MATRIX, NONE, ROOT, SUM, TABLE, Engine, Propagators
-from viadom.oracles.mac.sums import propagate_sum
-from viadom.oracles.mac.tables import propagate_table
+from viadom.engine.clauses import propagate_clauses, start_clause
+from viadom.engine.domains import assign, backtrack, open_level, remove
+from viadom.engine.kinds import filter_domains, react
+from viadom.engine.state import LOADED, NONE, ROOT, Engine, Propagators
 from viadom.runtime.kernels import kernel
 
 
 @kernel
 def propagate(engine: Engine) -> bool:
-    """Clauses and matrices first, then cheap propagators, then costly ones. Each reaches its own fixpoint."""
+    """Clauses and eager propagators first, then cheap ones, then costly ones. Each reaches its own fixpoint."""
     propagators = engine.propagators
     while _announce_removals(engine):
         propagator = _dequeue(propagators)
@@ -20,16 +17,7 @@ def propagate(engine: Engine) -> bool:
             return True
         engine.domains.agent = propagator
         engine.work += 16
-        if propagators.kind[propagator] == TABLE:
-            consistent = propagate_table(engine, propagator)
-        elif propagators.kind[propagator] == SUM:
-            consistent = propagate_sum(engine, propagator)
-        elif propagators.kind[propagator] == DISTINCT:
-            consistent = propagate_distinct(engine, propagator)
-        else:
-            slot = propagators.start[propagator]
-            consistent = revise(engine, slot, slot + 1) and revise(engine, slot + 1, slot)
-        if not consistent:
+        if not filter_domains(engine, propagator):
             break
     _clear_queue(propagators)
     return False
@@ -58,10 +46,9 @@ def _announce_removals(engine: Engine) -> bool:
                 or engine.active[propagators.source[propagator]] != engine.epoch
             ):
                 continue
-            if propagators.kind[propagator] == MATRIX:
-                slot, domains.agent = propagators.start[propagator], propagator
-                is_second = propagators.variable[slot] != variable
-                if not revise(engine, slot + is_second, slot + 1 - is_second):
+            if propagators.eager[propagator]:
+                domains.agent = propagator
+                if not react(engine, propagator, variable):
                     return False
             elif propagator != domains.cause[value]:
                 _enqueue(propagators, propagator)

@@ -17,13 +17,13 @@ _WORDS: dict[str, dict[str, Any]] = {
 
 @dataclass(frozen=True)
 class Options:
-    heuristic: str
-    failed_values: str
-    repair: bool
-    steering: bool
-    nogoods: bool
-    matrices: bool
-    focus: bool
+    heuristic: str = "dom/wdeg"
+    failed_values: str = "none"
+    repair: bool = True
+    steering: bool = True
+    nogoods: bool = True
+    matrices: bool = True
+    focus: bool = True
 
     def __post_init__(self) -> None:
         if self.heuristic not in HEURISTICS:

@@ -7,8 +7,6 @@ from viadom.runtime.kernels import Flags, Ints, Shorts, Struct
 
 NONE = -1
 
-# Kinds of propagator. Clauses are not propagators: they are watched by literal.
-TABLE, SUM, DISTINCT, MATRIX = range(4)
 # Ways to pick the next decision.
 IN_ORDER, REPAIR, DOM_WDEG, DOM_DDEG, LEXICOGRAPHIC = range(5)
 # Uses of failed values.
@@ -18,6 +16,8 @@ SOLVED, REFUTED, OUT_OF_CONFLICTS, PAUSED = range(4)
 
 #: The longest conflict that FVC remembers.
 RESIDUE_WIDTH = 8
+#: A search for a conflict gives its size, with its values in `FailedValues.conflict`, or one of these.
+NO_CONFLICT, ASSUMED = NONE, RESIDUE_WIDTH + 1
 #: Weights are integers, so their unit must leave room to divide it.
 FIRST_BUMP = 1 << 12
 #: A variable's block is its number shifted by this.
@@ -63,6 +63,7 @@ class Propagators(Struct):
 
     count: int
     slot_count: int
+    #: Its place in `KINDS`.
     kind: Ints
     source: Ints
     #: The propagators of each user constraint, and the slots of each propagator.
@@ -81,84 +82,12 @@ class Propagators(Struct):
     tail: Ints
     ring: Ints
     queued: Flags
-
-
-class Tables(Struct):
-    """Compact-Table. A slot's cell holds the size of its domain when the table was last updated."""
-
-    word_count: Ints
-    #: The cell that counts a table's non-zero words. The words of its valid rows follow that cell.
-    limit_cell: Ints
-    #: At the same offsets as those words: their numbers, the non-zero ones first.
-    live: Ints
-    starred: Flags
-    #: The rows that support a slot's value are the words from `supports_at[slot] + value * word_count` on.
-    supports_at: Ints
-    supports: Ints
-    residue: Ints
-    mask: Ints
-    #: The table being read in, column by column.
-    rows: Shorts
-
-
-class Matrices(Struct):
-    """What a slot's value allows the other variable is the bit set at `rows_at[slot] + value * its words`."""
-
-    rows_at: Ints
-    rows: Ints
-
-
-class Sums(Struct):
-    """A slot's two cells point into `order`, at or before its lightest and heaviest present values."""
-
-    low: Ints
-    high: Ints
-    #: Its variable has a slot too, with no weight.
-    literal: Ints
-    weight: Ints
-    #: A slot's values by ascending weight.
-    order: Ints
-
-
-class Distincts(Struct):
-    key: Ints
-    #: The words in a constraint's sets of keys.
-    word_count: Ints
-    #: Whether each of a slot's values has its offset as its key, so that its domain is its set of keys.
-    aligned: Flags
-    #: The key last matched to each slot.
-    match: Ints
-    #: All else is scratch space for the constraint at work. First its `word_count` and its open slots.
-    words: int = 0
-    members: Ints
-    #: A slot's keys are the entries from `start` to `stop`, each with those of one word.
-    start: Ints
-    stop: Ints
-    entry_count: int = 0
-    entry_word: Ints
-    entry_keys: Ints
-    latest_entry: Ints
-    #: Sets of keys: those of fixed slots and Hall sets; those and the matched ones; those that are or can be set free.
-    closed: Ints
-    held: Ints
-    escaping: Ints
-    holder: Ints
-    #: The state of a graph search.
-    unvisited: Ints
-    path: Ints
-    wanted_by: Ints
-    cursor: Ints
-    #: The slots whose components are not settled, their keys, and the heights at which those components begin.
-    height: int = 0
-    stack: Ints
-    stacked: Ints
-    height_of: Ints
-    root_count: int = 0
-    roots: Ints
+    #: Whether it reacts to each change at once, and not from the queue.
+    eager: Flags
 
 
 class Clauses(Struct):
-    """The first two literals of a clause are watched."""
+    """Clauses are not propagators: they are watched by literal, each on its first two."""
 
     source: Ints
     source_start: Ints
@@ -281,13 +210,11 @@ class FailedValues(Struct):
 
 
 class Engine(Struct):
+    """What all kinds of propagator share. Each kind has arrays of its own, which `kinds.py` adds."""
+
     domains: Domains
     trail: Trail
     propagators: Propagators
-    tables: Tables
-    matrices: Matrices
-    sums: Sums
-    distincts: Distincts
     clauses: Clauses
     part: Part
     #: A user constraint is switched on if its entry equals `epoch`.
@@ -301,3 +228,5 @@ class Engine(Struct):
     work: int = 0
     #: Another thread sets this to end the slice at once.
     halted: int = 0
+    #: Set if a propagator was of no known kind. The answer is then worthless.
+    faulty: int = 0

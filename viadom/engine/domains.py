@@ -1,7 +1,7 @@
 """Changing domains, and undoing the changes. A kernel that returns False has met a wipe-out."""
 
+from viadom.engine.state import BLOCK_BITS, NONE, Domains, Engine, Trail
 from viadom.flat.primitives import FALSE, TRUE
-from viadom.oracles.mac.state import BLOCK_BITS, NONE, Domains, Engine, Trail
 from viadom.runtime.kernels import kernel, lowest_bit, one_bit
 
 
@@ -117,3 +117,17 @@ def backtrack(engine: Engine, level: int) -> None:
     engine.failed.count = marks.failed_count[level]
     engine.search.cursor = marks.cursor[level]
     marks.level = level
+
+
+@kernel
+def candidate(engine: Engine, variable: int) -> int:
+    """The value of the last solution while it is present, and any other after that. See `repair.py`."""
+    value, domains = engine.search.reference[variable], engine.domains
+    return value if domains.present[value] else domains.dense[domains.first[variable]]
+
+
+@kernel
+def candidate_satisfies(engine: Engine, literal: int) -> bool:
+    if literal <= FALSE:
+        return literal == TRUE
+    return (candidate(engine, engine.domains.owner[literal >> 1]) == literal >> 1) != (literal & 1 == 1)

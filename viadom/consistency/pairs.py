@@ -1,0 +1,108 @@
+"""Reads the pairs of a level in batches, and merges those that can share their supports."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
+
+from viadom.consistency.checks import Check, JudgedCheck, Level, checks_of
+from viadom.consistency.run import Allowance, Run
+from viadom.engine.service import Propagator
+from viadom.models.constraints import Constraint
+from viadom.models.network import Network
+from viadom.oracles.contract import Oracle
+
+# What Python spends on a sub-instance: once, and for each of its variables and constraints.
+_BYTES_EACH, _BYTES_A_PART = 5000, 200
+
+
+@dataclass(eq=False)
+class Pair:
+    """All the checks on one set of constraints."""
+
+    subinstance: Network
+    judge: Level | None
+    variables: set[str]
+
+
+class CheckingList:
+    """The CL of the 1999 paper. It also finds the constraints on which the level implies GAC."""
+
+    def __init__(
+        self, network: Network, level: Level, oracle: Oracle, propagator: Propagator, memory: Allowance
+    ) -> None:
+        self._network, self._whole, self._memory = network, propagator, memory
+        self._defers = oracle.defers_to_propagation
+        self._unread, self._read = checks_of(level, network), 0
+        self._pairs: dict[Hashable, Pair] = {}
+        self.is_exhausted = False
+        #: The constraints with GAC implied, and for each other one, the variables that no pair has checked yet.
+        self._implied: dict[Constraint, None] = {}
+        self._unchecked: dict[Constraint, tuple[str, ...]] = {}
+        self._propagator: Propagator | None = None
+
+    def read_more(self, run: Run) -> Iterator[Pair]:
+        """The pairs that are new or have grown. Batches double, so that an endless level still prunes as it goes."""
+        # The check that crossed the limit was never recorded, so the list can never be completed.
+        self._memory.spend(0)
+        for _ in range(max(self._read, 1024)):
+            run.deadline.check()
+            if (check := next(self._unread, None)) is None:
+                self.is_exhausted = True
+                return
+            self._read += 1
+            if pair := self._merged(check):
+                yield pair
+            if run.wants_progress:
+                run.report("sub-instances listed", self._read)
+
+    def report(self, run: Run, waiting: int) -> None:
+        if run.wants_progress:
+            run.report(
+                "sub-instances", len(self._pairs) - waiting, len(self._pairs) if self.is_exhausted else None
+            )
+
+    @property
+    def propagator(self) -> Propagator | None:
+        """For the constraints with GAC implied, which are propagated before any search."""
+        if self._propagator is None and self._implied:
+            is_whole = len(self._implied) == len(self._whole.network.constraints)
+            self._propagator = (
+                self._whole if is_whole else self._whole.view(self._network.subinstance(self._implied))
+            )
+        return self._propagator
+
+    def _merged(self, check: Check) -> Pair | None:
+        """A variable in none of the constraints cannot lose a value there, short of a wipe-out, so it is left out."""
+        part, constraints = check.subinstance, check.subinstance.constraints
+        linked = {variable for constraint in constraints for variable in constraint.scope}
+        variables = linked.intersection(check.variables)
+        judge = check.judge if isinstance(check, JudgedCheck) else None
+        if not constraints:
+            return None
+        if not judge:
+            self._note_implied_gac(constraints, variables)
+            if (
+                self._defers
+                and len(constraints) == 1
+                and variables == linked
+                and self._whole.is_exact(constraints[0])
+            ):
+                return None
+        # A judge can list its own sub-instances by variables that no constraint links.
+        key = frozenset(constraints), judge, judge and part.variables
+        if (pair := self._pairs.get(key)) is None:
+            self._memory.spend(_BYTES_EACH + _BYTES_A_PART * (len(part.variables) + len(constraints)))
+            pair = self._pairs[key] = Pair(part, judge, variables)
+        elif variables <= pair.variables:
+            return None
+        pair.variables |= variables
+        return pair
+
+    def _note_implied_gac(self, constraints: Iterable[Constraint], variables: set[str]) -> None:
+        """A value that is viable in a sub-instance has a support in each of its constraints."""
+        for constraint in constraints:
+            if constraint not in self._implied:
+                unchecked = self._unchecked.pop(constraint, constraint.scope)
+                if unchecked := tuple(variable for variable in unchecked if variable not in variables):
+                    self._unchecked[constraint] = unchecked
+                else:
+                    self._implied[constraint], self._propagator = None, None

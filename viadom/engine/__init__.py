@@ -1,0 +1,1 @@
+"""Native propagation and search, on flat arrays. `state.py` describes them, and `service.py` is the way in."""

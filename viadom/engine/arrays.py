@@ -1,0 +1,30 @@
+"""Builds lists and bit sets for the kernels, with NumPy."""
+
+from typing import TypeVar
+
+import numpy as np
+
+from viadom.models.index import Indices, starts
+
+_Count = TypeVar("_Count", int, Indices)
+
+
+def words_for(bits: _Count) -> _Count:
+    return (bits + 63) // 64
+
+
+def filled(word_count: int, places: Indices) -> Indices:
+    """Words in which just the bits at these `places` are set."""
+    words = np.zeros(word_count, np.int64)
+    np.bitwise_or.at(words, places >> 6, 1 << (places & 63))
+    return words
+
+
+def zeros(count: int | np.integer) -> Indices:
+    return np.zeros(count, np.int64)
+
+
+def grouped(keys: Indices, items: Indices, key_count: int) -> tuple[Indices, Indices]:
+    """The `items` in the order of their `keys`, and where each key's items start."""
+    # Sorting one array of packed pairs is several times faster than an indirect sort.
+    return starts(np.bincount(keys, minlength=key_count)), np.sort(keys << 32 | items) & 0xFFFFFFFF

@@ -1,0 +1,1 @@
+"""One file for each kind of propagator. `engine/kinds.py` lists them."""

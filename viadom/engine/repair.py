@@ -1,0 +1,77 @@
+"""Decisions that repair the last solution, so that a search costs what it disturbs and not O(n).
+
+The candidate gives each variable its reference value while that is present. Only constraints on a
+displaced variable can be violated, so when those all hold, the candidate is a solution although
+most variables are still open. This is only an order of decisions: the search stays complete.
+"""
+
+from viadom.engine.clauses import mend_clause
+from viadom.engine.domains import candidate
+from viadom.engine.heuristics import choose_value
+from viadom.engine.kinds import mend
+from viadom.engine.state import NONE, Engine
+from viadom.runtime.kernels import kernel
+
+
+@kernel
+def adopt_candidate(engine: Engine) -> None:
+    """The candidate is a solution. It becomes the answer, and the reference for the next search."""
+    part, search = engine.part, engine.search
+    for place in range(part.variable_count):
+        search.solution[place] = search.reference[part.variables[place]] = candidate(
+            engine, part.variables[place]
+        )
+    search.has_reference = True
+
+
+@kernel
+def next_repair(engine: Engine) -> int:
+    """A value to try, or `NONE` if the candidate is a solution."""
+    search, domains = engine.search, engine.domains
+    for cursor in range(search.cursor, domains.removed_count):
+        value = domains.removed[cursor]
+        variable = domains.owner[value]
+        if search.reference[variable] == value:
+            decision = (
+                choose_value(engine, variable) if domains.size[variable] > 1 else _mend(engine, variable)
+            )
+            if decision != NONE:
+                search.cursor = cursor
+                return decision
+    search.cursor = domains.removed_count
+    return NONE
+
+
+@kernel
+def _mend(engine: Engine, variable: int) -> int:
+    """A decision within a violated constraint on this displaced variable."""
+    clauses, propagators = engine.clauses, engine.propagators
+    for falsified in (2 * engine.search.reference[variable], 2 * candidate(engine, variable) + 1):
+        for place in range(clauses.occurs_start[falsified], clauses.occurs_start[falsified + 1]):
+            clause = clauses.occurs[place]
+            # Propagation has already made the other literal of a binary clause true.
+            is_long = clauses.start[clause + 1] - clauses.start[clause] > 2
+            if is_long and engine.active[clauses.source[clause]] == engine.epoch:
+                decision = mend_clause(engine, clause)
+                if decision != NONE:
+                    return decision
+    for place in range(propagators.on_start[variable], propagators.on_start[variable + 1]):
+        propagator = propagators.on[place]
+        if engine.active[propagators.source[propagator]] == engine.epoch:
+            decision = _mend_propagator(engine, propagator)
+            if decision != NONE:
+                return decision
+    return NONE
+
+
+@kernel
+def _mend_propagator(engine: Engine, propagator: int) -> int:
+    propagators, size = engine.propagators, engine.domains.size
+    start, stop = propagators.start[propagator], propagators.start[propagator + 1]
+    engine.work += stop - start
+    smallest = NONE
+    for slot in range(start, stop):
+        variable = propagators.variable[slot]
+        if size[variable] > 1 and (smallest == NONE or size[variable] < size[smallest]):
+            smallest = variable
+    return NONE if smallest == NONE else mend(engine, propagator, smallest)

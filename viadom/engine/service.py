@@ -1,0 +1,81 @@
+"""Propagation as a service: what algorithms prune and lay blame with, whichever oracle searches for them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from viadom.engine.options import Options
+from viadom.flat import FlatNetwork, flatten
+from viadom.models.constraints import Constraint
+from viadom.models.index import Indices, Mask
+from viadom.models.network import Network
+from viadom.runtime.deadline import NEVER, Deadline
+
+if TYPE_CHECKING:
+    from viadom.engine.runner import Runner
+    from viadom.engine.state import Part
+
+
+class Propagator:
+    """An engine for one network, built on first use. It serves one thread at a time."""
+
+    def __init__(self, network: Network, options: Options | None = None) -> None:
+        self.network, self.options = network, options or Options()
+        self._whole: Propagator | None = None
+        self._flat: FlatNetwork | None = None
+        self._runner: Runner | None = None
+        self._part: Part | None = None
+
+    def view(self, subinstance: Network) -> Propagator:
+        """The same engine with all other constraints off. Switching to it costs one propagation of its own."""
+        view = Propagator(subinstance, self.options)
+        view._whole = self._whole or self
+        return view
+
+    def propagate(self, within: Mask, value: int | None = None, deadline: Deadline = NEVER) -> Mask | None:
+        """What is left of the domains with `value` assigned, or `None` after a wipe-out. May raise `OutOfTime`."""
+        runner, part = self.engaged(deadline)
+        return runner.propagate(part, within, value)
+
+    def blame(self, values: Indices) -> list[Constraint]:
+        """The constraints by which the last `propagate` removed these `values`."""
+        constraints = (self._whole or self).network.constraints
+        return [constraints[source] for source in self.engaged(NEVER)[0].blame(values)]
+
+    def is_exact(self, constraint: Constraint) -> bool:
+        """Whether `propagate` enforces GAC on `constraint`."""
+        return bool(self.flattened(NEVER).exact[(self._whole or self).network.positions([constraint])[0]])
+
+    def flattened(self, deadline: Deadline) -> FlatNetwork:
+        """That of the whole network, for a view too."""
+        whole = self._whole or self
+        whole._flat = whole._flat or flatten(whole.network, deadline)
+        return whole._flat
+
+    @property
+    def counters(self) -> tuple[int, int]:
+        """The nodes and the conflicts of all searches so far."""
+        return (
+            (self._runner.engine.search.nodes, self._runner.engine.search.conflicts)
+            if self._runner
+            else (0, 0)
+        )
+
+    def engaged(self, deadline: Deadline) -> tuple[Runner, Part]:
+        """The running engine, and the part of it that stands for `network`. May raise `OutOfTime`."""
+        if self._runner is None or self._part is None:
+            from viadom.engine.layout import build_part
+            from viadom.engine.runner import Runner
+
+            if self._whole is None:
+                self._runner = Runner(self.flattened(deadline), deadline, self.options)
+                self._part = self._runner.whole
+            else:
+                self._runner, whole = self._whole.engaged(deadline)[0], self._whole.network
+                constraints = np.array(whole.positions(self.network.constraints), np.int64)
+                self._part = build_part(
+                    self.flattened(deadline), constraints, whole.index.numbers(self.network.variables)
+                )
+        return self._runner, self._part

@@ -1,0 +1,91 @@
+"""The `mac` oracle: the Python side of the native search."""
+
+from __future__ import annotations
+
+from typing import Self
+
+from viadom.engine.options import FAILED_VALUES, HEURISTICS, Options, keywords
+from viadom.engine.service import Propagator
+from viadom.models.network import Network
+from viadom.oracles.contract import Answer, Oracle, Query, View
+from viadom.runtime.deadline import Deadline, OutOfTime
+
+
+class MacOracle(Oracle):
+    """Maintains arc consistency during a backtracking search, compiled with Numba.
+
+    `heuristic` is "dom/wdeg" (with restarts), "dom/ddeg" (values in order, no restarts) or "lex"
+    (variables in order too). `failed_values` is "none", "fvc" or "afvc". With `repair`, a search starts
+    from the last solution; with `steering`, it heads for the values that the caller prefers; with
+    `nogoods`, it remembers at a restart what it has refuted. With `matrices`, binary tables are bit matrices.
+    With `focus`, the weights of dom/wdeg favour recent conflicts, and those with few open variables.
+    """
+
+    answered_by = frozenset({"mac"})
+    is_trusted = defers_to_propagation = True
+    #: What `heuristic` and `failed_values` can be.
+    HEURISTICS, FAILED_VALUES = HEURISTICS, FAILED_VALUES
+
+    def __init__(
+        self,
+        network: Network,
+        *,
+        heuristic: str = "dom/wdeg",
+        failed_values: str = "none",
+        repair: bool = True,
+        steering: bool = True,
+        nogoods: bool = True,
+        matrices: bool = True,
+        focus: bool = True,
+    ) -> None:
+        super().__init__(network)
+        self._engine = Propagator(
+            network, Options(heuristic, failed_values, repair, steering, nogoods, matrices, focus)
+        )
+        self.lexicographic = heuristic == "lex"
+
+    @classmethod
+    def from_options(cls, network: Network, options: str) -> Self:
+        return cls(network, **keywords(options))
+
+    def for_network(self, network: Network) -> Oracle:
+        return type(self)(network, **vars(self._engine.options))
+
+    def prepare(self, deadline: Deadline) -> None:
+        self._engine.engaged(deadline)
+
+    @property
+    def nodes(self) -> int:
+        return self._engine.counters[0]
+
+    def search_solution_for(self, query: Query) -> Answer:
+        return _search(self._engine, query)
+
+    def shared_propagator(self) -> Propagator:
+        return self._engine
+
+    def view(self, subinstance: Network) -> Oracle:
+        return _MacView(self, subinstance)
+
+
+class _MacView(View):
+    def __init__(self, whole: MacOracle, subinstance: Network) -> None:
+        super().__init__(whole, subinstance)
+        self._engine = whole.shared_propagator().view(subinstance)
+
+    def search_solution_for(self, query: Query) -> Answer:
+        return _search(self._engine, query)
+
+    def shared_propagator(self) -> Propagator:
+        return self._engine
+
+
+def _search(engine: Propagator, query: Query) -> Answer:
+    try:
+        runner, part = engine.engaged(query.deadline)
+    except OutOfTime:
+        return Answer.unknown()
+    found = runner.search(
+        part, query.within, query.value, query.prefer, query.deadline, query.effort, query.after
+    )
+    return Answer.unknown() if found is None else Answer.refuted() if found is False else Answer.found(found)

@@ -1,1 +1,0 @@
-"""The native back end: MAC on flat arrays, compiled with Numba. `state.py` describes the arrays."""
