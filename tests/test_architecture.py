@@ -25,7 +25,7 @@ def is_private(name):
 
 def names_bound_by(node):
     match node:
-        case ast.FunctionDef(name=name) | ast.ClassDef(name=name):
+        case ast.FunctionDef(name=name) | ast.AsyncFunctionDef(name=name) | ast.ClassDef(name=name):
             return [name]
         case (
             ast.keyword(arg=name)

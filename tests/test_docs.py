@@ -35,3 +35,9 @@ def test_the_example_shows_gic_removing_what_ac_cannot():
     ).stdout
     assert "ac removes nothing" in output
     assert "gic removes {'towbar': ('heavy-duty',)}" in output
+
+
+def test_the_source_files_that_the_architecture_names_exist():
+    names = re.findall(r"`(\w+/[\w/]*(?:\.py)?)`", (ROOT / "docs" / "architecture.md").read_text())
+    assert len(names) > 30
+    assert [name for name in names if not ((ROOT / "viadom" / name).exists() or (ROOT / name).exists())] == []

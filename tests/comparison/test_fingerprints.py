@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 from functools import partial
+from pathlib import Path
 
 import viadom
 from tests.random_networks import small_network
@@ -58,3 +59,15 @@ def test_networks_differ_by_content_and_not_by_use():
     assert len(set(before)) == len(networks)
     viadom.enforce(networks[0], "nic")
     assert fingerprint(networks[0]) == before[0]
+
+
+def test_a_journal_of_the_first_release_is_resumed_although_classes_have_moved(tmp_path, recwarn):
+    x, y = viadom.Variable("x", range(3)), viadom.Variable("y", ["a", 1, 2])
+    automaton = viadom.regular([x], [("p", 0, "q"), ("p", 1, "q")], "p", ["q"])
+    rules = [x != y, automaton, viadom.table([x, y], [(0, "a"), (1, 2)]), viadom.clause([x == 0, y == 2])]
+    stored = Path(__file__).with_name("version-1.journal").read_bytes()
+    (journal := tmp_path / "cells.journal").write_bytes(stored)
+    network, oracles = viadom.Network([x, y], rules, name="m"), ["sat", viadom.oracles.MacOracle]
+    comparison = viadom.compare(network, ["sac", "gic"], oracles=oracles, repeats=1, resume=journal)
+    assert [cell.removed for cell in comparison.cells] == [2] * 4
+    assert journal.read_bytes() == stored and not recwarn

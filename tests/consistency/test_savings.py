@@ -32,14 +32,15 @@ def maintained(level, oracle="mac", algorithm="generic"):
 @pytest.mark.parametrize("level", [levels.lnic(2), levels.gic, levels.snic])
 def test_inference_from_sal_saves_oracle_calls(level, monkeypatch):
     closures, stats = maintained(level)
-    monkeypatch.setattr(Supports, "_infer", lambda *_: None)
+    monkeypatch.setattr(Supports, "share", lambda *_: None)
+    monkeypatch.setattr(Supports, "seek_inferred_support", lambda _, places: places)
     same, without = maintained(level)
     assert same == closures and without.oracle_calls > 1.2 * stats.oracle_calls
 
 
 def test_an_old_assignment_on_a_sal_is_inferred_too(monkeypatch):
     closures, stats = maintained(levels.gic)
-    monkeypatch.setattr(Supports, "seek_inferred_support", lambda *_: None)
+    monkeypatch.setattr(Supports, "seek_inferred_support", lambda _, places: places)
     same, without = maintained(levels.gic)
     assert same == closures and without.oracle_calls > stats.oracle_calls
 
@@ -68,9 +69,9 @@ def test_a_removal_puts_on_the_ssl_just_the_values_whose_assignment_held_it():
     enforcer = create_algorithm(create_oracle(network), levels.gic, "generic")
     enforcer.enforce(Pruning(domains := network.index.mask()), Run())
     [supports] = enforcer.assignments
-    assert isinstance(supports, Assignments) and not supports.add_ssl(domains).any()
+    assert isinstance(supports, Assignments) and not len(supports.add_ssl(domains))
     assignments = [None, *supports]
     domains[0] = False
     expected = [value for value in range(1, 20) if 0 in assignments[supports.SVL[value]]]
-    assert expected and np.flatnonzero(supports.add_ssl(domains)).tolist() == expected
-    assert not supports.add_ssl(network.index.mask()).any()
+    assert expected and supports.add_ssl(domains).tolist() == expected
+    assert not len(supports.add_ssl(network.index.mask()))

@@ -115,17 +115,21 @@ class Enforcer:
     def _seek_supports(self, supports: Supports, domains: Mask, run: Run, blame: _Blame) -> bool:
         """Figure 3, within one sub-instance. Says whether every value was settled."""
         run.deadline.check()
-        ssl, verdict, has_pruned = supports.add_ssl(domains), Verdict.SATISFIABLE, False
-        supports.seek_inferred_support(ssl)
-        run.reused_witnesses += (valid := supports.valid_count)
+        seeking = supports.inside[supports.seek_inferred_support(supports.add_ssl(domains))]
+        run.reused_witnesses += supports.valid.bit_count()
+        if supports.valid and not len(seeking):
+            del self._SSL[supports]
+            return True
+        ssl, verdict, has_pruned = np.zeros(len(domains), np.bool_), Verdict.SATISFIABLE, False
+        ssl[seeking] = True
         # Figure 2 asks this only once, but a later removal can take the sub-instance's last solution.
-        if not valid:
+        if not supports.valid:
             verdict = supports.seek_next_support(domains, ssl, run, None, None)
         if verdict is Verdict.UNSATISFIABLE:
             raise WipeOut(supports.subinstance)
         # With an effort, all values first get a bounded search, whose solutions may spare the hard ones theirs.
+        values = seeking.tolist()
         for effort in dict.fromkeys([self._effort, None]):
-            values = supports.inside[ssl[supports.inside]].tolist()
             search = partial(supports.seek_next_support, domains, ssl, run, effort)
             for value in seek_witnesses(values, ssl, search, run, len(values) if len(values) > 64 else None):
                 domains[value], has_pruned = False, True

@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from viadom.consistency.run import Allowance, Run
 from viadom.models.index import Indices, Mask, Solution, ValueIndex
@@ -17,6 +18,8 @@ from viadom.oracles.contract import Oracle, Verdict
 #: From domains, a value to assume and a run: the closure or `None` for a wipe-out, and whether it is certain.
 Judge = Callable[[Mask, int | None, Run], tuple[Mask | None, bool]]
 
+_WORD, _BITS = 2**64 - 1, [np.uint64(1 << place) for place in range(64)]
+
 
 class Supports(ABC):
     """Arrays have one place for each value of the sub-instance, in the order of `inside`."""
@@ -24,76 +27,75 @@ class Supports(ABC):
     def __init__(self, subinstance: Network, index: ValueIndex, memory: Allowance, layers: int = 1) -> None:
         self.subinstance, self._memory = subinstance, memory
         self.inside = index.values_of(index.numbers(subinstance.variables))
-        memory.spend((16 + 8 * layers) * len(self.inside))
-        #: The values that must be viable, and those that were absent at the last `add_ssl`.
-        self.checked, self._absent = np.zeros((2, len(self.inside)), np.bool_)
+        memory.spend((18 + 8 * layers) * len(self.inside))
+        #: The values that must be viable, and those that were present at the last `add_ssl`.
+        self.checked, self._present = np.zeros((2, len(self.inside)), np.bool_)
         #: `SAL[0, :, place]` are the assignments that are lost with a value, `SAL[-1, :, place]` those that prove it.
-        self.SAL = np.zeros((layers, 1, len(self.inside)), np.int64)
+        self.SAL = np.zeros((layers, 1, len(self.inside)), np.uint64)
         #: For each value, the assignment whose SVL it is on, or 0.
-        self.SVL = np.zeros(len(self.inside), np.int32)
+        self.SVL = np.zeros(len(self.inside), np.int64)
         #: For each value, an assignment before which it has no support. Only a lexicographic oracle has them.
         self.MSA: dict[int | None, Solution] = {}
-        #: The assignments that are kept, those that have lost no value, and the numbers that are free.
-        self._kept, self._valid = np.zeros((2, 1), np.int64)
-        self._free = list(range(63, 0, -1))
+        #: As bit sets: the assignments that are kept, and those of them that have lost no value.
+        self._kept = self.valid = 0
 
-    @property
-    def valid_count(self) -> int:
-        return int.from_bytes(self._valid.tobytes()).bit_count()
-
-    def add_ssl(self, domains: Mask) -> Mask:
-        """Figure 7, for all values that have gone since the last call. Returns the SSL, as a mask of all values."""
-        absent = ~domains[self.inside]
-        gone = absent > self._absent
-        if np.count_nonzero(absent < self._absent):
-            self._valid[:], gone = self._kept, absent
-        self._valid &= ~np.bitwise_or.reduce(self.SAL[0][:, gone], axis=1)
-        self._absent, supported = absent, _unpacked(self._valid)[self.SVL]
-        if 64 * len(self._kept) - len(self._free) > 2 * np.count_nonzero(self.checked) + 9:
+    def add_ssl(self, domains: Mask) -> Indices:
+        """Figure 7, for all values that have gone since the last call. Returns the places of those on the SSL."""
+        present = domains[self.inside]
+        if not self._kept:
+            self._present = present
+            return (self.checked & present).nonzero()[0]
+        gone = self._present > present
+        if np.count_nonzero(present > self._present):
+            self.valid, gone = self._kept, ~present
+        lost = np.bitwise_or.reduce(self.SAL[0].compress(gone, axis=1), axis=1)
+        self.valid &= ~int.from_bytes(lost.tobytes(), "little")
+        self._present, supported = present, self._flags(self.valid)[self.SVL]
+        if self._kept.bit_count() > 2 * np.count_nonzero(self.checked) + 8:
             # Lost assignments have begun to crowd the others.
-            self.SAL &= self._valid[:, np.newaxis]
-            self._free += np.flatnonzero(_unpacked(self._kept ^ self._valid)).tolist()
-            self._kept[:], self.SVL[~supported] = self._valid, 0
-        ssl = np.zeros(len(domains), np.bool_)
-        ssl[self.inside] = self.checked > (absent | supported)
-        return ssl
+            self.SAL &= self._octets(self.valid).view(np.uint64)[:, np.newaxis]
+            self._kept, self.SVL[~supported] = self.valid, 0
+        return ((self.checked & present) > supported).nonzero()[0]
 
-    def seek_inferred_support(self, ssl: Mask) -> None:
-        """Figure 4, for the whole SSL: a valid assignment on a value's SAL supports that value."""
-        if len(places := np.flatnonzero(ssl[self.inside])) and np.count_nonzero(self._valid):
-            lists = self.SAL[-1][:, places] & self._valid[:, np.newaxis]
-            word, column = np.nonzero(lists)
-            bits = lists[word, column]
-            self._infer(places[column], 64 * word + np.bitwise_count(~bits & (bits - 1)), ssl)
+    def seek_inferred_support(self, places: Indices) -> Indices:
+        """Figure 4: a valid assignment on a value's SAL supports that value. Returns those that have none."""
+        for word, lists in enumerate(self.SAL[-1]):
+            if len(places) and (valid := self.valid >> 64 * word & _WORD):
+                bits = lists[places] & valid
+                # The lowest bit that is set. A value with none gets a number that it loses again below.
+                self.SVL[places] = np.bitwise_count(bits ^ (bits - 1)) + np.int64(64 * word - 1)
+                places = places[bits == 0]
+        self.SVL[places] = 0
+        return places
 
     def seek_next_support(
         self, domains: Mask, ssl: Mask, run: Run, effort: int | None, value: int | None
     ) -> Verdict:
-        """Figure 5. The other values of the new assignment infer their support from it at once."""
+        """Figure 5. `ssl` is a mask of all values."""
         found = self._search(domains, value, ssl, run, effort)
         if isinstance(found, Verdict):
             return found
-        number = self._new_number()
-        word, bit = number >> 6, np.int64(1) << (number & 63)
-        for layer, places in zip(self.SAL, found):
-            layer[word][places] |= bit
-        self._kept[word] |= bit
-        self._valid[word] |= bit
-        if value is not None:
+        number = (~self._kept & (self._kept | 1) + 1).bit_length() - 1
+        if number == 64 * self.SAL.shape[1]:
+            self._memory.spend(self.SAL.nbytes)
+            self.SAL = np.concatenate([self.SAL, np.zeros_like(self.SAL)], axis=1)
+        self._kept, self.valid = self._kept | 1 << number, self.valid | 1 << number
+        for layer, places in enumerate(found):
+            self.SAL[layer, number >> 6][places] |= _BITS[number & 63]
+        self.share(number, found[-1], ssl)
+        if value is not None and ssl[value]:
             self.SVL[self.inside.searchsorted(value)], ssl[value] = number, False
-        self._infer(found[-1], number, ssl)
         return Verdict.SATISFIABLE
 
-    def _infer(self, places: Indices, numbers: Indices | int, ssl: Mask) -> None:
-        self.SVL[places], ssl[self.inside[places]] = numbers, False
+    def share(self, number: int, places: Indices, ssl: Mask) -> None:
+        """Figure 4 at once for all the values of a new assignment, so that no later search is steered to them."""
+        self.SVL[places], ssl[self.inside[places]] = number, False
 
-    def _new_number(self) -> int:
-        if not self._free:
-            self._memory.spend(self.SAL.nbytes)
-            self._free = list(range(128 * len(self._kept) - 1, 64 * len(self._kept) - 1, -1))
-            self.SAL = np.concatenate([self.SAL, np.zeros_like(self.SAL)], axis=1)
-            self._kept, self._valid = np.pad([self._kept, self._valid], [(0, 0), (0, len(self._kept))])
-        return self._free.pop()
+    def _octets(self, bits: int) -> NDArray[np.uint8]:
+        return np.frombuffer(bits.to_bytes(8 * self.SAL.shape[1], "little"), np.uint8)
+
+    def _flags(self, bits: int) -> Mask:
+        return np.unpackbits(self._octets(bits), bitorder="little").view(np.bool_)
 
     @abstractmethod
     def _search(
@@ -111,8 +113,8 @@ class Assignments(Supports):
         self._shift = firsts - self.inside.searchsorted(firsts)
 
     def __iter__(self) -> Iterator[Solution]:
-        for number in np.flatnonzero(_unpacked(self._kept)).tolist():
-            yield self.inside[self.SAL[0, number >> 6] >> (number & 63) & 1 == 1].astype(np.int32)
+        for number in np.flatnonzero(self._flags(self._kept)).tolist():
+            yield self.inside[self.SAL[0, number >> 6] & _BITS[number & 63] != 0].astype(np.int32)
 
     def _search(
         self, domains: Mask, value: int | None, ssl: Mask, run: Run, effort: int | None
@@ -143,10 +145,6 @@ class Closures(Supports):
         closure, is_certain = self._judge(domains, value, run)
         if closure is None or not is_certain:
             return Verdict.UNSATISFIABLE if closure is None else Verdict.UNKNOWN
-        kept = np.flatnonzero(closure[self.inside])
+        kept = closure[self.inside].nonzero()[0]
         owners = self._owner[kept]
         return [kept, kept[np.bincount(owners)[owners] == 1]]
-
-
-def _unpacked(words: Indices) -> Mask:
-    return np.unpackbits(words.view(np.uint8), bitorder="little").view(np.bool_)

@@ -54,9 +54,12 @@ def _start_child(failed_values: bool) -> subprocess.Popen[bytes] | None:
 
 def _compile(failed_values: bool) -> None:
     """Compile the entry points, or load them from the cache."""
-    engine, failed = Assembled._numba_type_, FailedValues._numba_type_ if failed_values else numba.none
+    engine, failed = (
+        kernels.type_of(Assembled),
+        kernels.type_of(FailedValues) if failed_values else numba.none,
+    )
     signatures: dict[Any, tuple[Any, ...]] = {
-        read_rows: (Tables._numba_type_, *[numba.int64] * 4),
+        read_rows: (kernels.type_of(Tables), *[numba.int64] * 4),
         set_up_query: (engine, numba.boolean),
         search_slice: (engine, failed, numba.boolean, numba.int64),
     }

@@ -129,6 +129,10 @@ class Struct:
         attributes["_words"][slot] = word
 
 
+def type_of(struct: type[Struct]) -> Any:
+    return struct._numba_type_
+
+
 extending.register_model(_StructType)(extending.models.OpaqueModel)
 
 
