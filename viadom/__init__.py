@@ -1,7 +1,9 @@
 """viadom: which values of a constraint network can still be part of a solution?"""
 
-from viadom import failed_values, flat, formats, generators, levels, oracles
-from viadom.comparison import Comparison, compare
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from viadom import flat, formats, levels, oracles
 from viadom.consistency.algorithms import DEFAULT_MEMORY_LIMIT
 from viadom.consistency.checks import Check
 from viadom.consistency.closure import Closure, Status
@@ -20,10 +22,6 @@ from viadom.errors import (
     ViadomWarning,
 )
 from viadom.formats import Limits, load, save
-from viadom.interactive.configurator import Configurator
-from viadom.interactive.explanations import ImpossibleDecision, InconsistentModel
-from viadom.interactive.puzzles import Puzzle, make_puzzle
-from viadom.interactive.steps import Dropped, Step
 from viadom.models.catalogue.basic import (
     all_of,
     any_of,
@@ -54,10 +52,43 @@ from viadom.models.index import Domains
 from viadom.models.network import Network
 from viadom.models.values import Value
 from viadom.oracles.contract import Oracle
-from viadom.queries.conflict import Explanation, find_conflict
 from viadom.queries.enforce import enforce
 from viadom.queries.solve import Outcome, solve
-from viadom.queries.tighten import Tightening, tighten
+
+#: What a plain closure does not need is imported at first use, from these modules.
+_LATER = {
+    "comparison": ("Comparison", "compare"),
+    "interactive.configurator": ("Configurator",),
+    "interactive.explanations": ("ImpossibleDecision", "InconsistentModel"),
+    "interactive.puzzles": ("Puzzle", "make_puzzle"),
+    "interactive.steps": ("Dropped", "Step"),
+    "queries.conflict": ("Explanation", "find_conflict"),
+    "queries.tighten": ("Tightening", "tighten"),
+    "failed_values": (),
+    "generators": (),
+}
+
+if TYPE_CHECKING:
+    from viadom import failed_values, generators
+    from viadom.comparison import Comparison, compare
+    from viadom.interactive.configurator import Configurator
+    from viadom.interactive.explanations import ImpossibleDecision, InconsistentModel
+    from viadom.interactive.puzzles import Puzzle, make_puzzle
+    from viadom.interactive.steps import Dropped, Step
+    from viadom.queries.conflict import Explanation, find_conflict
+    from viadom.queries.tighten import Tightening, tighten
+else:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _LATER.items():
+            if name in (module, *names):
+                found = _import_module(f"viadom.{module}")
+                return globals().setdefault(name, found if name == module else getattr(found, name))
+        raise AttributeError(f"module 'viadom' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "ANY",

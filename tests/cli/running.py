@@ -5,7 +5,7 @@ from functools import cache
 from itertools import product
 from pathlib import Path
 
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 import viadom
 from viadom.cli.app import app

@@ -43,7 +43,7 @@ def test_help_and_import_load_no_heavy_package():
     loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
     assert done.returncode == 0
     assert "enforce" in done.stdout
-    assert {"viadom", "typer"} <= loaded
+    assert {"viadom", "click"} <= loaded
     assert not heavy & loaded
 
 

@@ -16,7 +16,7 @@ def measured():
         """In the worker, GIC4 no longer lets a solution prove all of its values."""
         from viadom.consistency.gic import GIC1, GIC4
 
-        GIC4.handle_solution = GIC1.handle_solution
+        GIC4.handle_solution, GIC4.takes_shortcuts = GIC1.handle_solution, False
         return MacOracle(network)
 
     oracles = {"sound": "mac", "weakened": forgetful_gic4}

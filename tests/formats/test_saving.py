@@ -54,6 +54,7 @@ def test_dimacs_has_one_model_for_each_solution(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_dimacs_has_one_model_for_each_solution_when_nothing_is_tabulated(kind, monkeypatch):
     monkeypatch.setattr(logic, "_GRID_CELLS", 1)
+    monkeypatch.setattr(logic, "_TABLE_BITS", 0)
     monkeypatch.setattr(arithmetic, "_CHOICE_BITS", 0)
     monkeypatch.setattr(formula, "_PAIRWISE_LIMIT", 4)
     for seed in range(40 if kind in ("sum", "condition", "reified", "element") else 6):

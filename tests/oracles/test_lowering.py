@@ -20,6 +20,7 @@ def rewriting(request, monkeypatch):
     """Small networks are always tabulated, unless the thresholds are lowered."""
     if request.param != "tabulated":
         monkeypatch.setattr(logic, "_GRID_CELLS", 1)
+        monkeypatch.setattr(logic, "_TABLE_BITS", 0)
     if request.param == "in digits":
         monkeypatch.setattr(arithmetic, "_CHOICE_BITS", 0)
         monkeypatch.setattr(logic, "HELPER_VALUES", 4)

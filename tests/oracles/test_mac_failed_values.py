@@ -1,7 +1,6 @@
 import random
 
 import networkx
-import numba
 import pytest
 
 import viadom
@@ -10,8 +9,10 @@ from tests.random_networks import small_network, tight_network
 from viadom import failed_values, generators
 from viadom.engine.afvc import enforce_afvc
 from viadom.engine.domains import remove
+from viadom.engine.kinds import Assembled
 from viadom.models.index import Domains
 from viadom.oracles import Deadline, Verdict, create_oracle
+from viadom.runtime.kernels import entry_point
 
 OPTIONS = [f"mac:{order},{use}" for order in ("dom/wdeg", "dom/ddeg") for use in ("none", "fvc", "afvc")]
 
@@ -107,8 +108,8 @@ def test_a_value_refuted_by_one_query_prunes_the_next_until_the_domains_grow():
     assert nodes_to_refute(0) > 0
 
 
-@numba.njit
-def compiled_afvc(engine):
+@entry_point
+def compiled_afvc(engine: Assembled):
     for place in range(engine.failed.count):
         if not remove(engine.domains, engine.failed.values[place]):
             return False
@@ -126,7 +127,7 @@ def test_compiled_afvc_reaches_the_closure_of_the_definition():
             random.Random(seed).sample(range(len(index)), 1 + seed % 3),
         )
         engine.failed.values[: len(failed)], engine.failed.count = failed, len(failed)
-        left = Domains(index, compiled_afvc(engine) & engine.domains.present)
+        left = Domains(index, bool(compiled_afvc(engine)) & engine.domains.present)
         assert left == failed_values.afvc(network, list(map(index.pair, failed))), seed
         pruned += 0 < left.size < len(index) - len(failed)
     assert pruned > 30

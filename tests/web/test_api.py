@@ -63,7 +63,7 @@ def test_any_sequence_of_lists_gets_the_answers_of_brute_force(client):
 
 def test_a_click_a_retraction_and_a_swap_each_cost_one_step(monkeypatch):
     client, taken, take = client_of(car()), [], steps.take
-    monkeypatch.setattr(steps, "take", lambda *given: taken.append(str(given[2])) or take(*given))
+    monkeypatch.setattr(steps, "take", lambda *given: taken.extend(map(str, given[2])) or take(*given))
     body, engine, trim = assign("body", "suv"), assign("engine", "hybrid"), assign("trim", "sport")
     for decisions in [body], [body, engine], [body, engine, trim], [engine, trim], [body, engine, trim]:
         ask(client, "domains", decisions)
@@ -73,7 +73,9 @@ def test_a_click_a_retraction_and_a_swap_each_cost_one_step(monkeypatch):
 
 def test_the_cache_forgets_the_oldest(monkeypatch):
     client, taken, take = client_of(car(), cache_size=2), [], steps.take
-    monkeypatch.setattr(steps, "take", lambda *given: taken.append(given[2].value) or take(*given))
+    monkeypatch.setattr(
+        steps, "take", lambda *given: taken.extend(each.value for each in given[2]) or take(*given)
+    )
     for colour in "red", "blue", "red", "white", "red", "blue":
         ask(client, "domains", [assign("colour", colour)])
     assert taken == ["red", "blue", "white", "blue"]

@@ -4,75 +4,61 @@ import io
 import os
 import sys
 import threading
+from importlib import import_module
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
-from typer.core import TyperGroup
+import click
 
-from viadom.cli.check import check
-from viadom.cli.compare import compare
-from viadom.cli.configure import configure
-from viadom.cli.convert import convert
-from viadom.cli.enforce import enforce
+from viadom import UnknownNameError
 from viadom.cli.exits import errors_as_statuses
-from viadom.cli.explain import explain
-from viadom.cli.info import info
-from viadom.cli.puzzle import puzzle
-from viadom.cli.serve import serve
-from viadom.cli.solve import solve
-from viadom.cli.terminal import messages_on_stderr, say
-from viadom.cli.tighten import tighten
+from viadom.cli.parameters import command_of
+from viadom.cli.terminal import messages_on_stderr
+
+_COMMANDS = (
+    "enforce",
+    "solve",
+    "compare",
+    "explain",
+    "configure",
+    "serve",
+    "check",
+    "tighten",
+    "puzzle",
+    "info",
+    "convert",
+)
 
 
-class _Commands(TyperGroup):
-    """Runs every command inside the same handling of warnings, log lines and errors."""
+class _Commands(click.Group):
+    """Imports only the command that is run, and runs it inside one handling of warnings, log lines and errors."""
 
-    def invoke(self, ctx: Any) -> Any:
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        return command_of(getattr(import_module(f"viadom.cli.{name}"), name)) if name in _COMMANDS else None
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        if args[0] not in _COMMANDS and not args[0].startswith("-"):
+            ctx.fail(str(UnknownNameError.of("command", args[0], _COMMANDS)))
+        return super().resolve_command(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
         with errors_as_statuses(), messages_on_stderr():
             return super().invoke(ctx)
 
 
-app = typer.Typer(
+@click.group(
     cls=_Commands,
-    no_args_is_help=True,
-    add_completion=False,
-    # Plain help and usage errors: names such as x[i][j] are not markup.
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     epilog="Exit status: 0 done, 1 no solution, 2 bad input or usage, 3 incomplete, 4 a check failed.",
 )
-
-
-def _show_version(is_wanted: bool) -> None:
-    if is_wanted:
-        from importlib.metadata import version
-
-        say(f"viadom {version('viadom')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _viadom(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
+@click.version_option(
+    None, "--version", package_name="viadom", message="viadom %(version)s", help="Show the version."
+)
+def app() -> None:
     """Which values of a constraint network can still be part of a solution?"""
-
-
-app.command()(enforce)
-app.command()(solve)
-app.command()(compare)
-app.command()(explain)
-app.command()(configure)
-app.command()(serve)
-app.command()(check)
-app.command()(tighten)
-app.command()(puzzle)
-app.command()(info)
-app.command()(convert)
 
 
 def main() -> None:

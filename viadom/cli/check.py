@@ -4,14 +4,13 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Annotated, Any
 
-import typer
-
 from viadom import Progress, Status, Undecided, Value
 from viadom.cli import options
 from viadom.cli.conflicts import Judge, values_in
 from viadom.cli.exits import finish
 from viadom.cli.inputs import parse_limits, read_model, reading
 from viadom.cli.orders import Order, read_orders
+from viadom.cli.parameters import Argument, Option
 from viadom.cli.terminal import note, print_json, progress_bar, say, table
 from viadom.cli.wording import MOST_ROWS, counted, left_out, listed, pairs, pointer_to_explain
 
@@ -53,7 +52,7 @@ def check(
     file: options.File,
     orders: Annotated[
         str,
-        typer.Argument(metavar="ORDERS", help="A CSV file with variables as columns. A blank or * is open."),
+        Argument(metavar="ORDERS", help="A CSV file with variables as columns. A blank or * is open."),
     ],
     oracle: options.Oracle = "auto",
     timeout: options.Timeout = None,
@@ -62,7 +61,7 @@ def check(
     limit: options.Limit = None,
     encoding: options.Encoding = None,
     orders_encoding: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The encoding of ORDERS, if it differs from FILE's.")
+        str | None, Option(metavar="NAME", help="The encoding of ORDERS, if it differs from FILE's.")
     ] = None,
 ) -> None:
     """Say which orders are feasible, and why the others are not."""

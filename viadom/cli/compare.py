@@ -5,14 +5,13 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import viadom
 from viadom import DEFAULT_MEMORY_LIMIT, Comparison, InputError, Network, Value
 from viadom.cli import options
 from viadom.cli.exits import ExitStatus, finish
 from viadom.cli.inputs import parse_assignments, parse_level, read_model
 from viadom.cli.outputs import require_writable
+from viadom.cli.parameters import Argument, Option
 from viadom.cli.terminal import note, print_json, progress_bar, say
 from viadom.comparison import DEFAULT_TOLERANCE, Baseline, check_options, model_names
 from viadom.levels import Level
@@ -22,39 +21,39 @@ _FOLDERS = re.compile(r"^.*[/\\](?=[^/\\]+\.py:)")
 
 
 def compare(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Models, in any format.")],
+    files: Annotated[list[str], Argument(metavar="FILE...", help="Models, in any format.")],
     level: Annotated[
         list[str] | None,
-        typer.Option("--level", metavar="LEVEL", help="As in enforce. Repeatable; gic by default."),
+        Option("--level", metavar="LEVEL", help="As in enforce. Repeatable; gic by default."),
     ] = None,
     oracle: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="As in enforce, or mac:OPTIONS. Repeatable.")
+        list[str] | None, Option(metavar="NAME", help="As in enforce, or mac:OPTIONS. Repeatable.")
     ] = None,
     algorithm: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="For gic: gic1 to gic4, or generic. Repeatable.")
+        list[str] | None, Option(metavar="NAME", help="For gic: gic1 to gic4, or generic. Repeatable.")
     ] = None,
     assign: options.Assign = None,
-    repeats: Annotated[int, typer.Option(metavar="N", help="Timed runs of a cell, after a warm-up.")] = 3,
+    repeats: Annotated[int, Option(metavar="N", help="Timed runs of a cell, after a warm-up.")] = 3,
     timeout: options.Timeout = None,
     memory_limit: Annotated[
-        float, typer.Option(metavar="MB", help="For the sub-instances of each run.")
+        float, Option(metavar="MB", help="For the sub-instances of each run.")
     ] = DEFAULT_MEMORY_LIMIT,
-    jobs: Annotated[int, typer.Option(metavar="N", help="Run N cells at a time.")] = 1,
+    jobs: Annotated[int, Option(metavar="N", help="Run N cells at a time.")] = 1,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run the cells on this Dask cluster.")
+        str | None, Option(metavar="ADDRESS", help="Run the cells on this Dask cluster.")
     ] = None,
     resume: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Keep a journal, and skip the cells that it holds.")
+        str | None, Option(metavar="FILE", help="Keep a journal, and skip the cells that it holds.")
     ] = None,
     baseline: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Exit with 1 if a cell falls short of this baseline.")
+        str | None, Option(metavar="FILE", help="Exit with 1 if a cell falls short of this baseline.")
     ] = None,
-    save_baseline: Annotated[str | None, typer.Option(metavar="FILE", help="Save the result as one.")] = None,
+    save_baseline: Annotated[str | None, Option(metavar="FILE", help="Save the result as one.")] = None,
     tolerance: Annotated[
-        float, typer.Option(metavar="SHARE", help="How much oracle calls and nodes may grow.")
+        float, Option(metavar="SHARE", help="How much oracle calls and nodes may grow.")
     ] = DEFAULT_TOLERANCE,
-    plot: Annotated[str | None, typer.Option(metavar="FILE", help="Draw a .png, .svg or .pdf.")] = None,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Print the cells as CSV.")] = False,
+    plot: Annotated[str | None, Option(metavar="FILE", help="Draw a .png, .svg or .pdf.")] = None,
+    as_csv: Annotated[bool, Option("--csv", help="Print the cells as CSV.")] = False,
     as_json: options.Json = False,
     limit: options.Limit = None,
     encoding: options.Encoding = None,

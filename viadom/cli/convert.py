@@ -2,12 +2,11 @@
 
 from typing import Annotated
 
-import typer
-
 from viadom import InputError, UnknownNameError
 from viadom.cli import options
 from viadom.cli.inputs import read_model
 from viadom.cli.outputs import require_writable, write_model
+from viadom.cli.parameters import Argument, Option
 from viadom.formats import format_names
 
 
@@ -15,15 +14,15 @@ def convert(
     file: options.File,
     out: Annotated[
         str | None,
-        typer.Argument(metavar="OUT", help="Ends in .xml or .cnf, and then perhaps in .gz, .bz2 or .xz."),
+        Argument(metavar="OUT", help="Ends in .xml or .cnf, and then perhaps in .gz, .bz2 or .xz."),
     ] = None,
     output: Annotated[
         str | None,
-        typer.Option("--output", "-o", metavar="OUT", help="The same. The default is standard output."),
+        Option("--output", "-o", metavar="OUT", help="The same. The default is standard output."),
     ] = None,
     format: Annotated[
         str | None,
-        typer.Option(
+        Option(
             "--format",
             "--to",
             metavar="NAME",

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Annotated
 
-import typer
-
 import viadom
 from viadom import DEFAULT_MEMORY_LIMIT, Closure, Network, Status, Value
 from viadom.cli import options
 from viadom.cli.exits import finish
 from viadom.cli.inputs import parse_assignments, parse_level, read_model_timed
+from viadom.cli.parameters import Option
 from viadom.cli.terminal import note, print_json, progress_bar, say, table
 from viadom.cli.wording import (
     MOST_ITEMS,
@@ -35,17 +34,17 @@ def enforce(
     assign: options.Assign = None,
     timeout: options.Timeout = None,
     memory_limit: Annotated[
-        float, typer.Option(metavar="MB", help="The most that a level's sub-instances may take.")
+        float, Option(metavar="MB", help="The most that a level's sub-instances may take.")
     ] = DEFAULT_MEMORY_LIMIT,
     effort: Annotated[
-        int | None, typer.Option(metavar="N", help="First try each value with at most N conflicts.")
+        int | None, Option(metavar="N", help="First try each value with at most N conflicts.")
     ] = None,
-    jobs: Annotated[int, typer.Option(metavar="N", help="Share a hard GIC closure among N processes.")] = 1,
+    jobs: Annotated[int, Option(metavar="N", help="Share a hard GIC closure among N processes.")] = 1,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Share it with the Dask cluster at this address.")
+        str | None, Option(metavar="ADDRESS", help="Share it with the Dask cluster at this address.")
     ] = None,
     verify: Annotated[
-        bool, typer.Option("--verify", help="Check every witness, and every removal with a second oracle.")
+        bool, Option("--verify", help="Check every witness, and every removal with a second oracle.")
     ] = False,
     show_all: options.All = False,
     as_json: options.Json = False,
@@ -90,14 +89,12 @@ def enforce(
 def _core_and_dead(closure: Closure) -> dict[str, list[str]]:
     """Empty unless this is a feature model: one with a tree or, as from DIMACS, only clauses on Booleans."""
     network = closure.network
-    is_boolean = all(domain == (0, 1) for domain in network.domains.values())
-    if network.features is None and not (
-        is_boolean and all(each.kind == "clause" for each in network.constraints)
-    ):
+    is_boolean = set(network.domains.values()) <= {(0, 1)}
+    if network.features is None and not (is_boolean and network.info()["kinds"].keys() <= {"clause"}):
         return {}
-    domains = dict(closure.domains)
+    domains = closure.domains.items()
     return {
-        word: [feature for feature, values in domains.items() if values == (value,)]
+        word: [feature for feature, values in domains if values == (value,)]
         for word, value in (("core", 1), ("dead", 0))
     }
 

@@ -9,9 +9,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn
 
-import typer
+import click
 
-from viadom import ImpossibleDecision, InconsistentModel, Undecided, VerificationError, ViadomError
+import viadom
+from viadom import Undecided, VerificationError, ViadomError
 from viadom.cli.terminal import note
 
 
@@ -32,22 +33,19 @@ _BY_RESULT = {
     "incomplete": ExitStatus.INCOMPLETE,
     "unknown": ExitStatus.INCOMPLETE,
 }
-_BY_ERROR: dict[type[ViadomError], ExitStatus] = {
-    InconsistentModel: ExitStatus.NO_SOLUTION,
-    ImpossibleDecision: ExitStatus.NO_SOLUTION,
-    Undecided: ExitStatus.INCOMPLETE,
-    VerificationError: ExitStatus.FAULT,
-}
 
 
 def finish(status: ExitStatus | str) -> NoReturn:
     """End the command with this status, or with the one for a result such as "inconsistent"."""
-    raise typer.Exit(int(_BY_RESULT[status] if isinstance(status, str) else status))
+    raise click.exceptions.Exit(int(_BY_RESULT[status] if isinstance(status, str) else status))
 
 
 def status_of(error: ViadomError) -> ExitStatus:
-    matching = (status for kind, status in _BY_ERROR.items() if isinstance(error, kind))
-    return next(matching, ExitStatus.BAD_INPUT)
+    if isinstance(error, viadom.InconsistentModel | viadom.ImpossibleDecision):
+        return ExitStatus.NO_SOLUTION
+    if isinstance(error, Undecided):
+        return ExitStatus.INCOMPLETE
+    return ExitStatus.FAULT if isinstance(error, VerificationError) else ExitStatus.BAD_INPUT
 
 
 @contextmanager
@@ -71,8 +69,8 @@ def errors_as_statuses() -> Iterator[None]:
         _discard_output()
         place = f"{error.filename}: " if error.filename else ""
         _fail(ExitStatus.BAD_INPUT, f"Error: {place}{error.strerror or error}.")
-    except (typer.TyperException, typer.Exit, typer.Abort):
-        raise  # These are Typer's own to handle.
+    except (click.ClickException, click.exceptions.Exit, click.Abort):
+        raise  # These are Click's own to handle.
     except Exception:
         # Python's own status for a crash is 1, which a script would read as "no solution".
         _fail(

@@ -5,14 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
-import typer
-
 import viadom
 from viadom import Constraint, Network, Undecided, Value
 from viadom.cli import options
 from viadom.cli.conflicts import Judge, values_in
 from viadom.cli.exits import ExitStatus, finish
 from viadom.cli.inputs import parse_assignments, parse_pair, read_model
+from viadom.cli.parameters import Argument
 from viadom.cli.terminal import print_json, progress_bar, say
 from viadom.cli.wording import MOST_ROWS, constraint_as_dict, counted, described, left_out, pairs
 
@@ -35,7 +34,7 @@ class _Finding:
 def explain(
     file: options.File,
     value: Annotated[
-        str | None, typer.Argument(metavar="X=V", help="A value to explain, in place of the whole model.")
+        str | None, Argument(metavar="X=V", help="A value to explain, in place of the whole model.")
     ] = None,
     assign: options.Assign = None,
     oracle: options.Oracle = "auto",

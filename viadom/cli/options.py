@@ -2,30 +2,32 @@
 
 from typing import Annotated
 
-import typer
+import click
+
+from viadom.cli.parameters import Argument, Option
 
 
-def _seconds(seconds: float | None) -> float | None:
+def _seconds(context: click.Context, option: click.Parameter, seconds: float | None) -> float | None:
     if seconds is not None and not seconds >= 0:
-        raise typer.BadParameter("give a number of seconds, 0 or more.")
+        raise click.BadParameter("give a number of seconds, 0 or more.")
     return seconds
 
 
 File = Annotated[
     str,
-    typer.Argument(
+    Argument(
         metavar="FILE",
         help="XCSP3, XCSP 2.1, DIMACS, UVL, a CSV table or a folder of them; - is standard input.",
     ),
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Oracle = Annotated[
     str,
-    typer.Option("--oracle", metavar="NAME", help="auto, mac, sat, sat:SOLVER, cpsat or an installed one."),
+    Option("--oracle", metavar="NAME", help="auto, mac, sat, sat:SOLVER, cpsat or an installed one."),
 ]
 Level = Annotated[
     str,
-    typer.Option(
+    Option(
         "--level",
         metavar="LEVEL",
         help="ac, pic, kic:K, nic, knic:K, lnic:K, sac, snic, gic, A-B or FILE.py:FUNCTION.",
@@ -33,24 +35,24 @@ Level = Annotated[
 ]
 Timeout = Annotated[
     float | None,
-    typer.Option("--timeout", metavar="SECONDS", callback=_seconds, help="Then stop, with what is known."),
+    Option("--timeout", metavar="SECONDS", callback=_seconds, help="Then stop, with what is known."),
 ]
 Assign = Annotated[
-    list[str] | None, typer.Option("--assign", metavar="X=V", help="Give a variable a value. Repeatable.")
+    list[str] | None, Option("--assign", metavar="X=V", help="Give a variable a value. Repeatable.")
 ]
 Algorithm = Annotated[
     str | None,
-    typer.Option("--algorithm", metavar="NAME", help="gic1 to gic4, or generic: the one for any level."),
+    Option("--algorithm", metavar="NAME", help="gic1 to gic4, or generic: the one for any level."),
 ]
-All = Annotated[bool, typer.Option("--all", help="Do not cut long lists.")]
+All = Annotated[bool, Option("--all", help="Do not cut long lists.")]
 Limit = Annotated[
     list[str] | None,
-    typer.Option(
+    Option(
         "--limit",
         metavar="NAME=N",
         help="Change a limit on the input: bytes, variables, values, constraints, terms, nesting or chain.",
     ),
 ]
 Encoding = Annotated[
-    str | None, typer.Option("--encoding", metavar="NAME", help="The encoding of input that is not Unicode.")
+    str | None, Option("--encoding", metavar="NAME", help="The encoding of input that is not Unicode.")
 ]

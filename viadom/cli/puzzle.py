@@ -3,13 +3,12 @@
 import random
 from typing import Annotated
 
-import typer
-
 import viadom
 from viadom import InconsistentModel, InputError, LimitError, Network, Undecided, generators
 from viadom.cli import options
 from viadom.cli.exits import finish
 from viadom.cli.inputs import parse_limits, read_model
+from viadom.cli.parameters import Argument, Option
 from viadom.cli.terminal import print_json, progress_bar, say
 from viadom.cli.wording import assignment_lines, counted, pointer_to_explain
 
@@ -18,15 +17,13 @@ _FAMILIES = {"sudoku": (generators.sudoku, 9, 3), "magic": (generators.magic_squ
 
 
 def puzzle(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="sudoku, magic, or a FILE with any model.")],
-    seed: Annotated[
-        int | None, typer.Option(metavar="N", help="The same seed gives the same puzzle.")
-    ] = None,
+    kind: Annotated[str, Argument(metavar="KIND", help="sudoku, magic, or a FILE with any model.")],
+    seed: Annotated[int | None, Option(metavar="N", help="The same seed gives the same puzzle.")] = None,
     size: Annotated[
         int | None,
-        typer.Option(metavar="N", help="The side of the grid: by default 9 for sudoku, 4 for magic."),
+        Option(metavar="N", help="The side of the grid: by default 9 for sudoku, 4 for magic."),
     ] = None,
-    solution: Annotated[bool, typer.Option("--solution", help="Show the solution too.")] = False,
+    solution: Annotated[bool, Option("--solution", help="Show the solution too.")] = False,
     oracle: options.Oracle = "auto",
     timeout: options.Timeout = None,
     as_json: options.Json = False,

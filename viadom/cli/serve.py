@@ -6,28 +6,27 @@ import sys
 from contextlib import suppress
 from typing import Annotated
 
-import typer
-
 from viadom import InputError, MissingExtraError
 from viadom.cli import options
 from viadom.cli.inputs import parse_level, read_model
+from viadom.cli.parameters import Option
 from viadom.cli.terminal import note, progress_bar, say
 
 
 def serve(
     file: options.File,
     host: Annotated[
-        str, typer.Option("--host", metavar="ADDRESS", help="Where to listen; 0.0.0.0 is everywhere.")
+        str, Option("--host", metavar="ADDRESS", help="Where to listen; 0.0.0.0 is everywhere.")
     ] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 8000,
+    port: Annotated[int, Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 8000,
     allow_host: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="Also answer to this host; * matches anything. Repeatable."),
+        Option(metavar="NAME", help="Also answer to this host; * matches anything. Repeatable."),
     ] = None,
     level: options.Level = "gic",
     oracle: options.Oracle = "auto",
-    timeout: Annotated[float, typer.Option(metavar="SECONDS", help="The time limit of a request.")] = 10.0,
-    workers: Annotated[int, typer.Option(min=1, metavar="N", help="Requests worked on at once.")] = 4,
+    timeout: Annotated[float, Option(metavar="SECONDS", help="The time limit of a request.")] = 10.0,
+    workers: Annotated[int, Option(min=1, metavar="N", help="Requests worked on at once.")] = 4,
     limit: options.Limit = None,
     encoding: options.Encoding = None,
 ) -> None:

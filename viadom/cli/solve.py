@@ -2,13 +2,12 @@
 
 from typing import Annotated
 
-import typer
-
 import viadom
 from viadom import InputError, UnknownNameError
 from viadom.cli import options
 from viadom.cli.exits import finish
 from viadom.cli.inputs import parse_assignments, read_model_timed
+from viadom.cli.parameters import Option
 from viadom.cli.terminal import print_json, progress_bar, say
 from viadom.cli.wording import assignment_lines, counted, pointer_to_explain
 from viadom.oracles import MacOracle
@@ -18,13 +17,13 @@ def solve(
     file: options.File,
     oracle: Annotated[
         str | None,
-        typer.Option("--oracle", metavar="NAME", help="auto (the default), mac, sat, sat:SOLVER or cpsat."),
+        Option("--oracle", metavar="NAME", help="auto (the default), mac, sat, sat:SOLVER or cpsat."),
     ] = None,
     heuristic: Annotated[
-        str | None, typer.Option(metavar="NAME", help=f"For mac: {', '.join(MacOracle.HEURISTICS)}.")
+        str | None, Option(metavar="NAME", help=f"For mac: {', '.join(MacOracle.HEURISTICS)}.")
     ] = None,
     failed_values: Annotated[
-        str | None, typer.Option(metavar="USE", help=f"For mac: {', '.join(MacOracle.FAILED_VALUES)}.")
+        str | None, Option(metavar="USE", help=f"For mac: {', '.join(MacOracle.FAILED_VALUES)}.")
     ] = None,
     assign: options.Assign = None,
     timeout: options.Timeout = None,

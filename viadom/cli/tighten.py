@@ -2,14 +2,13 @@
 
 from typing import Annotated
 
-import typer
-
 import viadom
 from viadom import InputError, Status, Tightening
 from viadom.cli import options
 from viadom.cli.exits import finish
 from viadom.cli.inputs import read_model_timed
 from viadom.cli.outputs import require_writable, write_model
+from viadom.cli.parameters import Option
 from viadom.cli.terminal import note, print_json, progress_bar, say
 from viadom.cli.wording import cost, counted, pointer_to_explain
 
@@ -18,9 +17,7 @@ def tighten(
     file: options.File,
     output: Annotated[
         str | None,
-        typer.Option(
-            "--output", "-o", metavar="OUT", help="Write the result as XCSP3; - is standard output."
-        ),
+        Option("--output", "-o", metavar="OUT", help="Write the result as XCSP3; - is standard output."),
     ] = None,
     oracle: options.Oracle = "auto",
     timeout: options.Timeout = None,

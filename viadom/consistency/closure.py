@@ -86,7 +86,7 @@ class Closure:
         index, domains = self._network.index.of(variable, value), self._pruning.domains
         solution = self._solutions.find(domains, index)
         if solution is None and self._is_global and domains[index] and not self._pruning.unproved[index]:
-            # The generic enforcer needs no solution for a value that propagation alone settles.
+            # No solution is sought for a value that propagation alone settles.
             solution = create_oracle(self._network).ask(domains, index).solution
         return None if solution is None else self._network.index.assignment(solution)
 

@@ -4,13 +4,14 @@ They keep their state between calls, so they maintain GIC as well as establish i
 they do not assume that the network is satisfiable, nor that the domains only shrink.
 """
 
-from collections.abc import Iterable
-from functools import partial
+from collections.abc import Iterable, Iterator
+from functools import cached_property, partial
 
 import numpy as np
 
 from viadom.consistency.run import Pruning, Run, WipeOut
 from viadom.consistency.solutions import SolutionTable
+from viadom.consistency.trees import is_worth_a_look, values_outside_the_core
 from viadom.consistency.witnesses import seek_witnesses
 from viadom.engine.service import Propagator
 from viadom.models.index import Mask, Solution
@@ -28,11 +29,14 @@ class GIC1:
     def enforce(self, pruning: Pruning, run: Run) -> None:
         """Raises `WipeOut` or `OutOfTime`. A value for which the oracle has no answer stays unproved."""
         self.solutions.forget_old()
-        pruning.narrow(self.propagator.propagate(pruning.domains, None, run.deadline))
         self.start(pruning, run)
+        if not pruning.is_finished:
+            self.prove(pruning, run)
+
+    def prove(self, pruning: Pruning, run: Run) -> None:
         search = partial(self.search, pruning, run)
         # One refutation of the whole network is far cheaper than one for each value of a variable.
-        if np.array_equal(pruning.unproved, pruning.domains) and search(None) is Verdict.UNSATISFIABLE:
+        if not np.count_nonzero(pruning.domains > pruning.unproved) and search(None) is Verdict.UNSATISFIABLE:
             raise WipeOut
         for value in seek_witnesses(
             self.order(pruning, run), pruning.unproved, search, run, len(pruning.domains)
@@ -41,7 +45,8 @@ class GIC1:
             pruning.narrow(self.propagator.propagate(pruning.domains, None, run.deadline))
 
     def start(self, pruning: Pruning, run: Run) -> None:
-        """Use what is known from earlier calls."""
+        """Propagate, and use what is known from earlier calls."""
+        pruning.narrow(self.propagator.propagate(pruning.domains, None, run.deadline))
 
     def order(self, pruning: Pruning, run: Run) -> Iterable[int]:
         return self.oracle.index.by_crowding(np.flatnonzero(pruning.unproved)).tolist()
@@ -98,9 +103,67 @@ class GIC4(GIC2):
     """Algorithm 6: the table of all solutions found is traversed first, as in simple tabular reduction.
 
     The paper's `lastSize` test is gone, since after a retraction the same size is not the same domain.
+    After a closure, only the region that later removals disturb is proved again, and a solution need only
+    be valid there.
     """
 
+    #: Whether it may hand the easy queries to the oracle all at once, and leave out the values of `trees.py`.
+    takes_shortcuts = True
+
+    @cached_property
+    def _looks_for_trees(self) -> bool:
+        return self.oracle.defers_to_propagation and is_worth_a_look(self.oracle.network, self.oracle.index)
+
+    def prove(self, pruning: Pruning, run: Run) -> None:
+        if not (self.takes_shortcuts and self._looks_for_trees):
+            return super().prove(pruning, run)
+        deferred = pruning.unproved & values_outside_the_core(
+            self.propagator, self.oracle.index, pruning.domains
+        )
+        pruning.unproved ^= deferred
+        try:
+            return super().prove(pruning, run)
+        finally:
+            if not pruning.is_finished:
+                pruning.unproved |= deferred & pruning.domains
+
     def start(self, pruning: Pruning, run: Run) -> None:
-        valid = self.solutions.within(pruning.domains)
-        run.reused_witnesses += int(np.count_nonzero(valid))
-        pruning.unproved &= ~self.solutions.values_in(valid)
+        region = None
+        if pruning.closed is None:
+            super().start(pruning, run)
+        else:
+            left, region = self.propagator.narrow(pruning.closed, pruning.domains, run.deadline)
+            pruning.narrow(left)
+        if region is not None and not np.count_nonzero(region):
+            pruning.unproved[:] = False
+        elif len(self.solutions):
+            valid = self.solutions.within(pruning.domains if region is None else pruning.domains >= region)
+            run.reused_witnesses += (count := int(np.count_nonzero(valid)))
+            pruning.unproved &= ~self.solutions.values_in(valid)
+            if region is not None and (count or self._has_solution(pruning, run)):
+                # The region has a solution, so the rest keeps those that it had.
+                pruning.unproved &= region
+
+    def _has_solution(self, pruning: Pruning, run: Run) -> bool:
+        if (verdict := self.search(pruning, run, None)) is Verdict.UNSATISFIABLE:
+            raise WipeOut
+        return verdict is Verdict.SATISFIABLE
+
+    def order(self, pruning: Pruning, run: Run) -> Iterator[int]:
+        # A subclass of an oracle may change how a query is answered, and a sweep would pass that by.
+        if (
+            self.takes_shortcuts
+            and self.oracle.is_trusted
+            and (sweep := getattr(self.oracle, "sweep_values", None))
+        ):
+            for swept in sweep(pruning.domains, pruning.unproved, run.deadline):
+                self.solutions.extend(swept.rows)
+                run.count(len(swept.rows), swept.refutations, swept.nodes)
+                if swept.is_wiped_out:
+                    raise WipeOut
+                if swept.hard is not None:
+                    yield swept.hard
+                if run.wants_progress:
+                    run.report("values", np.count_nonzero(~pruning.unproved), len(pruning.unproved))
+        if not pruning.is_finished:
+            yield from super().order(pruning, run)

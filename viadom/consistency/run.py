@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from time import perf_counter
@@ -47,12 +46,15 @@ class Progress(NamedTuple):
     total: int | None
 
 
+_NO_ANSWERS = dict.fromkeys(Verdict, 0)
+
+
 class Run:
     def __init__(
         self, timeout: float | None = None, progress: Callable[[Progress], None] | None = None
     ) -> None:
         self.deadline = Deadline(timeout)
-        self.answers: Counter[Verdict] = Counter()
+        self.answers = _NO_ANSWERS.copy()
         self.reused_witnesses = self.nodes = 0
         self._progress = progress
         self._started = self._reported = perf_counter()
@@ -89,6 +91,12 @@ class Run:
             self.nodes += oracle.nodes - nodes
         return answer
 
+    def count(self, solutions: int, refutations: int, nodes: int) -> None:
+        """Queries that were not put through `ask`."""
+        self.answers[Verdict.SATISFIABLE] += solutions
+        self.answers[Verdict.UNSATISFIABLE] += refutations
+        self.nodes += nodes
+
     @property
     def wants_progress(self) -> bool:
         return self._progress is not None and perf_counter() - self._reported > 0.1
@@ -101,7 +109,7 @@ class Run:
     def stats(self) -> Stats:
         seconds = perf_counter() - self._started
         return Stats(
-            oracle_calls=self.answers.total(),
+            oracle_calls=sum(self.answers.values()),
             satisfiable=self.answers[Verdict.SATISFIABLE],
             unsatisfiable=self.answers[Verdict.UNSATISFIABLE],
             unknown=self.answers[Verdict.UNKNOWN],
@@ -156,6 +164,8 @@ class Pruning:
     """Algorithms work on this in place, so that it is sound wherever they are stopped."""
 
     domains: Mask
+    #: If known: domains that contain these, and that the same algorithm has proved to be a closure.
+    closed: Mask | None = None
     #: The values in `domains` that are not known to be viable.
     unproved: Mask = field(init=False)
     #: The sub-instance that refuted each value, where that is not the whole network.

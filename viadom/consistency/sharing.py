@@ -12,7 +12,6 @@ import copy
 import pickle
 import threading
 import warnings
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -36,7 +35,7 @@ _EXCHANGE_SECONDS = 0.02
 
 @dataclass
 class _Effort:
-    answers: Counter[Verdict]
+    answers: dict[Verdict, int]
     nodes: int
     reused_witnesses: int
     back_ends: frozenset[str]
@@ -81,6 +80,9 @@ class _Board:
 
 class _Sharing(GIC1):
     """Mixed into any of GIC1 to GIC4. Seat 0 is the caller's."""
+
+    # News must be exchanged between any two queries.
+    takes_shortcuts = False
 
     def __init__(self, oracle: Oracle, board: _Board, seat: int, seats: int) -> None:
         super().__init__(oracle, propagator_for(oracle))
@@ -218,7 +220,8 @@ class SharedClosure:
 
     def _account(self, run: Run) -> None:
         for effort in self._board.read().efforts.values():
-            run.answers += effort.answers
+            for verdict, count in effort.answers.items():
+                run.answers[verdict] += count
             run.nodes += effort.nodes
             run.reused_witnesses += effort.reused_witnesses
             # Verification must not ask a back end that has answered in any process.

@@ -16,11 +16,11 @@ def enforce_afvc(engine: Engine) -> bool:
             chosen += 1
     if chosen == 0:
         return True
-    for value in range(failed.value_count):
+    for value in range(engine.domains.value_count):
         failed.supported[value] = NONE
     # The paper's queue Q is the end of the trail of removals.
     queue = domains.removed_count
-    for pair in range(chosen * failed.value_count):
+    for pair in range(chosen * engine.domains.value_count):
         failed.last[pair] = NONE
         if not _support_or_remove(engine, pair):
             return False
@@ -37,7 +37,7 @@ def enforce_afvc(engine: Engine) -> bool:
 
 @kernel
 def _support_or_remove(engine: Engine, pair: int) -> bool:
-    value = pair % engine.failed.value_count
+    value = pair % engine.domains.value_count
     return (
         not engine.domains.present[value] or _seek_afvc_support(engine, pair) or remove(engine.domains, value)
     )
@@ -46,7 +46,7 @@ def _support_or_remove(engine: Engine, pair: int) -> bool:
 @kernel
 def _seek_afvc_support(engine: Engine, pair: int) -> bool:
     failed = engine.failed
-    refuted, value = failed.chosen[pair // failed.value_count], pair % failed.value_count
+    refuted, value = failed.chosen[pair // engine.domains.value_count], pair % engine.domains.value_count
     start = failed.chi_start[refuted]
     for place in range(start + failed.last[pair] + 1, failed.chi_start[refuted + 1]):
         support = failed.chi[place]

@@ -1,43 +1,62 @@
 """Unit propagation with two watched literals."""
 
-import numpy as np
-
-from viadom.engine.arrays import grouped, zeros
 from viadom.engine.domains import candidate_satisfies, is_false, is_true, make_true, other_value
-from viadom.engine.state import NO_CONFLICT, NONE, Clauses, Engine
-from viadom.flat.primitives import FlatNetwork
-from viadom.models.index import ranges, starts
+from viadom.engine.state import FIRST_BUMP, NO_CONFLICT, NONE, Clauses, Engine
 from viadom.runtime.kernels import kernel
+from viadom.runtime.structs import Ints
 
 
-def lay_out_clauses(flat: FlatNetwork) -> Clauses:
-    source, start, literals = flat.clauses
-    clause = np.repeat(np.arange(len(source)), np.diff(start))
-    # "x is not its only value" is false before any event, so it could never wake a watcher.
-    possible = ~((literals & 1 == 1) & (np.diff(flat.first)[flat.owner[literals >> 1]] == 1))
-    literals, clause = literals[possible], clause[possible]
-    lengths = np.bincount(clause, minlength=len(source))
-    start, literal_count = starts(lengths), 2 * len(flat.owner)
-    occurs_start, occurs = grouped(literals, clause, literal_count)
-    heads = start[:-1][lengths > 1]
-    watched = np.concatenate([heads, heads + 1])
-    watch_start, watched = grouped(literals[watched], watched, literal_count)
-    watch_count = np.diff(watch_start)
-    places = ranges(occurs_start[:-1], occurs_start[:-1] + watch_count)
-    watcher, blocker = zeros(len(literals)), zeros(len(literals))
-    watcher[places] = clause[watched]
-    blocker[places] = literals[2 * start[clause[watched]] + 1 - watched]
-    return Clauses(
-        source=source,
-        source_start=starts(np.bincount(source, minlength=len(flat.exact))),
-        start=start,
-        literals=literals,
-        occurs_start=occurs_start,
-        occurs=occurs,
-        watch_count=watch_count,
-        watcher=watcher,
-        blocker=blocker,
+@kernel
+def lay_out_clauses(engine: Engine, start: Ints, literals: Ints) -> None:
+    """From the arrays of the flat network."""
+    clauses, domains, end = engine.clauses, engine.domains, 0
+    for clause in range(clauses.count):
+        for place in range(start[clause], start[clause + 1]):
+            # "x is not its only value" is false before any event, so it could never wake a watcher.
+            if not is_false(domains, literals[place]):
+                clauses.literals[end] = literals[place]
+                clauses.watch_count[literals[place]] += 1
+                end += 1
+        clauses.start[clause + 1] = end
+    for literal in range(2 * domains.value_count):
+        engine.search.weight[domains.owner[literal >> 1]] += FIRST_BUMP * clauses.watch_count[literal]
+        # For now this is where the literal's own list starts. Filling the list moves it to the end.
+        clauses.occurs_start[literal + 1] = 0 if literal == 0 else clauses.occurs_start[literal] + end
+        end, clauses.watch_count[literal] = clauses.watch_count[literal], 0
+    _list_clauses(clauses)
+
+
+@kernel
+def _list_clauses(clauses: Clauses) -> None:
+    for clause in range(clauses.count):
+        head, stop = clauses.start[clause], clauses.start[clause + 1]
+        for place in range(head, stop):
+            following = clauses.literals[place] + 1
+            clauses.occurs[clauses.occurs_start[following]] = ~clause if stop - head == 2 else clause
+            clauses.occurs_start[following] += 1
+    for clause in range(clauses.count):
+        head, length = clauses.start[clause], clauses.start[clause + 1] - clauses.start[clause]
+        if length > 1:
+            one, other, code = (
+                clauses.literals[head],
+                clauses.literals[head + 1],
+                ~clause if length == 2 else clause,
+            )
+            _watch(clauses, one, code, other)
+            _watch(clauses, other, code, one)
+
+
+@kernel
+def _watch(clauses: Clauses, literal: int, code: int, blocker: int) -> None:
+    clauses.watches[clauses.occurs_start[literal] + clauses.watch_count[literal]] = int(code) << 32 | int(
+        blocker
     )
+    clauses.watch_count[literal] += 1
+
+
+@kernel
+def is_active(engine: Engine, clause: int) -> bool:
+    return engine.part.is_whole != 0 or engine.active[engine.clauses.source[clause]] == engine.epoch
 
 
 @kernel
@@ -49,20 +68,21 @@ def propagate_clauses(engine: Engine, falsified: int) -> bool:
     engine.work += stop - start
     consistent = True
     while consistent and watch < stop:
-        clause = clauses.watcher[watch]
-        if is_true(domains, clauses.blocker[watch]) or engine.active[clauses.source[clause]] != engine.epoch:
-            watch += 1
+        code, other = clauses.watches[watch] >> 32, clauses.watches[watch] & 0xFFFFFFFF
+        clause = max(code, ~code)
+        watch += 1
+        if is_true(domains, other) or not is_active(engine, clause):
             continue
-        head = clauses.start[clause]
-        other = clauses.literals[head] ^ clauses.literals[head + 1] ^ falsified
-        if not is_true(domains, other) and _move_watch(engine, clause, falsified, other):
-            stop -= 1
-            clauses.watcher[watch], clauses.blocker[watch] = clauses.watcher[stop], clauses.blocker[stop]
-        else:
-            clauses.blocker[watch] = other
-            domains.agent = -2 - clause
-            consistent = make_true(domains, other)
-            watch += 1
+        if code >= 0:
+            head = clauses.start[clause]
+            other = clauses.literals[head] ^ clauses.literals[head + 1] ^ falsified
+            if not is_true(domains, other) and _move_watch(engine, clause, falsified, other):
+                watch, stop = watch - 1, stop - 1
+                clauses.watches[watch] = clauses.watches[stop]
+                continue
+            clauses.watches[watch - 1] = code << 32 | other
+        domains.agent = -2 - clause
+        consistent = make_true(domains, other)
     clauses.watch_count[falsified] = stop - start
     return consistent
 
@@ -76,9 +96,7 @@ def _move_watch(engine: Engine, clause: int, falsified: int, other: int) -> bool
         if not is_false(engine.domains, literal):
             clauses.literals[head], clauses.literals[head + 1] = other, literal
             clauses.literals[place] = falsified
-            watch = clauses.occurs_start[literal] + clauses.watch_count[literal]
-            clauses.watcher[watch], clauses.blocker[watch] = clause, other
-            clauses.watch_count[literal] += 1
+            _watch(clauses, literal, clause, other)
             return True
     return False
 

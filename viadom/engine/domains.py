@@ -18,7 +18,9 @@ def remove(domains: Domains, value: int) -> bool:
     domains.dense[here], domains.position[other] = other, here
     domains.dense[end], domains.position[value] = value, end
     domains.size[variable], domains.changed[variable >> BLOCK_BITS] = size, True
-    domains.present[value] = False
+    domains.present[value], domains.falsified[2 * value] = False, True
+    if size == 1:
+        domains.falsified[2 * domains.dense[end - 1] + 1] = True
     domains.bits[domains.bit[value] >> 6] ^= one_bit(domains.bit[value])
     domains.cause[value] = domains.agent
     domains.removed[domains.removed_count] = value
@@ -51,10 +53,7 @@ def assign(domains: Domains, value: int) -> bool:
 
 @kernel
 def is_false(domains: Domains, literal: int) -> bool:
-    value = literal >> 1
-    if literal & 1:
-        return domains.present[value] != 0 and domains.size[domains.owner[value]] == 1
-    return domains.present[value] == 0
+    return domains.falsified[literal] != 0
 
 
 @kernel
@@ -106,16 +105,19 @@ def backtrack(engine: Engine, level: int) -> None:
         return
     for place in range(marks.removed_count[level], domains.removed_count):
         value = domains.removed[place]
-        domains.present[value] = True
+        variable = domains.owner[value]
+        domains.present[value], domains.falsified[2 * value] = True, False
+        domains.falsified[2 * domains.dense[domains.first[variable]] + 1] = False
         domains.bits[domains.bit[value] >> 6] ^= one_bit(domains.bit[value])
-        domains.size[domains.owner[value]] += 1
-        domains.changed[domains.owner[value] >> BLOCK_BITS] = True
+        domains.size[variable] += 1
+        domains.changed[variable >> BLOCK_BITS] = True
     for place in range(trail.saved_count - 1, marks.saved_count[level] - 1, -1):
         trail.cells[trail.saved_cell[place]] = trail.saved_value[place]
     domains.removed_count = domains.propagated = marks.removed_count[level]
     trail.saved_count = marks.saved_count[level]
     engine.failed.count = marks.failed_count[level]
     engine.search.cursor = marks.cursor[level]
+    engine.search.clean = min(engine.search.clean, domains.removed_count)
     marks.level = level
 
 

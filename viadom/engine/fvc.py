@@ -4,7 +4,7 @@ If x = a has no solution, then every solution conflicts with it on some constrai
 which no such conflict is left has no solution. In doubt, a failed value counts as verified.
 """
 
-from viadom.engine.clauses import clause_conflict
+from viadom.engine.clauses import clause_conflict, is_active
 from viadom.engine.kinds import conflict_with
 from viadom.engine.state import NO_CONFLICT, RESIDUE_WIDTH, Engine
 from viadom.runtime.kernels import kernel
@@ -42,8 +42,9 @@ def _seek_conflict(engine: Engine, value: int) -> int:
     for sibling in range(domains.first[variable], domains.first[variable + 1]):
         falsified = 2 * sibling + (sibling == value)
         for place in range(clauses.occurs_start[falsified], clauses.occurs_start[falsified + 1]):
-            if engine.active[clauses.source[clauses.occurs[place]]] == engine.epoch:
-                size = clause_conflict(engine, clauses.occurs[place], value)
+            clause = max(clauses.occurs[place], ~clauses.occurs[place])
+            if is_active(engine, clause):
+                size = clause_conflict(engine, clause, value)
                 if size != NO_CONFLICT:
                     return size
     for place in range(propagators.on_start[variable], propagators.on_start[variable + 1]):

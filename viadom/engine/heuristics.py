@@ -1,7 +1,8 @@
 """Which variable to branch on, and which of its values to try first."""
 
 from viadom.engine.state import BLOCK_BITS, DOM_DDEG, DOM_WDEG, FIRST_BUMP, LEXICOGRAPHIC, NONE, Engine
-from viadom.runtime.kernels import Ints, kernel
+from viadom.runtime.kernels import kernel
+from viadom.runtime.structs import Ints
 
 
 @kernel

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 from viadom.engine.options import Options
-from viadom.engine.propagators import all_different, bit_matrix, compact_table, linear_sum
+from viadom.engine.propagators import all_different, bit_matrix, compact_table, linear_sum, subset_sum
 from viadom.engine.slots import Primitive
 from viadom.engine.state import Engine
-from viadom.runtime.kernels import kernel
+from viadom.runtime.kernels import generated
 
 #: A primitive goes to the first kind that takes it.
-KINDS = (bit_matrix.KIND, compact_table.KIND, linear_sum.KIND, all_different.KIND)
+KINDS = (bit_matrix.KIND, compact_table.KIND, subset_sum.KIND, linear_sum.KIND, all_different.KIND)
 
 
 class Assembled(Engine, parts={kind.arrays.__name__: kind.arrays for kind in KINDS}):
@@ -33,8 +33,9 @@ def _dispatch(operation: str, arguments: str) -> Callable[..., Any]:
             lines.append(
                 f"    if kind == {number}: return kernel{number}(engine, engine.{kind.arrays.__name__}, {arguments})"
             )
-    exec("\n".join([*lines, "    engine.faulty = engine.halted = True", "    return False"]), kernels)
-    return kernel(kernels[operation], inline=True)
+    return generated(
+        "\n".join([*lines, "    engine.faulty = engine.halted = True", "    return False"]), kernels
+    )
 
 
 filter_domains = _dispatch("filter", "propagator")

@@ -1,18 +1,22 @@
 """Lays a flat network out in the arrays of `state.py`."""
 
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from viadom.engine import state
-from viadom.engine.arrays import filled, grouped, words_for, zeros
+from viadom.engine.arrays import grouped
 from viadom.engine.clauses import lay_out_clauses
 from viadom.engine.conflict_sets import conflict_sets
 from viadom.engine.kinds import KINDS, Assembled, kind_of
 from viadom.engine.options import Options
 from viadom.engine.slots import Primitive, Slots
-from viadom.flat.primitives import FlatNetwork
-from viadom.models.index import Indices, ranges, starts
+from viadom.engine.state import BLOCK_BITS, FIRST_BUMP, Engine
+from viadom.flat import FlatNetwork
+from viadom.models.index import Indices, ranges
+from viadom.runtime.kernels import entry_point, kernel, one_bit
+from viadom.runtime.structs import Ints, Shorts
 
 _HEURISTICS = {"dom/wdeg": state.DOM_WDEG, "dom/ddeg": state.DOM_DDEG, "lex": state.LEXICOGRAPHIC}
 _FAILED_VALUES = {"none": state.NO_FAILED_VALUES, "fvc": state.FVC, "afvc": state.AFVC}
@@ -22,7 +26,79 @@ _MOST_BRANCHES = 1000
 
 
 def build_engine(flat: FlatNetwork, options: Options) -> Assembled:
-    return _Layout(flat, options).engine()
+    members: list[Primitive] = sorted([*flat.tables, *flat.sums, *flat.distincts], key=attrgetter("source"))
+    sizes = np.diff(flat.first).tolist() if members else []
+    kinds = [kind_of(member, sizes, options) for member in members]
+    kind, arrays = np.array(kinds, np.int64), dict[str, Any]()
+    slots = Slots(flat, members, kind)
+    for number in sorted(set(kinds)):
+        own = np.flatnonzero(kind == number)
+        arrays[KINDS[number].arrays.__name__] = KINDS[number].lay_out(
+            slots, own, [members[each] for each in own.tolist()]
+        )
+    lengths, variable_count = _lengths(flat, options, slots), len(flat.first) - 1
+    failed = state.FailedValues(
+        lengths=lengths, mode=_FAILED_VALUES[options.failed_values], capacity=lengths["followed value"]
+    )
+    if failed.mode == state.AFVC:
+        pairs, failed.binary = conflict_sets(flat, members, kind)
+        failed.chi_start, failed.chi = grouped(pairs[0], pairs[1], len(flat.owner))
+    engine = Assembled(
+        lengths=lengths,
+        domains=state.Domains(
+            lengths=lengths, value_count=len(flat.owner), first=flat.first, owner=flat.owner
+        ),
+        trail=state.Trail(lengths=lengths, cells=slots.cells),
+        propagators=state.Propagators(
+            lengths=lengths,
+            count=slots.count,
+            slot_count=len(slots.variable),
+            kind=kind,
+            source=np.array([member.source for member in members], np.int64),
+            start=slots.start,
+            variable=slots.variable,
+            data=slots.data,
+            ring=slots.ring,
+            eager=np.array([KINDS[number].react is not None for number in kinds], np.bool_),
+        ),
+        clauses=state.Clauses(lengths=lengths, count=len(flat.clauses.source), source=flat.clauses.source),
+        part=build_part(flat, np.arange(len(flat.exact)), np.arange(flat.visible)),
+        marks=state.Marks(lengths=lengths),
+        search=state.Search(
+            lengths=lengths,
+            heuristic=_HEURISTICS[options.heuristic],
+            repairs=options.repair,
+            focuses=options.focus,
+            variable_count=variable_count,
+        ),
+        nogoods=state.Nogoods(
+            lengths=lengths, most_branches=lengths["branch+1"] - 1, most_literals=lengths["branch literal"]
+        ),
+        failed=failed,
+        **arrays,
+    )
+    _initialise(engine, len(flat.exact), slots.wakes_at, flat.clauses.start, flat.clauses.literals)
+    return engine
+
+
+def _lengths(flat: FlatNetwork, options: Options, slots: Slots) -> dict[str, int]:
+    variables, values, constraints = len(flat.first) - 1, len(flat.owner), len(flat.exact)
+    tracked = 0 if options.failed_values == "none" else values
+    followed = min(2 * values, _AFVC_PAIRS // max(values, 1)) if options.failed_values == "afvc" else 0
+    branches = _MOST_BRANCHES if options.nogoods else 0
+    return {
+        **{"variable": variables, "variable+1": variables + 1, "block": (variables >> state.BLOCK_BITS) + 1},
+        **{"value": values, "value+2": values + 2, "literal": 2 * values, "literal+1": 2 * values + 1},
+        **{"value word": values // 64 + 1, "domain word": variables + values // 64},
+        **{"constraint": constraints, "constraint+1": constraints + 1, "level": variables + state.TARGET + 1},
+        **{"clause+1": len(flat.clauses.start), "occurrence": len(flat.clauses.literals)},
+        **{"propagator": slots.count, "slot": len(slots.variable), "change": int(slots.changes)},
+        **{"queue place": 2 * slots.count + 2, "ring": 2, "nothing": 0},
+        **{"branch+1": branches + 1, "branch literal": 100 * branches + values},
+        **{"failed value": 2 * tracked, "residue place": tracked * state.RESIDUE_WIDTH},
+        **{"followed value": followed, "followed pair": followed * values},
+        "conflict place": tracked and 1 + variables + int(np.diff(flat.clauses.start).max(initial=0)),
+    }
 
 
 def build_part(flat: FlatNetwork, constraints: Indices, variables: Indices) -> state.Part:
@@ -50,144 +126,56 @@ def build_part(flat: FlatNetwork, constraints: Indices, variables: Indices) -> s
     )
 
 
-class _Layout:
-    def __init__(self, flat: FlatNetwork, options: Options) -> None:
-        self.flat, self.options, self.sizes = flat, options, np.diff(flat.first)
-        self.members: list[Primitive] = sorted(
-            [*flat.tables, *flat.sums, *flat.distincts], key=lambda p: p.source
-        )
-        sizes = self.sizes.tolist()
-        self.kind = np.array([kind_of(member, sizes, options) for member in self.members], np.int64)
-        self.slots = Slots(flat, self.members, self.kind)
+@entry_point
+def _initialise(
+    engine: Assembled, constraint_count: int, wakes_at: Ints, start: Ints, literals: Ints
+) -> None:
+    """Fill the arrays that do not start as zeros."""
+    _fill_domains(engine)
+    _list_propagators(engine, wakes_at)
+    lay_out_clauses(engine, start, literals)
+    clauses, propagators = engine.clauses, engine.propagators
+    _find_starts(clauses.source, clauses.count, clauses.source_start, constraint_count)
+    _find_starts(propagators.source, propagators.count, propagators.source_start, constraint_count)
 
-    def engine(self) -> Assembled:
-        flat, slots, levels = self.flat, self.slots, len(self.sizes) + state.TARGET + 1
-        clauses, arrays = lay_out_clauses(flat), dict[str, Any]()
-        for number, kind in enumerate(KINDS):
-            own = np.flatnonzero(self.kind == number)
-            arrays[kind.arrays.__name__] = kind.lay_out(
-                slots, own, [self.members[each] for each in own.tolist()]
-            )
-        return Assembled(
-            domains=self._domains(),
-            trail=state.Trail(
-                cells=slots.cells, saved_cell=zeros(slots.changes), saved_value=zeros(slots.changes)
-            ),
-            propagators=self._propagators(),
-            clauses=clauses,
-            part=build_part(flat, np.arange(len(flat.exact)), np.arange(flat.visible)),
-            active=zeros(len(flat.exact)),
-            marks=state.Marks(
-                removed_count=zeros(levels),
-                saved_count=zeros(levels),
-                failed_count=zeros(levels),
-                cursor=zeros(levels),
-                decision=zeros(levels),
-            ),
-            search=self._search(clauses),
-            nogoods=self._nogoods(),
-            failed=self._failed_values(_FAILED_VALUES[self.options.failed_values]),
-            **arrays,
-        )
 
-    def _domains(self) -> state.Domains:
-        count, bits_start = len(self.flat.owner), starts(words_for(self.sizes))
-        bit = ranges(64 * bits_start[:-1], 64 * bits_start[:-1] + self.sizes)
-        return state.Domains(
-            first=self.flat.first,
-            owner=self.flat.owner,
-            size=self.sizes.copy(),
-            dense=np.arange(count),
-            position=np.arange(count),
-            present=np.ones(count, np.bool_),
-            bits_start=bits_start,
-            bits=filled(bits_start[-1], bit),
-            bit=bit,
-            changed=np.ones((len(self.sizes) >> state.BLOCK_BITS) + 1, np.bool_),
-            removed=zeros(count),
-            cause=zeros(count),
-        )
+@kernel
+def _fill_domains(engine: Engine) -> None:
+    domains, search = engine.domains, engine.search
+    for variable in range(search.variable_count):
+        first, size = domains.first[variable], domains.first[variable + 1] - domains.first[variable]
+        domains.size[variable], domains.changed[variable >> BLOCK_BITS] = size, True
+        domains.bits_start[variable + 1] = domains.bits_start[variable] + (size + 63) // 64
+        domains.falsified[2 * first + 1] = size == 1
+        search.variables[variable], search.reference[variable] = variable, first
+        search.reference_bits[first >> 6] |= one_bit(first)
+        for value in range(first, first + size):
+            domains.dense[value] = domains.position[value] = value
+            domains.present[value] = search.within[value] = search.loaded[value] = True
+            bit = domains.bit[value] = 64 * domains.bits_start[variable] + value - first
+            domains.bits[bit >> 6] |= one_bit(bit)
 
-    def _propagators(self) -> state.Propagators:
-        count, source = len(self.members), np.array([member.source for member in self.members], np.int64)
-        on_start, slots = grouped(self.slots.variable, np.arange(len(self.slots.variable)), len(self.sizes))
-        return state.Propagators(
-            count=count,
-            slot_count=len(self.slots.variable),
-            kind=self.kind,
-            source=source,
-            source_start=starts(np.bincount(source, minlength=len(self.flat.exact))),
-            start=self.slots.start,
-            variable=self.slots.variable,
-            data=self.slots.data,
-            on_start=on_start,
-            on=self.slots.owner[slots],
-            wakes_at=self.slots.wakes_at[slots],
-            queue=zeros(2 * count + 2),
-            head=zeros(2),
-            tail=zeros(2),
-            ring=self.slots.ring,
-            eager=np.array([kind.react is not None for kind in KINDS])[self.kind],
-            queued=np.zeros(count, np.bool_),
-        )
 
-    def _search(self, clauses: state.Clauses) -> state.Search:
-        values, variables = len(self.flat.owner), len(self.sizes)
-        appearances = np.concatenate([self.slots.variable, self.flat.owner[clauses.literals >> 1]])
-        return state.Search(
-            heuristic=_HEURISTICS[self.options.heuristic],
-            repairs=self.options.repair,
-            focuses=self.options.focus,
-            within=np.ones(values, np.bool_),
-            prefer=np.zeros(values, np.bool_),
-            after=zeros(variables),
-            loaded=np.ones(values, np.bool_),
-            reference=self.flat.first[:-1].copy(),
-            solution=np.zeros(variables, np.int32),
-            variable_count=variables,
-            weight=state.FIRST_BUMP * np.bincount(appearances, minlength=variables),
-            variables=np.arange(variables),
-            champion=zeros((variables >> state.BLOCK_BITS) + 1),
-            degree=zeros(variables),
-            setbacks=zeros(values),
-        )
+@kernel
+def _list_propagators(engine: Engine, wakes_at: Ints) -> None:
+    propagators, start = engine.propagators, engine.propagators.on_start
+    for slot in range(propagators.slot_count):
+        start[propagators.variable[slot]] += 1
+        engine.search.weight[propagators.variable[slot]] += FIRST_BUMP
+    for variable in range(engine.search.variable_count):
+        start[variable + 1] += start[variable]
+    # Each list is filled from its end, which leaves `start` at its beginning.
+    for propagator in range(propagators.count - 1, -1, -1):
+        for slot in range(propagators.start[propagator], propagators.start[propagator + 1]):
+            place = start[propagators.variable[slot]] = start[propagators.variable[slot]] - 1
+            propagators.on[place], propagators.wakes_at[place] = propagator, wakes_at[slot]
 
-    def _nogoods(self) -> state.Nogoods:
-        branches = _MOST_BRANCHES if self.options.nogoods else 0
-        literals = 100 * branches + len(self.flat.owner)
-        return state.Nogoods(
-            most_branches=branches,
-            most_literals=literals,
-            start=zeros(branches + 1),
-            literals=zeros(literals),
-        )
 
-    def _failed_values(self, mode: int) -> state.FailedValues:
-        values = len(self.flat.owner)
-        tracked = 0 if mode == state.NO_FAILED_VALUES else values
-        pairs, binary = (
-            conflict_sets(self.flat, self.members, self.kind)
-            if mode == state.AFVC
-            else (np.zeros((2, 0), np.int64), zeros(0) > 0)
-        )
-        chi_start, chi = grouped(pairs[0], pairs[1], tracked)
-        capacity = min(2 * values, _AFVC_PAIRS // max(values, 1)) if mode == state.AFVC else 0
-        return state.FailedValues(
-            mode=mode,
-            values=zeros(2 * tracked),
-            inherited=np.zeros(values, np.bool_),
-            residue=zeros(tracked * state.RESIDUE_WIDTH),
-            residue_size=zeros(tracked),
-            conflict=zeros(
-                max(np.diff(self.slots.start).max(initial=1), np.diff(self.flat.clauses.start).max(initial=1))
-            ),
-            chi_start=chi_start,
-            chi=chi,
-            binary=binary,
-            capacity=capacity,
-            value_count=values,
-            chosen=zeros(capacity),
-            last=zeros(capacity * values),
-            supported=zeros(tracked),
-            next_supported=zeros(capacity * values),
-        )
+@kernel
+def _find_starts(keys: Ints, count: int, starts: Shorts, key_count: int) -> None:
+    """Where each key starts among the `keys`, which are in ascending order."""
+    place = 0
+    for key in range(key_count + 1):
+        while place < count and keys[place] < key:
+            place += 1
+        starts[key] = place

@@ -11,7 +11,10 @@ FAILED_VALUES = ("none", "fvc", "afvc")
 _WORDS: dict[str, dict[str, Any]] = {
     **{name: {"heuristic": name} for name in HEURISTICS},
     **{name: {"failed_values": name} for name in FAILED_VALUES},
-    **{f"no-{switch}": {switch: False} for switch in ("repair", "steering", "nogoods", "matrices", "focus")},
+    **{
+        f"no-{switch}": {switch: False}
+        for switch in ("repair", "steering", "nogoods", "matrices", "focus", "sweep")
+    },
 }
 
 
@@ -24,6 +27,7 @@ class Options:
     nogoods: bool = True
     matrices: bool = True
     focus: bool = True
+    sweep: bool = True
 
     def __post_init__(self) -> None:
         if self.heuristic not in HEURISTICS:
@@ -40,3 +44,16 @@ def keywords(text: str) -> dict[str, Any]:
             raise unknown_name("option", word, _WORDS, ' of the "mac" oracle')
         chosen |= _WORDS[word.strip()]
     return chosen
+
+
+@dataclass
+class Budget:
+    """The conflicts that a series of queries may spend. By default there is no end to them."""
+
+    limit: int = 1 << 40
+    refill_per_query: int = 1 << 40
+    left: int = 1 << 40
+
+    def refill(self) -> int:
+        self.left = min(self.left + self.refill_per_query, self.limit)
+        return self.left

@@ -5,30 +5,42 @@ displaced variable can be violated, so when those all hold, the candidate is a s
 most variables are still open. This is only an order of decisions: the search stays complete.
 """
 
-from viadom.engine.clauses import mend_clause
+from viadom.engine.clauses import is_active, mend_clause
 from viadom.engine.domains import candidate
 from viadom.engine.heuristics import choose_value
 from viadom.engine.kinds import mend
 from viadom.engine.state import NONE, Engine
-from viadom.runtime.kernels import kernel
+from viadom.runtime.kernels import kernel, one_bit
 
 
 @kernel
 def adopt_candidate(engine: Engine) -> None:
-    """The candidate is a solution. It becomes the answer, and the reference for the next search."""
-    part, search = engine.part, engine.search
-    for place in range(part.variable_count):
-        search.solution[place] = search.reference[part.variables[place]] = candidate(
-            engine, part.variables[place]
-        )
-    search.has_reference = True
+    """The candidate is a solution. It becomes the reference for the next search."""
+    part, search, domains = engine.part, engine.search, engine.domains
+    if search.has_reference:
+        for place in range(search.clean, domains.removed_count):
+            _follow_candidate(engine, domains.owner[domains.removed[place]])
+    else:
+        for place in range(part.variable_count):
+            _follow_candidate(engine, part.variables[place])
+    search.has_reference, search.clean = True, domains.removed_count
+
+
+@kernel
+def _follow_candidate(engine: Engine, variable: int) -> None:
+    search = engine.search
+    old, new = search.reference[variable], candidate(engine, variable)
+    if old != new:
+        search.reference[variable] = new
+        search.reference_bits[old >> 6] ^= one_bit(old)
+        search.reference_bits[new >> 6] ^= one_bit(new)
 
 
 @kernel
 def next_repair(engine: Engine) -> int:
     """A value to try, or `NONE` if the candidate is a solution."""
     search, domains = engine.search, engine.domains
-    for cursor in range(search.cursor, domains.removed_count):
+    for cursor in range(max(search.cursor, search.clean), domains.removed_count):
         value = domains.removed[cursor]
         variable = domains.owner[value]
         if search.reference[variable] == value:
@@ -50,8 +62,7 @@ def _mend(engine: Engine, variable: int) -> int:
         for place in range(clauses.occurs_start[falsified], clauses.occurs_start[falsified + 1]):
             clause = clauses.occurs[place]
             # Propagation has already made the other literal of a binary clause true.
-            is_long = clauses.start[clause + 1] - clauses.start[clause] > 2
-            if is_long and engine.active[clauses.source[clause]] == engine.epoch:
+            if clause >= 0 and is_active(engine, clause):
                 decision = mend_clause(engine, clause)
                 if decision != NONE:
                     return decision

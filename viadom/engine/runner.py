@@ -1,30 +1,48 @@
 """Drives the compiled engine: copies queries in, runs slices until the deadline, copies answers out."""
 
-from typing import Literal
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from viadom.engine import state
-from viadom.engine.compiling import ensure_compiled
+from viadom.engine.arrays import words_for
 from viadom.engine.layout import build_engine
-from viadom.engine.options import Options
-from viadom.engine.search import search_slice, set_up_query
+from viadom.engine.options import Budget, Options
+from viadom.engine.regions import find_region
+from viadom.engine.search import search_slice, set_up_query, sweep_slice
+from viadom.engine.sweeping import MOST_ROWS
 from viadom.errors import VerificationError
 from viadom.flat.primitives import FlatNetwork
 from viadom.models.index import Indices, Mask, Solution
 from viadom.runtime.deadline import Deadline
+from viadom.runtime.kernels import load_libraries
 
 _NO_LIMIT = 1 << 60
 _WORK_OF_A_CONFLICT = 20_000
+#: The search for a region is given up after this many steps for each value. By then it costs more than it saves.
+_REGION_WORK = 4
+
+
+class Swept(NamedTuple):
+    """What one slice of a sweep has done."""
+
+    #: Its solutions, each a bit set of its values. They are overwritten by the next slice.
+    rows: NDArray[np.uint64]
+    refutations: int = 0
+    nodes: int = 0
+    is_wiped_out: bool = False
+    #: A value that it leaves to an ordinary query.
+    hard: int | None = None
 
 
 class Runner:
     def __init__(self, flat: FlatNetwork, deadline: Deadline, options: Options) -> None:
-        has_failed_values = options.failed_values != "none"
-        ensure_compiled(has_failed_values, deadline)
+        load_libraries(__package__, deadline)
         self.engine = build_engine(flat, options)
         self.whole = self.engine.part
-        self._failed = self.engine.failed if has_failed_values else None
         self._steering = options.steering
         self._lexicographic = options.heuristic == "lex"
         self._current: state.Part | None = None
@@ -67,18 +85,68 @@ class Runner:
         effort = _NO_LIMIT if effort is None else min(int(effort), _NO_LIMIT)
         conflicts, work = search.conflicts, engine.work
         with deadline.on_recall(self._halt):
-            outcome = search_slice(engine, self._failed, resume, conflicts + effort)
+            outcome = search_slice(engine, resume, conflicts + effort)
             while outcome == state.PAUSED and not (deadline.expired or engine.faulty):
                 # Where conflicts are slow, an effort also ends with the work of that many ordinary ones.
                 if search.conflicts > conflicts and engine.work - work > effort * _WORK_OF_A_CONFLICT:
                     break
-                outcome = search_slice(engine, self._failed, True, conflicts + effort)
+                outcome = search_slice(engine, True, conflicts + effort)
         engine.halted = False
         self._require_sound()
         self._unfinished = None if outcome in (state.SOLVED, state.REFUTED) else (part, value)
         if outcome == state.SOLVED:
             return search.solution[: part.visible_count].copy()
         return False if outcome == state.REFUTED else None
+
+    def sweep(
+        self, part: state.Part, domains: Mask, unproved: Mask, deadline: Deadline, budget: Budget
+    ) -> Iterator[Swept]:
+        """Prove or remove each `unproved` value, narrowing both masks in place. May raise `OutOfTime`.
+
+        The caller may put queries between two slices.
+        """
+        engine, search, sweep = self.engine, self.engine.search, self._sweep
+        outcome, resume, rows = state.PAUSED, False, sweep.rows.view(np.uint64).reshape(MOST_ROWS, -1)
+        while outcome != state.SOLVED:
+            deadline.check()
+            if not self._set_up(part, domains, None):
+                yield Swept(rows[:0], is_wiped_out=True)
+                return
+            self._prefer[:], search.has_preferences, nodes = unproved, True, search.nodes
+            sweep.budget, sweep.refill, sweep.limit = budget.left, budget.refill_per_query, budget.limit
+            outcome, resume = sweep_slice(engine, sweep, resume), True
+            self._require_sound()
+            budget.left, domains[:], unproved[:] = sweep.budget, self._within, self._prefer
+            # The last word can hold values of helpers too.
+            rows[: sweep.row_count, -1] &= np.uint64(2 ** (len(domains) % 64 or 64) - 1)
+            hard = search.target if outcome == state.OUT_OF_CONFLICTS else None
+            self._unfinished = None if hard is None else (part, hard)
+            yield Swept(
+                rows[: sweep.row_count],
+                sweep.refutations,
+                search.nodes - nodes,
+                outcome == state.REFUTED,
+                hard,
+            )
+
+    def narrow(self, part: state.Part, before: Mask, after: Mask) -> tuple[Mask | None, Mask | None]:
+        """What propagation leaves of `after`, and the region in which it differs from `before`, if that is small."""
+        has_held, since = self._set_up(part, before, None), self.engine.domains.removed_count
+        left = self.propagate(part, after, None)
+        most_work = _REGION_WORK * len(after)
+        is_found = has_held and left is not None and find_region(self.engine, self._region, since, most_work)
+        return left, self._region.values[: len(after)] if is_found else None
+
+    @cached_property
+    def _sweep(self) -> state.Sweep:
+        words = words_for(len(self._within))
+        return state.Sweep(
+            lengths={**(self.engine.lengths or {}), "row word": MOST_ROWS * words}, row_words=words
+        )
+
+    @cached_property
+    def _region(self) -> state.Region:
+        return state.Region(lengths=self.engine.lengths)
 
     def _halt(self) -> None:
         self.engine.halted = True

@@ -1,9 +1,5 @@
 """MAC with binary branching and restarts. It runs in slices, between which Python looks at the clock."""
 
-from typing import Any
-
-import numpy as np
-
 from viadom.engine.afvc import enforce_afvc
 from viadom.engine.domains import assign, backtrack, open_level, remove
 from viadom.engine.fvc import check_fvc
@@ -26,10 +22,11 @@ from viadom.engine.state import (
     ROOT,
     SOLVED,
     TARGET,
-    FailedValues,
+    Sweep,
 )
-from viadom.engine.steering import conclude_try, is_worth_trying, start_steering, try_value
-from viadom.runtime.kernels import entry_point, kernel
+from viadom.engine.steering import conclude_try, is_worth_trying, list_wanted, start_steering, try_value
+from viadom.engine.sweeping import MOST_ROWS, credit_solution, find_next_value, remove_target, start_sweep
+from viadom.runtime.kernels import as_word, entry_point, kernel
 
 #: Some milliseconds, in units of `Engine.work`.
 SLICE = 4_000_000
@@ -54,37 +51,71 @@ def set_up_query(engine: Assembled, new_part: bool) -> bool:
 
 
 @entry_point
-def search_slice(engine: Assembled, failed: FailedValues | None, resume: bool, give_up_at: int) -> int:
-    """Search on from `set_up_query` or, with `resume`, from where the last slice stopped.
+def search_slice(engine: Assembled, resume: bool, give_up_at: int) -> int:
+    """Search on from `set_up_query` or, with `resume`, from where the last slice stopped."""
+    search, part = engine.search, engine.part
+    if search.has_preferences:
+        list_wanted(engine)
+    outcome = _search(engine, resume, give_up_at)
+    for place in range(part.visible_count if outcome == SOLVED else 0):
+        search.solution[place] = search.reference[part.variables[place]]
+    return outcome
 
-    `failed` is `engine.failed`, or `None` if that is off: Numba then leaves FVC and AFVC uncompiled.
+
+@entry_point
+def sweep_slice(engine: Assembled, sweep: Sweep, resume: bool) -> int:
+    """After `set_up_query`, ask for each preferred value in turn, until each is proved or removed.
+
+    `SOLVED` means that all are, and `REFUTED` a wipe-out. After `OUT_OF_CONFLICTS`, the search for the
+    target is unfinished; after `PAUSED`, none is.
     """
-    search, part, pause_at = engine.search, engine.part, engine.work + SLICE
-    # A bare constant would have a type of its own, and `_descend` would be compiled twice.
-    floor: Any = np.int64(TARGET)
+    search, pause_at = engine.search, engine.work + SLICE
+    start_sweep(engine, sweep, resume)
+    while find_next_value(engine, sweep):
+        if sweep.row_count == MOST_ROWS or engine.work >= pause_at or engine.halted:
+            return PAUSED
+        backtrack(engine, LOADED)
+        search.target, conflicts, outcome = sweep.order[sweep.cursor], search.conflicts, REFUTED
+        sweep.budget, sweep.cursor = min(sweep.budget + sweep.refill, sweep.limit), sweep.cursor + 1
+        if assume_target(engine) and propagate(engine):
+            outcome = _search(engine, as_word(0), conflicts + sweep.budget)
+        sweep.budget -= (
+            search.conflicts_before_steering if outcome == SOLVED else search.conflicts
+        ) - conflicts
+        if outcome == SOLVED:
+            credit_solution(engine, sweep)
+        elif outcome != REFUTED:
+            return OUT_OF_CONFLICTS
+        elif not remove_target(engine, sweep):
+            return REFUTED
+    return SOLVED
+
+
+@kernel
+def _search(engine: Assembled, resume: int, give_up_at: int) -> int:
+    search, pause_at = engine.search, engine.work + SLICE
+    floor = as_word(TARGET)
     outcome = OUT_OF_CONFLICTS if resume or _begin(engine) else REFUTED
     while outcome == OUT_OF_CONFLICTS and search.conflicts <= give_up_at:
         if search.conflicts >= search.restart_at:
             _restart(engine)
-        outcome = _descend(engine, failed, floor, min(search.restart_at, give_up_at + 1), pause_at)
+        outcome = _descend(engine, floor, min(search.restart_at, give_up_at + 1), pause_at)
     if outcome == REFUTED:
         _inherit_failed_target(engine)
     if outcome != SOLVED:
         return outcome
+    search.conflicts_before_steering = search.conflicts
     if start_steering(engine):
         # Bring in one preferred value after another, while the candidate can stay a solution.
         pause_at = engine.work + 4 * SLICE
-        for run in range(part.run_count):
-            for value in range(part.run_start[run], part.run_stop[run]):
-                if not search.prefer[value] or engine.work >= pause_at or engine.halted:
-                    continue
-                if is_worth_trying(engine, value):
-                    floor = try_value(engine, value)
-                    added = (
-                        _descend(engine, failed, floor, search.conflicts + _STEERING_CONFLICTS, pause_at)
-                        == SOLVED
-                    )
-                    conclude_try(engine, value, floor, added)
+        for place in range(search.wanted_count):
+            value = search.wanted[place]
+            if is_worth_trying(engine, value):
+                floor = try_value(engine, value)
+                outcome = _descend(engine, floor, search.conflicts + _STEERING_CONFLICTS, pause_at)
+                conclude_try(engine, value, floor, outcome == SOLVED)
+                if engine.work >= pause_at or engine.halted:
+                    break
     adopt_candidate(engine)
     return SOLVED
 
@@ -115,13 +146,11 @@ def _restart(engine: Assembled) -> None:
 
 
 @kernel
-def _descend(
-    engine: Assembled, failed: FailedValues | None, floor: int, conflict_limit: int, pause_at: int
-) -> int:
+def _descend(engine: Assembled, floor: int, conflict_limit: int, pause_at: int) -> int:
     """Search below the current node, without backtracking above level `floor`."""
-    search, domains, marks = engine.search, engine.domains, engine.marks
+    search, domains, marks, failed = engine.search, engine.domains, engine.marks, engine.failed
     while True:
-        if _filter(engine, failed):
+        if _filter(engine):
             if search.conflicts >= conflict_limit:
                 return OUT_OF_CONFLICTS
             if engine.work >= pause_at or engine.halted:
@@ -143,7 +172,7 @@ def _descend(
             if search.last_conflict == NONE:
                 search.last_conflict = domains.owner[value]
             # Its subtree was searched to the end, so this is a failed value until this node is left.
-            if failed is not None:
+            if failed.mode != NO_FAILED_VALUES:
                 failed.values[failed.count] = value
                 failed.count += 1
         search.nodes += 1
@@ -159,16 +188,16 @@ def _next_decision(engine: Assembled) -> int:
 
 
 @kernel
-def _filter(engine: Assembled, failed: FailedValues | None) -> bool:
+def _filter(engine: Assembled) -> bool:
     """GAC, and what only a search may infer, to a common fixpoint."""
-    domains = engine.domains
+    domains, failed = engine.domains, engine.failed
     while propagate(engine):
         domains.agent = NONE
         if not propagate_nogoods(engine):
             return False
         if engine.search.has_after and not _skip_earlier_assignments(engine):
             return False
-        if failed is not None:
+        if failed.mode != NO_FAILED_VALUES:
             if not check_fvc(engine):
                 return False
             # The conflict sets are those of the whole network, so a view must do without them.

@@ -39,6 +39,11 @@ class Propagator:
         runner, part = self.engaged(deadline)
         return runner.propagate(part, within, value)
 
+    def narrow(self, before: Mask, after: Mask, deadline: Deadline) -> tuple[Mask | None, Mask | None]:
+        """`propagate(after)`, where `after` lies within `before`, and the region of `regions.py` if that is small."""
+        runner, part = self.engaged(deadline)
+        return runner.narrow(part, before, after)
+
     def blame(self, values: Indices) -> list[Constraint]:
         """The constraints by which the last `propagate` removed these `values`."""
         constraints = (self._whole or self).network.constraints

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from itertools import chain
+from itertools import accumulate, chain
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -12,7 +12,7 @@ from viadom.engine.arrays import zeros
 from viadom.engine.options import Options
 from viadom.flat.primitives import Distinct, FlatNetwork, Sum, Table
 from viadom.models.index import Indices, Mask, ranges, starts
-from viadom.runtime.kernels import Struct
+from viadom.runtime.structs import Struct
 
 Primitive: TypeAlias = Table | Sum | Distinct
 #: For AFVC: pairs of variables, each with a matrix of the values that clash. `None` if that is not all there is.
@@ -58,11 +58,12 @@ class Slots:
     def __init__(self, flat: FlatNetwork, members: list[Primitive], kind: Indices) -> None:
         scopes = [scope_of(member, flat) for member in members]
         #: How many propagators there are, and the first slot of each.
-        self.count, self.start = len(members), starts(list(map(len, scopes)))
+        self.count, self.start = len(members), np.fromiter(accumulate(map(len, scopes), initial=0), np.int64)
         #: For each slot: its propagator, its variable, and that variable's first value and size.
-        self.owner = np.repeat(np.arange(self.count), np.diff(self.start))
+        self.owner = np.arange(self.count).repeat(self.start[1:] - self.start[:-1])
         self.variable = np.fromiter(chain.from_iterable(scopes), np.int64, self.start[-1])
-        self.first, self.size = flat.first[self.variable], np.diff(flat.first)[self.variable]
+        self.first = flat.first[self.variable]
+        self.size = flat.first[self.variable + 1] - self.first
         #: As in `state.Propagators`. A kind may lower `wakes_at`, and put costly propagators in `ring` 1.
         self.data, self.wakes_at, self.ring = zeros(len(self.size)), self.size.copy(), zeros(self.count)
         for number in set(kind.tolist()):

@@ -43,3 +43,13 @@ def conclude_try(engine: Engine, value: int, level: int, added: bool) -> None:
     setbacks[value] = 0 if added else min(setbacks[value] + 1, _MOST_SETBACKS)
     if not added:
         backtrack(engine, level - 1)
+
+
+@kernel
+def list_wanted(engine: Engine) -> None:
+    search, part, count = engine.search, engine.part, 0
+    for run in range(part.run_count):
+        for value in range(part.run_start[run], part.run_stop[run]):
+            search.wanted[count] = value
+            count += 1 if search.prefer[value] else 0
+    search.wanted_count = count

@@ -101,6 +101,21 @@ def product(logic: Logic, left: Form, right: Form) -> Form:
     return Form.total(parts)
 
 
+def product_excess(logic: Logic, factor: Form, other: Form, bound: int) -> Form:
+    """A form that is at least 0 exactly where the product is at least `bound`. `factor` has one variable.
+
+    Each value of the factor puts a bound on the other, and a sum can weigh each value on its own.
+    """
+    require_in_range(factor.magnitude * other.magnitude)
+    (variable,), numbers, sides = factor.scope, factor.numbers, []
+    for sign in [sign for sign in (1, -1) if (sign * numbers).max() > 0] or [1]:
+        side, own = other * sign, sign * numbers
+        least = np.where(own > 0, -(-bound // np.maximum(own, 1)), side.low)
+        least[own == 0] = side.low if bound <= 0 else side.high + 1
+        sides.append(side - Form.on(variable, np.clip(least, side.low, side.high + 1)))
+    return sides[0] if len(sides) == 1 else logic.all_of([logic.within(side, 0) for side in sides]) - ONE
+
+
 def division(logic: Logic, dividend: Form, divisor: Form, floor: bool) -> tuple[Form, Form]:
     """The quotient, rounded down or toward zero, and the remainder. The divisor is never 0."""
 

@@ -13,6 +13,8 @@ from viadom.models.index import Indices
 
 #: A function is tabulated only over this many combinations, of this many variables.
 _GRID_CELLS, _GRID_VARIABLES = 4096, 6
+#: The most rows times values, which is its size in bits, of a table made under `Logic.most_cells`.
+_TABLE_BITS = 1 << 29
 #: A helper has at most this many values. A wider number is written in digits.
 HELPER_VALUES = 1 << 15
 _DIGIT_BASE = 1 << 10
@@ -25,14 +27,17 @@ class Logic:
         self.builder = builder
         #: Whether comparisons are tabulated too. It pays when the whole condition then becomes one table.
         self.tabulating = False
+        #: While it is set, functions are tabulated over this many combinations, if that is more than usual.
+        self.most_cells = 0
         self._linearised: dict[tuple[tuple[int, ...], bytes], Form] = {}
 
     def is_small(self, variables: Sequence[int] | set[int]) -> bool:
         if len(variables) <= 1:
             return True
-        return (
-            len(variables) <= _GRID_VARIABLES and math.prod(map(self.builder.size, variables)) <= _GRID_CELLS
-        )
+        if len(variables) > _GRID_VARIABLES:
+            return False
+        cells = math.prod(sizes := list(map(self.builder.size, variables)))
+        return cells <= _GRID_CELLS or (cells <= self.most_cells and cells * sum(sizes) <= _TABLE_BITS)
 
     def tabulated(self, function: Callable[..., Any], *forms: Form) -> Form | None:
         """`function` applied to the `forms` for each combination of their variables, if those are few."""

@@ -12,24 +12,48 @@ import numpy as np
 from viadom.errors import ModelError
 from viadom.flat.builder import Builder, Cells
 from viadom.flat.forms import FIRST_STRING, Form, require_in_range
-from viadom.flat.predicates import PredicateLowering
-from viadom.flat.primitives import FALSE, TRUE, FlatNetwork
+from viadom.flat.predicates import PredicateLowering, is_non_linear
+from viadom.flat.primitives import FALSE, TRUE, Clauses, FlatNetwork
+from viadom.models.clause_lists import ClauseList
 from viadom.models.constraints import STAR, Clause, Literal, Table
 from viadom.models.expressions import Expression, Predicate, Variable
-from viadom.models.index import Indices, starts
-from viadom.models.network import Network
+from viadom.models.index import Indices, ValueIndex, ranges, starts
+from viadom.models.network import Network, clause_list_of
 from viadom.models.values import Value
 from viadom.runtime.deadline import NEVER, Deadline
 
 _OUTSIDE = -2
+#: Products and quotients propagate poorly once decomposed, so a condition with one is tabulated up to this many
+#: combinations. All those of a network together get sixteen times as many.
+_PRODUCT_CELLS = 1 << 20
 _in_use = WeakValueDictionary[Network, FlatNetwork]()
 
 
 def flatten(network: Network, deadline: Deadline = NEVER) -> FlatNetwork:
     """The flat form of `network`. All who hold it at one time share it: change nothing. May raise `OutOfTime`."""
     if (flat := _in_use.get(network)) is None:
-        flat = _in_use[network] = _Lowering(network, deadline).run()
+        flat = _in_use[network] = (
+            _of_clause_list(network.index, listed)
+            if (listed := clause_list_of(network))
+            else _Lowering(network, deadline).run()
+        )
     return flat
+
+
+def _of_clause_list(index: ValueIndex, listed: ClauseList) -> FlatNetwork:
+    """Its literals are those of the flat network already."""
+    source, start, literals = np.arange(len(listed)), listed.start, listed.literals
+    exact = np.ones(len(listed), np.bool_)
+    if len(listed.repeating):
+        exact[listed.repeating] = False
+        # Only the first of equal literals stays. A clause with both values of a variable is never falsified.
+        places = ranges(start[listed.repeating], start[listed.repeating + 1])
+        keys = start.searchsorted(places, "right") << 32 | literals[places]
+        again = np.delete(places, np.unique(keys, return_index=True)[1])
+        if len(again):
+            start, literals = start - again.searchsorted(start), np.delete(literals, again)
+    clauses = Clauses(source, start, literals)
+    return FlatNetwork(index.first, index.owner, len(index.variables), source[:0], [], [], [], clauses, exact)
 
 
 class _Lowering:
@@ -40,7 +64,7 @@ class _Lowering:
         self._strings: dict[str, int] = {}
         self._cells: dict[tuple[int, ...], Cells] = {}
         self._numbers: dict[int, Indices] = {}
-        self._variable = cache(self._new_variable)
+        self._variable, self._most_cells = cache(self._new_variable), cache(self._cells_for_a_product)
 
     def run(self) -> FlatNetwork:
         constraints = self._network.constraints
@@ -116,7 +140,9 @@ class _Lowering:
         self._builder.add_shape(shape, variables, partial(self._rewrite, predicate))
 
     def _rewrite(self, predicate: Predicate) -> None:
-        lowering = PredicateLowering(self._builder, self._variable, self._number, self._deadline)
+        lowering = PredicateLowering(
+            self._builder, self._variable, self._number, self._most_cells, self._deadline
+        )
         try:
             lowering.post(predicate.expression)
         except ModelError as error:
@@ -125,11 +151,20 @@ class _Lowering:
             label = predicate.name or f"on {', '.join(predicate.scope[:5])}"
             raise ModelError(f"The constraint {label} is nested too deeply. Split it into several.") from None
 
+    def _cells_for_a_product(self) -> int:
+        predicates = (each for each in self._network.constraints if isinstance(each, Predicate))
+        count = sum(is_non_linear(each.expression) for each in predicates)
+        return min(_PRODUCT_CELLS, 16 * _PRODUCT_CELLS // max(count, 1))
+
     def _new_variable(self, name: str) -> Form:
         domain = self._domains[name]
         if id(domain) not in self._numbers:
-            require_in_range(max((abs(value) for value in domain if isinstance(value, int)), default=0))
-            self._numbers[id(domain)] = np.array(list(map(self._number, domain)), np.int64)
+            is_numeric = set(map(type, domain)) == {int}
+            numbers: Any = domain if is_numeric else [value for value in domain if isinstance(value, int)]
+            require_in_range(max(-min(numbers, default=0), max(numbers, default=0)))
+            self._numbers[id(domain)] = np.array(
+                domain if is_numeric else list(map(self._number, domain)), np.int64
+            )
         return Form.on(self._index.position[name], self._numbers[id(domain)])
 
     def _number(self, value: Value) -> int:

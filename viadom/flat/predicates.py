@@ -1,7 +1,7 @@
 """Walks the expression of one constraint, and turns it into forms and then primitives."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
+from functools import partial, reduce
 from itertools import combinations, pairwise
 from typing import Any
 
@@ -21,6 +21,20 @@ from viadom.runtime.deadline import Deadline
 _Test = tuple[Form, int, int, bool]
 
 _BOUNDS = {"lt": (-UNBOUNDED, -1), "le": (-UNBOUNDED, 0), "gt": (1, UNBOUNDED), "ge": (0, UNBOUNDED)}
+_MIRRORED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
+
+
+def is_non_linear(condition: Any) -> bool:
+    """Whether it multiplies two unknowns, or divides one."""
+    return any(
+        sum(isinstance(each, Expression) for each in node.operands) > (node.operator == "mul")
+        for node in nodes(condition)
+        if node.operator in ("mul", "div", "mod", "floordiv", "floormod", "pow")
+    )
+
+
+def _fitness_to_divide_by(factor: Form) -> tuple[bool, int]:
+    return len(factor.scope) == 1, factor.high - factor.low
 
 
 def _leaf(form: Form) -> Expression:
@@ -35,10 +49,11 @@ class PredicateLowering:
         builder: Builder,
         variable: Callable[[str], Form],
         number: Callable[[Value], int],
+        most_cells: Callable[[], int],
         deadline: Deadline,
     ) -> None:
         self._logic, self._variable, self._deadline = Logic(builder), variable, deadline
-        self.number = number
+        self.number, self._most_cells = number, most_cells
         # Holding each expression keeps its address from being used again.
         self._done: dict[int, tuple[Expression, Form, list[Form]]] = {}
 
@@ -63,7 +78,7 @@ class PredicateLowering:
         self._deadline.check()
         logic, operator = self._logic, getattr(condition, "operator", "")
         needs: list[Form] = []
-        logic.tabulating = False
+        logic.tabulating, logic.most_cells = False, 0
         if operator == "not":
             self.post(condition.operands[0], not holds)
         elif operator == ("and" if holds else "or"):
@@ -77,7 +92,11 @@ class PredicateLowering:
                 for part in DEFINITIONS[operator].decomposition(self, *operands):
                     self.post(part)
         else:
-            logic.tabulating = logic.is_small(self._scope(condition))
+            logic.tabulating = logic.is_small(scope := self._scope(condition))
+            if not logic.tabulating and is_non_linear(condition):
+                logic.most_cells = self._most_cells()
+                logic.tabulating = logic.is_small(scope)
+                logic.most_cells *= logic.tabulating
             form, low, high, inside = self._test(condition, needs)
             if needs and (not holds or logic.tabulating):
                 logic.require(self._outcome((form, low, high, inside), needs), 1, 1, holds)
@@ -131,6 +150,8 @@ class PredicateLowering:
             return self._connective("and", list(parts))
         if operator == "in":
             return self._membership(self._form(operands[0], needs), operands[1])
+        if not logic.tabulating and (test := self._bounded(operator, operands, needs)):
+            return test
         forms = [self._form(operand, needs) for operand in operands]
         if operator in _BOUNDS:
             return forms[0] - forms[1], *_BOUNDS[operator], True
@@ -139,6 +160,48 @@ class PredicateLowering:
         if operator == "eq":
             return Form.total(~logic.equal(*pair) for pair in pairwise(forms)), 0, 0, True
         return Form.total(logic.equal(*pair) for pair in combinations(forms, 2)), 0, 0, True
+
+    def _bounded(self, operator: str, operands: Sequence[Any], needs: list[Form]) -> _Test | None:
+        """A product or a quotient that is compared with a number is never worked out: the bound is moved inside."""
+        match operands:
+            case (Expression("mul" | "div" | "floordiv") as subject, int(bound)):
+                pass
+            case (int(bound), Expression("mul" | "div" | "floordiv") as subject):
+                operator = _MIRRORED.get(operator, operator)
+            case _:
+                return None
+        if not is_non_linear(subject) or self._logic.is_small(self._scope(subject)):
+            return None
+        require_in_range(bound)
+        if operator in _BOUNDS:
+            excess = self._excess(subject, bound + (operator in ("gt", "le")), needs)
+            return excess, 0, UNBOUNDED, operator in ("ge", "gt")
+        reached, passed = (
+            self._logic.within(self._excess(subject, each, needs), 0) for each in (bound, bound + 1)
+        )
+        return reached + ~passed, 2, UNBOUNDED, operator == "eq"
+
+    def _excess(self, operand: Any, bound: int, needs: list[Form]) -> Form:
+        """A form that is at least 0 exactly where `operand` is at least `bound`."""
+        match operand:
+            case Expression("div" | "floordiv" as operator, (dividend, by)) if (
+                divisor := self._form(by, needs)
+            ).low > 0:
+                # Rounded toward zero, a quotient is at least -1 for all above -2 times the divisor.
+                lenient = int(operator == "div" and bound <= 0)
+                require_in_range(divisor.high * (bound - lenient))
+                least = divisor * (bound - lenient) + Form.of(lenient)
+                return (
+                    self._form(dividend, needs) - least
+                    if least.scope
+                    else self._excess(dividend, least.low, needs)
+                )
+            case Expression("mul", factors) if len(factors) > 1:
+                forms = sorted((self._form(factor, needs) for factor in factors), key=_fitness_to_divide_by)
+                if len(forms[-1].scope) == 1:
+                    others = reduce(partial(arithmetic.product, self._logic), forms[:-1])
+                    return arithmetic.product_excess(self._logic, forms[-1], others, bound)
+        return self._form(operand, needs) - Form.of(bound)
 
     def _connective(self, operator: str, operands: Sequence[Any]) -> _Test:
         if operator in ("or", "imp"):

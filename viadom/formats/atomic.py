@@ -1,7 +1,6 @@
 """Writes a file whole or not at all."""
 
 import os
-import secrets
 import shutil
 from contextlib import suppress
 from pathlib import Path
@@ -25,7 +24,7 @@ def write_atomically(path: str | os.PathLike[str], text: str | bytes) -> None:
 
 
 def _replace(target: Path, data: bytes) -> None:
-    temporary = target.with_name(f".viadom-{secrets.token_hex(8)}.tmp")
+    temporary = target.with_name(f".viadom-{os.urandom(8).hex()}.tmp")
     try:
         with temporary.open("xb") as stream:
             with suppress(FileNotFoundError):

@@ -1,7 +1,8 @@
 """What a format provides. Each has a folder, whose `__init__.py` holds its `FORMAT`."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from importlib import import_module
+from typing import Any, NamedTuple
 
 from viadom.formats.source import Source
 from viadom.models.network import Network
@@ -16,3 +17,8 @@ class Format(NamedTuple):
     recognise: Callable[[Source], bool]
     read: Callable[[Source], Network]
     write: Callable[[Network], str] | None = None
+
+
+def deferred(module: str, function: str) -> Callable[[Any], Any]:
+    """A reader or writer that is imported when it is called, so that a file costs only its own format."""
+    return lambda argument: getattr(import_module(module), function)(argument)

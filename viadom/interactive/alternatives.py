@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from viadom.consistency.run import Run, WipeOut
+from viadom.consistency.run import Pruning, Run, WipeOut
+from viadom.consistency.trees import WIDE
 from viadom.consistency.witnesses import seek_witnesses
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import Maintainer, Workspace
@@ -34,7 +35,7 @@ def alternative_domains(workspace: Workspace, trace: Trace, bound: Mask, run: Ru
             _by_witnesses(maintainer, trace, base, result, run)
         else:
             for span, domains in _without_each(index, trace, base, result):
-                result[span] &= maintainer.enforce(domains, run).domains[span]
+                result[span] &= maintainer.enforce(Pruning(domains), run).domains[span]
     if not result[assigned].all():
         raise WipeOut
     return result
@@ -57,6 +58,9 @@ def _by_witnesses(maintainer: Maintainer, trace: Trace, base: Mask, result: Mask
         unproved = np.zeros_like(result)
         unproved[span] = result[span] > solutions.values_in(valid)[span]
         if not unproved.any():
+            continue
+        if np.count_nonzero(unproved) > WIDE:
+            result[span] &= maintainer.enforce(Pruning(domains), run).domains[span]
             continue
         left = maintainer.propagator.propagate(domains, None, run.deadline)
         result[span] &= trace.domains[span] if left is None else left[span]

@@ -11,6 +11,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NoReturn, Self
 
+import numpy as np
+
 from viadom.consistency.checks import Level
 from viadom.consistency.names import as_level
 from viadom.consistency.run import Progress, Run, Stats, WipeOut
@@ -21,7 +23,7 @@ from viadom.interactive.alternatives import alternative_domains
 from viadom.interactive.completion import closest_solution
 from viadom.interactive.explanations import ImpossibleDecision, Question
 from viadom.interactive.restoration import PICKS
-from viadom.interactive.steps import Dropped, Step, establish, retrace, take
+from viadom.interactive.steps import Dropped, Step, establish, retrace, take, work_out_stages
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import Workspace, WorkspacePool
 from viadom.models.constraints import Constraint
@@ -40,7 +42,7 @@ class Configurator:
 
     An operation that raises, Ctrl-C included, changes nothing. With a `timeout`, in seconds for each
     operation, domains stay sound and `undecided` says what is unproved. `restoration` picks the stage
-    at which a retraction tests a value: "last" or "dichotomic". `history` steps can be undone.
+    at which `stages` tests a value after a retraction: "last" or "dichotomic". `history` steps can be undone.
     Give each thread its own `copy()`.
     """
 
@@ -94,6 +96,7 @@ class Configurator:
     @property
     def stages(self) -> tuple[Domains, ...]:
         """The domains before any decision, and after each."""
+        self._work_out_stages()
         return tuple(
             Domains(self._index, self._trace.stage(stage)) for stage in range(len(self.decisions) + 1)
         )
@@ -105,7 +108,8 @@ class Configurator:
 
     def removed_after(self, variable: str, value: Value) -> Decision | None:
         """The decision after which the value went. `None` if it is still possible, or never was."""
-        stage = self._trace.latest[self._index.of(variable, value)]
+        self._work_out_stages(index := self._index.of(variable, value))
+        stage = self._trace.latest[index]
         return self.decisions[stage - 1] if 0 < stage <= len(self.decisions) else None
 
     # Deciding
@@ -125,7 +129,13 @@ class Configurator:
         return self.decide(Decision.post(constraint))
 
     def decide(self, decision: Decision) -> Step:
-        return self.set_decisions([*self.decisions, decision])
+        if not isinstance(decision, Decision) or decision.variable in [
+            each.variable for each in self.decisions
+        ]:
+            return self.set_decisions([*self.decisions, decision])
+        with self._working() as (workspace, run):
+            trace = take(workspace, self._trace, [decision], run)
+        return self._move_to(trace)
 
     def retract(self, target: str | Decision | Constraint | Expression) -> Step:
         """Take back a decision; or a posted constraint, itself or by name; or all the decisions on a variable."""
@@ -147,7 +157,7 @@ class Configurator:
         """Go to these decisions in one step, reusing whatever they share with the present ones."""
         wanted = _without_replaced(decisions)
         with self._working() as (workspace, run):
-            trace = retrace(workspace, self._trace, wanted, self._pick, run)
+            trace = retrace(workspace, self._trace, wanted, run)
         return self._move_to(trace)
 
     def resume(self) -> Step:
@@ -192,6 +202,7 @@ class Configurator:
         index = self._index.of(variable, value)
         if self._trace.domains[index]:
             raise InputError(f"{variable} = {value} is not ruled out, so there is nothing to explain.")
+        self._work_out_stages(index)
         with self._working() as (workspace, run):
             question = Question(workspace, self._trace.stage(0), run, index)
             return question.explanation(self.decisions[: self._trace.latest[index]], constraints)
@@ -249,15 +260,23 @@ class Configurator:
 
         Each that still holds in this model is kept. The step's `dropped` has the others, with reasons.
         """
-        saved, dropped, trace = storage.read_decisions(source), [], self._trace.prefix(0)
+        saved, refused = _without_replaced(storage.read_decisions(source)), dict[Decision, str]()
+        # Each decision as it applies to this model, with the one that was saved.
+        adapted: dict[Decision, Decision] = {}
+        for decision in saved:
+            try:
+                adapted.setdefault(storage.adapted(decision, self._network), decision)
+            except InputError as error:
+                refused[decision] = str(error)
         with self._working() as (workspace, run):
-            for decision in _without_replaced(saved):
-                try:
-                    adapted = storage.adapted(decision, self._network)
-                    trace = trace if adapted in trace.decisions else take(workspace, trace, adapted, run)
-                except (InputError, ImpossibleDecision) as error:
-                    dropped.append(Dropped(decision, str(error)))
-        return self._move_to(trace, tuple(dropped))
+            trace = take(
+                workspace, self._trace.prefix(0), list(adapted), run, impossible := dict[Decision, str]()
+            )
+        refused |= {adapted[decision]: reason for decision, reason in impossible.items()}
+        return self._move_to(
+            trace,
+            tuple(Dropped(each, refused[each]) for each in (saved if refused else ()) if each in refused),
+        )
 
     def copy(self) -> Self:
         """An independent configurator in the same state. It shares the network, the root closure and the witnesses."""
@@ -284,6 +303,13 @@ class Configurator:
         with self._workspaces.borrow() as workspace:
             yield workspace, run
         self._stats = run.stats()
+
+    def _work_out_stages(self, only: int | None = None) -> None:
+        """Where values are undecided, the stages stay supersets until `resume` has settled those."""
+        trace, chosen = self._trace, slice(None) if only is None else only
+        if trace.is_settled and np.any(trace.earliest[chosen] < trace.latest[chosen]):
+            with self._working() as (workspace, run):
+                self._trace = work_out_stages(workspace, trace, self._pick, run, only)
 
     def _dead_end(self, workspace: Workspace, run: Run) -> ImpossibleDecision:
         question = Question(workspace, self._trace.stage(0), run, exactly=True)

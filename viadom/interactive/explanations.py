@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from viadom.consistency.run import Run, WipeOut
+from viadom.consistency.run import Pruning, Run, WipeOut
 from viadom.errors import Undecided, ViadomError
 from viadom.interactive.workspace import Workspace
 from viadom.models.decisions import Decision, narrowed, posted
@@ -63,7 +63,7 @@ class Question:
         maintainer, domains = self.workspace.maintainer(together), narrowed(index, self.root, together)
         if not (self.exactly or self.workspace.traits.is_global):
             try:
-                pruning = maintainer.enforce(domains, self.run)
+                pruning = maintainer.enforce(Pruning(domains), self.run)
             except WipeOut:
                 return decisions
             if self.value is not None and not pruning.domains[self.value]:

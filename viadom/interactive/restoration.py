@@ -1,6 +1,7 @@
 """Restoring GIC after a retraction: Algorithms 7 to 10 of Bessiere, Fargier and Lecoutre (2016).
 
 Their maps `Unk` and `Knw` are the arrays `earliest` and `latest`: a value is known once the two meet.
+A retraction itself needs only the last stage, which is one closure. The others are restored when they are asked for.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,8 +15,8 @@ from viadom.consistency.run import Run, WipeOut
 from viadom.consistency.witnesses import seek_witnesses
 from viadom.interactive.trace import Stages, Trace
 from viadom.interactive.workspace import Maintainer, Workspace
-from viadom.models.decisions import narrowed
-from viadom.models.index import Mask, Solution
+from viadom.models.decisions import first_to_shut_out
+from viadom.models.index import Mask, Solution, ValueIndex
 from viadom.oracles.contract import Verdict
 from viadom.runtime.deadline import OutOfTime
 
@@ -26,37 +27,36 @@ PICKS: dict[str, Callable[[Stages, Stages], Stages]] = {
 }
 
 
-def restore_after_deleting(
-    workspace: Workspace, old: Trace, kept: Sequence[int], pick: str, run: Run
+def bounds_after_deleting(index: ValueIndex, old: Trace, kept: Sequence[int]) -> Trace:
+    """Lines 1 to 15: what is known, with no search, of the trace of the decisions at the positions `kept`."""
+    decisions = tuple(old.decisions[position] for position in kept)
+    unchanged = sum(position == rank for rank, position in enumerate(kept))
+    # Fewer decisions delete no value sooner than more did.
+    earliest = np.searchsorted([0, *(position + 1 for position in kept)], old.earliest).astype(np.int32)
+    latest = np.where(old.latest <= unchanged, old.latest, np.int32(len(kept) + 1))
+    # Lines 7 and 8 take a directly deleted value as known. Under decisions of any kind it is only a bound.
+    np.minimum(latest, first_to_shut_out(index, decisions) + 1, out=latest)
+    return Trace(decisions, earliest, latest).prefix(len(kept))
+
+
+def with_exact_stages(
+    workspace: Workspace, trace: Trace, pick: str, run: Run, only: int | None = None
 ) -> Trace:
-    """The GIC-staged trace of the decisions at the positions `kept`."""
-    restoration = _Restoration(workspace, old, kept, run)
+    """The GIC-staged trace, for all values or `only` one. After the time limit, some intervals stay open."""
+    restoration = _Restoration(workspace, trace, run)
     with suppress(OutOfTime):
-        restoration.refine_intervals()
-        restoration.finalise(PICKS[pick])
-    trace = Trace(restoration.decisions, restoration.earliest, restoration.latest).prefix(len(kept))
-    if not workspace.index.sizes(trace.domains).all():
-        raise WipeOut
-    return trace
+        if only is None:
+            restoration.refine_intervals()
+        restoration.finalise(PICKS[pick if only is None else "dichotomic"], only)
+    return Trace(trace.decisions, restoration.earliest, restoration.latest).prefix(len(trace.decisions))
 
 
 class _Restoration:
-    def __init__(self, workspace: Workspace, old: Trace, kept: Sequence[int], run: Run) -> None:
+    def __init__(self, workspace: Workspace, trace: Trace, run: Run) -> None:
         self._workspace, self._run = workspace, run
-        self.decisions = tuple(old.decisions[position] for position in kept)
-        self._last = len(kept)
-        unchanged = sum(position == rank for rank, position in enumerate(kept))
-        # Fewer decisions delete no value sooner than more did.
-        self.earliest = np.searchsorted([0, *(position + 1 for position in kept)], old.earliest).astype(
-            np.int32
-        )
-        self.latest = np.where(old.latest <= unchanged, old.latest, np.int32(self._last + 1))
-        # Lines 7 and 8 take a directly deleted value as known. Under decisions of any kind it is only a bound.
-        for stage in range(unchanged + 1, self._last + 1):
-            self._decrease_max(
-                ~narrowed(workspace.index, self.latest >= stage, [self.decisions[stage - 1]]), stage
-            )
-        self._open_stages = range(min(unchanged + 1, old.exact_stages), self._last + 1)
+        self.decisions, self._last = trace.decisions, len(trace.decisions)
+        self.earliest, self.latest = trace.earliest.copy(), trace.latest.copy()
+        self._open_stages = range(trace.exact_stages, self._last + 1)
 
     def _increase_min(self, values: Any, stage: int) -> None:
         """Algorithm 7."""
@@ -84,9 +84,11 @@ class _Restoration:
             self._run.reused_witnesses += int(np.count_nonzero(valid))
             self._increase_min(maintainer.solutions.values_in(valid), stage + 1)
 
-    def finalise(self, pick: Callable[[Stages, Stages], Stages]) -> None:
+    def finalise(self, pick: Callable[[Stages, Stages], Stages], only: int | None) -> None:
         """Lines 16 to 25. Values are taken stage by stage, from the last, so that the oracle keeps its state."""
-        answerable = np.ones(len(self.latest), np.bool_)
+        answerable = np.full(len(self.latest), only is None)
+        if only is not None:
+            answerable[only] = True
         while (unknown := answerable & (self.earliest < self.latest)).any():
             picked = np.where(unknown, pick(self.earliest, self.latest), -1)
             stage = int(picked.max())

@@ -6,12 +6,14 @@ from itertools import takewhile
 
 import numpy as np
 
-from viadom.consistency.run import Run, Stats, WipeOut
+from viadom.consistency.run import Pruning, Run, Stats, WipeOut
+from viadom.consistency.trees import WIDE
+from viadom.errors import InputError
 from viadom.interactive.explanations import ImpossibleDecision, InconsistentModel, Question
-from viadom.interactive.restoration import restore_after_deleting
+from viadom.interactive.restoration import bounds_after_deleting, with_exact_stages
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import Workspace
-from viadom.models.decisions import Decision, narrowed
+from viadom.models.decisions import Decision, first_to_shut_out, narrowed, posted
 from viadom.models.index import Domains, ValueIndex
 from viadom.models.values import Value
 
@@ -63,43 +65,95 @@ class Step:
 
 def establish(workspace: Workspace, run: Run) -> Trace:
     try:
-        return Trace.root(workspace.plain.enforce(workspace.index.mask(), run))
+        return Trace.root(workspace.plain.enforce(Pruning(workspace.index.mask()), run))
     except WipeOut:
         raise InconsistentModel(workspace.network) from None
 
 
-def take(workspace: Workspace, trace: Trace, decision: Decision, run: Run) -> Trace:
-    domains = narrowed(workspace.index, trace.domains, [decision])
+def take(
+    workspace: Workspace,
+    trace: Trace,
+    new: Sequence[Decision],
+    run: Run,
+    refused: dict[Decision, str] | None = None,
+) -> Trace:
+    """The trace after the `new` decisions too, with its last stage settled if there is time.
+
+    One closure serves them all. If it fails, they are taken by halves to find the first that cannot be. That one
+    raises `ImpossibleDecision` or, if there is a place for the `refused`, is noted there and left out.
+    """
+    if not new and trace.is_settled:
+        return trace
     try:
-        if decision.variable is not None and not domains[workspace.index.span(decision.variable)].any():
-            raise WipeOut
-        return trace.extended(
-            decision, workspace.maintainer([*trace.decisions, decision]).enforce(domains, run)
-        )
+        # A posted constraint can change the pairs of a local level, so the stage before it cannot be passed over.
+        if len(new) < 2 or workspace.traits.is_global or not posted(new):
+            return _in_one_closure(workspace, trace, new, run)
+    except InputError as error:
+        if refused is None:
+            raise
+        if len(new) == 1:
+            refused[new[0]] = str(error)
+            return trace
     except WipeOut:
-        question = Question(workspace, trace.stage(0), run, given=(decision,))
-        raise ImpossibleDecision(decision, question.explanation(trace.decisions)) from None
+        if len(new) < 2:
+            refusal = _refusal(workspace, trace, new, run)
+            if refused is None or not new:
+                raise refusal from None
+            refused[new[0]] = str(refusal)
+            return trace
+    trace = take(workspace, trace, new[: len(new) // 2], run, refused)
+    return take(workspace, trace, new[len(new) // 2 :], run, refused)
 
 
-def retrace(workspace: Workspace, trace: Trace, decisions: Sequence[Decision], pick: str, run: Run) -> Trace:
-    """The trace of `decisions`, keeping all that `trace` knows about them. It also settles what that left open."""
+def _in_one_closure(workspace: Workspace, trace: Trace, new: Sequence[Decision], run: Run) -> Trace:
+    """Raises `WipeOut`."""
+    index, before, shut_out = workspace.index, trace.domains, None
+    if len(new) == 1 and new[0].variable is not None:
+        domains = narrowed(index, before, new)
+        is_emptied = not np.count_nonzero(domains[index.span(new[0].variable)])
+    else:
+        shut_out = first_to_shut_out(index, new)
+        domains = before & (shut_out == len(new))
+        is_emptied = not index.sizes(domains).all()
+    if is_emptied:
+        raise WipeOut
+    pruning = Pruning(domains, before if trace.is_settled and not posted(new) else None)
+    if not new:
+        pruning.unproved &= trace.undecided
+    workspace.maintainer([*trace.decisions, *new]).enforce(pruning, run)
+    return trace.extended(new, pruning, shut_out)
+
+
+def _refusal(workspace: Workspace, trace: Trace, new: Sequence[Decision], run: Run) -> ImpossibleDecision:
+    """With no `new` decision, those that were accepted undecided have turned out to conflict."""
+    if new:
+        trace = take(workspace, trace, (), run)
+    question = Question(workspace, trace.stage(0), run, given=tuple(new))
+    return ImpossibleDecision(new[0] if new else None, question.explanation(trace.decisions))
+
+
+def retrace(workspace: Workspace, trace: Trace, decisions: Sequence[Decision], run: Run) -> Trace:
+    """The trace of `decisions`, keeping all that `trace` knows about them."""
     kept = _leading_matches(trace.decisions, decisions)
     unchanged = len(list(takewhile(lambda pair: pair[0] == pair[1], enumerate(kept))))
-    if unchanged == len(kept) < trace.exact_stages:
+    if unchanged < len(kept) and workspace.traits.is_global:
+        trace = bounds_after_deleting(workspace.index, trace, kept)
+    elif unchanged < len(trace.decisions):
         trace = trace.prefix(unchanged)
-    elif workspace.traits.is_global:
-        try:
-            trace = restore_after_deleting(workspace, trace, kept, pick, run)
-        except WipeOut:
-            # Only decisions that were accepted undecided can turn out to conflict.
-            conflict = Question(workspace, trace.stage(0), run).explanation(decisions[: len(kept)])
-            raise ImpossibleDecision(None, conflict) from None
-    else:
-        exact = trace.exact_stages
-        trace = trace.prefix(min(unchanged, exact - 1)) if exact else establish(workspace, run)
-    for decision in decisions[len(trace.decisions) :]:
-        trace = take(workspace, trace, decision, run)
-    return trace
+    return take(workspace, trace, decisions[len(trace.decisions) :], run)
+
+
+def work_out_stages(
+    workspace: Workspace, trace: Trace, pick: str, run: Run, only: int | None = None
+) -> Trace:
+    """Find the stage at which each value went, or `only` one, where that was passed over."""
+    # Restoration seeks a witness for each value, which a very wide domain cannot afford.
+    if workspace.traits.is_global and workspace.index.largest_domain <= WIDE:
+        return with_exact_stages(workspace, trace, pick, run, only)
+    replayed = take(workspace, trace.prefix(max(trace.exact_stages - 1, 0)), (), run)
+    for decision in trace.decisions[len(replayed.decisions) :]:
+        replayed = take(workspace, replayed, [decision], run)
+    return replayed if replayed.is_settled else trace
 
 
 def _leading_matches(old: Sequence[Decision], new: Sequence[Decision]) -> list[int]:

@@ -14,7 +14,7 @@ from viadom.models.decisions import Decision
 from viadom.models.evaluation import satisfies
 from viadom.models.expressions import Expression, Predicate, Variable
 from viadom.models.network import Network
-from viadom.models.values import as_value, in_order
+from viadom.models.values import as_name, as_value, in_order
 
 FORMAT, VERSION = "viadom-configuration", 1
 
@@ -68,6 +68,8 @@ def adapted(decision: Decision, network: Network) -> Decision:
             raise InputError(f"The constraint is malformed ({type(error).__name__}: {error}).") from error
         return decision
     known = network.index.offsets(decision.variable or "")
+    if all(map(known.__contains__, decision.values)):
+        return decision
     values = tuple(value for value in decision.values if value in known)
     if not values:
         raise unknown_name("value", decision.values[0], known, f" for {decision.variable!r}")
@@ -85,7 +87,7 @@ def _decoded(entry: Mapping[str, Any]) -> Decision:
     if entry["kind"] == "post":
         name = entry.get("name")
         return Decision.post(_decoded_constraint(entry, None if name is None else str(name)))
-    variable = Variable(entry["variable"]).name
+    variable = as_name(entry["variable"])
     if entry["kind"] == "assign":
         return Decision.assign(variable, entry["value"])
     return {"exclude": Decision.exclude, "restrict": Decision.restrict}[entry["kind"]](

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from viadom.consistency.run import Pruning
 from viadom.models.decisions import Decision
-from viadom.models.index import Mask
+from viadom.models.index import Indices, Mask
 
 Stages = NDArray[np.int32]
 
@@ -19,7 +20,8 @@ class Trace:
     """Stage s is the closure after s decisions. A value is deleted at some stage from `earliest` to `latest`.
 
     That is the classification interval of Bessiere, Fargier and Lecoutre (2016); one past the last stage
-    means never. The bounds are equal unless a time limit cut the work short.
+    means never. The bounds differ where a time limit cut the work short, or where stages were passed over:
+    after a retraction, or many decisions at once, only the last stage is worked out until another is asked for.
     """
 
     decisions: tuple[Decision, ...]
@@ -28,18 +30,24 @@ class Trace:
 
     @classmethod
     def root(cls, pruning: Pruning) -> Trace:
-        nothing = np.zeros(len(pruning.domains), np.int32)
-        return cls((), nothing, nothing)._with_last_stage((), pruning)
+        everything = np.ones(len(pruning.domains), np.int32)
+        return cls((), 0 * everything, everything).extended((), pruning)
 
-    def extended(self, decision: Decision, pruning: Pruning) -> Trace:
-        return self._with_last_stage((*self.decisions, decision), pruning)
+    def extended(
+        self, decisions: Sequence[Decision], pruning: Pruning, shut_out: Indices | None = None
+    ) -> Trace:
+        """`pruning` is the closure after all these further `decisions`. With none, it tells more of the last stage.
 
-    def _with_last_stage(self, decisions: tuple[Decision, ...], pruning: Pruning) -> Trace:
-        never = np.int32(len(decisions) + 1)
-        latest = np.where(pruning.domains, never, self.latest)
-        if self.earliest is self.latest and pruning.is_finished:
-            return Trace(decisions, latest, latest)
-        return Trace(decisions, np.where(pruning.domains > pruning.unproved, never, self.earliest), latest)
+        Several need `first_to_shut_out`, so that each stage that is passed over still obeys its own decisions.
+        """
+        together, latest = (*self.decisions, *decisions), self.latest + pruning.domains
+        if len(decisions) != 1:
+            latest += self.domains * np.int32(len(decisions) - 1)
+        if shut_out is not None:
+            np.minimum(latest, shut_out + len(self.decisions) + 1, out=latest)
+        if pruning.is_finished and (not together or (len(decisions) == 1 and self.earliest is self.latest)):
+            return Trace(together, latest, latest)
+        return Trace(together, np.where(pruning.domains > pruning.unproved, latest, self.earliest), latest)
 
     def prefix(self, length: int) -> Trace:
         latest = np.minimum(self.latest, np.int32(length + 1))
@@ -58,6 +66,11 @@ class Trace:
     @property
     def undecided(self) -> Mask:
         return self.domains & (self.earliest < self.latest)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the last stage holds no undecided value."""
+        return self.earliest is self.latest or not np.count_nonzero(self.undecided)
 
     @property
     def exact_stages(self) -> int:

@@ -1,6 +1,7 @@
 """The compiled propagation of justification vectors, through tables and clauses."""
 
-from viadom.runtime.kernels import Flags, Ints, Shorts, Struct, entry_point, kernel
+from viadom.runtime.kernels import entry_point, kernel
+from viadom.runtime.structs import Flags, Ints, Shorts, Struct
 
 
 class Rules(Struct):

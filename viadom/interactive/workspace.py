@@ -40,9 +40,8 @@ class Maintainer:
         self.solutions = SolutionTable(len(oracle.index)) if own is None else own
         self.justifications: Justifications | None = None
 
-    def enforce(self, domains: Mask, run: Run) -> Pruning:
+    def enforce(self, pruning: Pruning, run: Run) -> Pruning:
         """Raises `WipeOut`. A limit leaves values unproved."""
-        pruning = Pruning(domains)
         with suppress(OutOfTime, OutOfMemory):
             run.prepare(self.oracle)
             self.algorithm.enforce(pruning, run)

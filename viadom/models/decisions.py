@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
 from viadom.errors import InputError
 from viadom.models.constraints import Clause, Constraint, Table
 from viadom.models.expressions import Expression, Predicate, as_constraint, structure
-from viadom.models.index import Mask, ValueIndex
+from viadom.models.index import Indices, Mask, ValueIndex
 from viadom.models.values import Value, as_value
 
 
@@ -49,7 +51,7 @@ class Decision:
         return isinstance(other, Decision) and self._key == other._key
 
     def __hash__(self) -> int:
-        return hash(self._key)
+        return hash((self.variable, self.values) if self.constraint is None else self._key)
 
     @cached_property
     def _key(self) -> Hashable:
@@ -74,8 +76,10 @@ class Decision:
         return f"<Decision: {self}>"
 
 
-def narrowed(index: ValueIndex, domains: Mask, decisions: Iterable[Decision]) -> Mask:
+def narrowed(index: ValueIndex, domains: Mask, decisions: Sequence[Decision]) -> Mask:
     """`domains` without the values that the decisions shut out directly."""
+    if len(decisions) > 8:
+        return domains & (first_to_shut_out(index, decisions) == len(decisions))
     domains = domains.copy()
     for decision in decisions:
         if decision.variable is not None:
@@ -85,8 +89,26 @@ def narrowed(index: ValueIndex, domains: Mask, decisions: Iterable[Decision]) ->
             else:
                 kept = [value for value in values if domains[value]]
                 domains[index.span(decision.variable)] = False
-                domains[kept] = True
+                for value in kept:
+                    domains[value] = True
     return domains
+
+
+def first_to_shut_out(index: ValueIndex, decisions: Sequence[Decision]) -> Indices:
+    """For each value, the position of the first decision that rules it out directly, or else their number."""
+    first = np.full(len(index), len(decisions))
+    assignments = [
+        (at, index.of(x.variable or "", x.values[0])) for at, x in enumerate(decisions) if x.kind == "assign"
+    ]
+    positions, assigned = np.array(assignments, np.int64).reshape(-1, 2).T
+    variables = index.owner[assigned]
+    values, sizes = index.values_of(variables), index.first[variables + 1] - index.first[variables]
+    others = values != assigned.repeat(sizes)
+    np.minimum.at(first, values[others], positions.repeat(sizes)[others])
+    for position, decision in enumerate(decisions):
+        if decision.kind in ("exclude", "restrict"):
+            np.minimum(first, position, out=first, where=~narrowed(index, index.mask(), [decision]))
+    return first
 
 
 def posted(decisions: Iterable[Decision]) -> tuple[Constraint, ...]:

@@ -16,7 +16,7 @@ import numpy as np
 from viadom.errors import ModelError
 from viadom.models.constraints import Constraint
 from viadom.models.operators import COMPARISONS, DEFINITIONS, FUNCTIONS, is_global_constraint
-from viadom.models.values import Value, as_domain, as_value, in_order
+from viadom.models.values import Value, as_domain, as_name, as_value, in_order
 
 _KINDS = {"add": "sum", "min": "minimum", "max": "maximum", "element": "element"}
 _INFIX = {
@@ -170,9 +170,7 @@ class Variable(Expression):
     __slots__ = ()
 
     def __init__(self, name: str, domain: Iterable[Value] | None = None) -> None:
-        if not isinstance(name, str) or not name:
-            raise ModelError(f"{name!r} cannot name a variable: a name is a non-empty string.")
-        super().__init__("variable", (name, None if domain is None else as_domain(name, domain)))
+        super().__init__("variable", (as_name(name), None if domain is None else as_domain(name, domain)))
 
     @property
     def name(self) -> str:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, ItemsView, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, compress, pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -16,6 +17,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 #: One value index for each variable.
 Solution: TypeAlias = NDArray[np.int32]
 Indices: TypeAlias = NDArray[np.int64]
+_VALUE_TYPES = int, str, np.integer
 
 
 def ranges(firsts: Indices, stops: Indices) -> Indices:
@@ -35,7 +37,7 @@ class ValueIndex:
     def __init__(self, domains: Mapping[str, tuple[Value, ...]]) -> None:
         self.variables = tuple(domains)
         #: The number of each variable, by name.
-        self.position = {name: number for number, name in enumerate(self.variables)}
+        self.position = dict(zip(self.variables, range(len(self.variables))))
         self._domains = tuple(domains.values())
         self._offsets: dict[int, dict[Value, int]] = {}
         sizes = np.fromiter(map(len, self._domains), np.int64, len(self._domains))
@@ -43,6 +45,7 @@ class ValueIndex:
         #: The variable of each value index.
         self.owner: Indices = np.repeat(np.arange(len(sizes)), sizes)
         self.first.flags.writeable = self.owner.flags.writeable = False
+        self.largest_domain = int(sizes.max(initial=0))
         self._first: list[int] = self.first.tolist()
 
     def __len__(self) -> int:
@@ -83,7 +86,7 @@ class ValueIndex:
 
     def of(self, variable: str, value: Value) -> int:
         offsets = self.offsets(variable)
-        if not isinstance(value, int | str | np.integer) or value not in offsets:
+        if not isinstance(value, _VALUE_TYPES) or value not in offsets:
             raise unknown_name("value", value, offsets, f" for {variable!r}")
         return self._first[self.position[variable]] + offsets[value]
 
@@ -125,6 +128,11 @@ class ValueIndex:
         flags = mask[self.span(variable)].tolist()
         return tuple([value for value, kept in zip(self._domains[self.position[variable]], flags) if kept])
 
+    def all_values(self, mask: Mask) -> Iterator[tuple[Value, ...]]:
+        """`values` for each variable in order, at a small part of the cost."""
+        kept = tuple(compress(chain.from_iterable(self._domains), mask.tolist()))
+        return (kept[start:stop] for start, stop in pairwise(starts(self.sizes(mask)).tolist()))
+
     def assignment(self, solution: Solution) -> dict[str, Value]:
         return dict(map(self.pair, solution.tolist()))
 
@@ -156,6 +164,11 @@ class Domains(Mapping[str, tuple[Value, ...]]):
 
     def __len__(self) -> int:
         return len(self.index.owners(self.mask) if self._sparse else self.index.variables)
+
+    def items(self) -> ItemsView[str, tuple[Value, ...]]:
+        if self._sparse:
+            return super().items()
+        return dict(zip(self.index.variables, self.index.all_values(self.mask))).items()
 
     @property
     def size(self) -> int:

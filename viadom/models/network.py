@@ -10,13 +10,14 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from viadom.errors import InputError, ModelError, unknown_name
+from viadom.models.clause_lists import ClauseList
 from viadom.models.constraints import Constraint, Table
 from viadom.models.evaluation import satisfies
 from viadom.models.expressions import Expression, Variable, as_constraint
 from viadom.models.features import Feature
 from viadom.models.index import Mask, ValueIndex
 from viadom.models.validation import Validator
-from viadom.models.values import Value, as_domain
+from viadom.models.values import Value, as_domain, as_name
 
 if TYPE_CHECKING:
     import networkx
@@ -32,6 +33,9 @@ class Network:
     >>> Network([x, y], [x < y]).domains["x"]
     (0, 1, 2)
     """
+
+    #: If set, these are all its constraints, and `_constraints` is made from them when it is first needed.
+    _clause_list: ClauseList | None = None
 
     def __init__(
         self,
@@ -155,21 +159,28 @@ class Network:
     def info(self) -> dict[str, Any]:
         """The figures of Table 1 in Bessiere, Fargier and Lecoutre (2016), and the kinds of constraint."""
         sizes = [len(domain) for domain in self._domains.values()]
-        tables = [len(table.relation) for table in self._constraints if isinstance(table, Table)]
+        listed = self._clause_list
+        constraints = () if listed else self._constraints
+        tables = [len(table.relation) for table in constraints if isinstance(table, Table)]
+        arities = [listed.largest_arity] if listed else [constraint.arity for constraint in constraints]
+        kinds = Counter(constraint.kind for constraint in constraints) or Counter(
+            {"clause": len(listed or ())}
+        )
         return {
             "variables": len(sizes),
             "largest_domain": max(sizes, default=0),
-            "constraints": len(self._constraints),
-            "largest_arity": max((constraint.arity for constraint in self._constraints), default=0),
+            "constraints": kinds.total(),
+            "largest_arity": max(arities, default=0),
             "largest_table": max(tables, default=0),
             "values": sum(sizes),
             "tuples": sum(tables),
-            "kinds": dict(Counter(constraint.kind for constraint in self._constraints).most_common()),
+            "kinds": dict((+kinds).most_common()),
         }
 
     def __repr__(self) -> str:
         title = f" {self._name!r}" if self._name else ""
-        return f"<Network{title}: {len(self._domains)} variables, {len(self._constraints)} constraints>"
+        count = len(self._clause_list or self._constraints)
+        return f"<Network{title}: {len(self._domains)} variables, {count} constraints>"
 
     def _require(self, variable: str) -> None:
         if variable not in self._domains:
@@ -182,6 +193,10 @@ class Network:
         part._domains = {variable: self._domains[variable] for variable in in_order}
         part._constraints, part._name, part._features = tuple(constraints), "", None
         return part
+
+    @cached_property
+    def _constraints(self) -> tuple[Constraint, ...]:
+        return () if self._clause_list is None else self._clause_list.constraints
 
     @cached_property
     def _variables(self) -> tuple[str, ...]:
@@ -224,7 +239,7 @@ def _declared(variables: Mapping[str, Iterable[Value]] | Iterable[Variable]) -> 
     by_identity: dict[int, tuple[Value, ...]] = {}
     by_content: dict[tuple[Value, ...], tuple[Value, ...]] = {}
     for name, values in pairs:
-        if Variable(name).name in domains:
+        if as_name(name) in domains:
             raise ModelError(f"Variable {name!r} is declared twice.")
         if id(values) not in by_identity:
             domain = as_domain(name, values)
@@ -259,3 +274,16 @@ def with_domains(
     smaller = network._part(network.variables, constraints)
     smaller._domains, smaller._name, smaller._features = _declared(domains), network.name, network.features
     return smaller
+
+
+def boolean_network(clauses: ClauseList, name: str) -> Network:
+    """A network of 0/1 variables, whose names are known to be distinct, and of just these `clauses`."""
+    network = object.__new__(Network)
+    network._domains = dict.fromkeys(clauses.variables, (0, 1))
+    network._clause_list, network._name, network._features = clauses, name, None
+    network._index = ValueIndex(network._domains)
+    return network
+
+
+def clause_list_of(network: Network) -> ClauseList | None:
+    return network._clause_list

@@ -1,4 +1,4 @@
-"""What a variable can take: integers and strings."""
+"""The names of variables, and their values: integers and strings."""
 
 from collections.abc import Iterable
 from numbers import Integral
@@ -11,8 +11,16 @@ from viadom.errors import ModelError
 Value: TypeAlias = int | str
 
 
+def as_name(name: object) -> str:
+    if not isinstance(name, str) or not name:
+        raise ModelError(f"{name!r} cannot name a variable: a name is a non-empty string.")
+    return name
+
+
 def as_value(value: object) -> Value:
     """`value` as a plain `int` or `str`."""
+    if type(value) is int:
+        return value
     if isinstance(value, str):
         return str(value)
     if isinstance(value, Integral | np.bool_):

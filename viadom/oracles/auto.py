@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from math import ceil
 from time import perf_counter
+from typing import TYPE_CHECKING
 
+from viadom.engine.options import Budget
 from viadom.engine.service import Propagator
+from viadom.models.index import Mask
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Query, Verdict, View
 from viadom.oracles.portfolio import Entrant, Portfolio, Result
 from viadom.oracles.propagation import propagator_for
 from viadom.oracles.registry import create_oracle
 from viadom.runtime.deadline import Deadline, OutOfTime
+
+if TYPE_CHECKING:
+    from viadom.engine.runner import Swept
 
 #: A race costs about this many seconds to start, so a query that is over sooner is not worth one.
 _RACE_OVERHEAD = 0.002
@@ -29,17 +34,8 @@ _THIRD_AFTER = 1.0
 _LONGEST_DELAY = 0.01
 
 
-@dataclass
-class _ConflictBudget:
+class _ConflictBudget(Budget):
     """What `mac` may spend before a race. While it lasts no clock is involved, so counters repeat."""
-
-    limit: int = 500
-    refill_per_query: int = 10
-    left: int = 500
-
-    def refill(self) -> int:
-        self.left = min(self.left + self.refill_per_query, self.limit)
-        return self.left
 
     def spend(self, conflicts: int, seconds: float, has_answered: bool) -> None:
         """Steering a solution can overdraw it. Once it is empty, a query gets as long as a race takes to start."""
@@ -61,7 +57,10 @@ class AutoOracle(Oracle):
         super().__init__(network)
         self._members: dict[str, Oracle] = {"mac": create_oracle(network, "mac")}
         self._engine = propagator_for(self._members["mac"])
-        self._portfolio, self._budget = Portfolio(host="mac"), _ConflictBudget()
+        self._portfolio, self._budget = (
+            Portfolio(host="mac"),
+            _ConflictBudget(limit=500, refill_per_query=10, left=500),
+        )
         self._ranking = ["mac", "sat", "cpsat"]
         self._score = dict.fromkeys(self._ranking, 0.0)
         #: The seconds that each may still spend on races that it loses, and by which `mac` may delay the leader.
@@ -81,6 +80,16 @@ class AutoOracle(Oracle):
 
     def shared_propagator(self) -> Propagator:
         return self._engine
+
+    def sweep_values(self, domains: Mask, unproved: Mask, deadline: Deadline) -> Iterator[Swept]:
+        """Within the budget, and only while `mac` leads. What is left goes through the portfolio."""
+        runner, part = self._engine.engaged(deadline)
+        for swept in (
+            runner.sweep(part, domains, unproved, deadline, self._budget) if self._ranking[0] == "mac" else ()
+        ):
+            yield swept
+            if self._ranking[0] != "mac":
+                return
 
     def view(self, subinstance: Network) -> Oracle:
         return _AutoView(self, subinstance)

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Self
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Self
 
-from viadom.engine.options import FAILED_VALUES, HEURISTICS, Options, keywords
+from viadom.engine.options import FAILED_VALUES, HEURISTICS, Budget, Options, keywords
 from viadom.engine.service import Propagator
+from viadom.models.index import Mask
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Query, View
 from viadom.runtime.deadline import Deadline, OutOfTime
+
+if TYPE_CHECKING:
+    from viadom.engine.runner import Swept
 
 
 class MacOracle(Oracle):
@@ -19,6 +24,7 @@ class MacOracle(Oracle):
     from the last solution; with `steering`, it heads for the values that the caller prefers; with
     `nogoods`, it remembers at a restart what it has refuted. With `matrices`, binary tables are bit matrices.
     With `focus`, the weights of dom/wdeg favour recent conflicts, and those with few open variables.
+    With `sweep`, GIC4 puts its easy queries natively, many in one call.
     """
 
     answered_by = frozenset({"mac"})
@@ -37,10 +43,11 @@ class MacOracle(Oracle):
         nogoods: bool = True,
         matrices: bool = True,
         focus: bool = True,
+        sweep: bool = True,
     ) -> None:
         super().__init__(network)
         self._engine = Propagator(
-            network, Options(heuristic, failed_values, repair, steering, nogoods, matrices, focus)
+            network, Options(heuristic, failed_values, repair, steering, nogoods, matrices, focus, sweep)
         )
         self.lexicographic = heuristic == "lex"
 
@@ -63,6 +70,13 @@ class MacOracle(Oracle):
 
     def shared_propagator(self) -> Propagator:
         return self._engine
+
+    def sweep_values(self, domains: Mask, unproved: Mask, deadline: Deadline) -> Iterator[Swept]:
+        """Many queries at once; see `Runner.sweep`. It does nothing under options that need each to be put alone."""
+        options = self._engine.options
+        if options.sweep and options.steering and not self.lexicographic:
+            runner, part = self._engine.engaged(deadline)
+            yield from runner.sweep(part, domains, unproved, deadline, Budget())
 
     def view(self, subinstance: Network) -> Oracle:
         return _MacView(self, subinstance)

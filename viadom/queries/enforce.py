@@ -8,6 +8,7 @@ from viadom.consistency.algorithms import DEFAULT_MEMORY_LIMIT, Algorithm, creat
 from viadom.consistency.checks import Level, traits_of
 from viadom.consistency.closure import Closure
 from viadom.consistency.enforcer import Enforcer
+from viadom.consistency.gic import GIC4
 from viadom.consistency.names import as_level
 from viadom.consistency.run import OutOfMemory, Progress, Pruning, Run, WipeOut
 from viadom.consistency.sharing import SharedClosure
@@ -15,7 +16,6 @@ from viadom.consistency.verification import verify_closure
 from viadom.errors import ViadomWarning
 from viadom.models.network import Assignment, Network, starting_domains
 from viadom.oracles.registry import OracleSpec, create_oracle
-from viadom.runtime.cluster import DaskPool
 from viadom.runtime.deadline import OutOfTime
 from viadom.runtime.workers import WorkerPool, require_jobs
 
@@ -53,6 +53,9 @@ def enforce(
     run, start = Run(timeout, progress), starting_domains(network, assign)
     level = as_level(level)
     worker = create_algorithm(create_oracle(network, oracle), level, algorithm, memory_limit, effort)
+    if verify and isinstance(worker, GIC4):
+        # Every kept value must then have a witness to check.
+        worker.takes_shortcuts = False
     pruning, wiped_out_in, stopped_by = Pruning(start), None, None
     try:
         with _helped(worker, oracle, jobs, scheduler) as shared:
@@ -66,7 +69,8 @@ def enforce(
     except tuple(STOPS) as stop:
         stopped_by = STOPS[type(stop)]
     solutions = worker.solutions
-    pruning.unproved &= pruning.domains & ~solutions.values_in(solutions.within(pruning.domains))
+    if not pruning.is_finished:
+        pruning.unproved &= pruning.domains & ~solutions.values_in(solutions.within(pruning.domains))
     stats = run.stats()
     if verify and stopped_by != "interrupt":
         try:
@@ -91,5 +95,7 @@ def _helped(
         warnings.warn(message, ViadomWarning, stacklevel=4)
         yield algorithm
     else:
+        from viadom.runtime.cluster import DaskPool
+
         with WorkerPool(jobs - 1) if scheduler is None else DaskPool(scheduler, jobs) as pool:
             yield SharedClosure(algorithm, oracle, pool)

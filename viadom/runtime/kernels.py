@@ -1,51 +1,156 @@
-"""What compiled code is written with: kernels, entry points, and structs of arrays.
+"""What native code is written with. Kernels are plain Python, which `compiler.py` turns into object code.
 
-Numba passes a named tuple of arrays by value and counts references to each array at each call,
-which costs more than a short kernel does. A `Struct` is passed as one pointer instead, and its
-arrays are read as bare pointers: no reference counts, no bounds checks, no `len`. To Python it is an
-ordinary object, so with NUMBA_DISABLE_JIT=1 the same kernels run with NumPy's bounds checks.
+Nothing here imports Numba: a process that finds the object code never needs it.
 """
 
+import contextlib
+import ctypes
 import hashlib
 import inspect
+import os
 from collections.abc import Callable
-from functools import cache
+from functools import update_wrapper
 from pathlib import Path
-from typing import Any, ClassVar, TypeAlias, TypeVar, dataclass_transform
+from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from llvmlite import ir
-from numba import extending, types
-from numba.core.typing.templates import AttributeTemplate
-from numpy.typing import NDArray
 
-Ints: TypeAlias = NDArray[np.int64]
-Shorts: TypeAlias = NDArray[np.int32]
-Flags: TypeAlias = NDArray[np.bool_]
+from viadom.runtime import object_code
+from viadom.runtime.deadline import NEVER, Deadline, OutOfTime
+from viadom.runtime.structs import DTYPES
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_ARRAYS: dict[Any, tuple[type, Any]] = {
-    Ints: (np.int64, types.int64),
-    Shorts: (np.int32, types.int32),
-    Flags: (np.bool_, types.uint8),
-}
+
+IS_INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
+#: Each kernel, with a digest of its file as that was when it was imported.
+_kernels: dict[Callable[..., Any], bytes] = {}
+_sources: dict[str, bytes] = {}
 
 
-def kernel(function: _Function, inline: bool = False) -> _Function:
-    """Compiled as part of each entry point that reaches it.
-
-    Each caller has all its callees optimised once more, so a shallow call tree compiles much faster.
-    """
-    return extending.register_jitable(error_model="numpy", inline="always" if inline else "never")(function)
+def kernel(function: _Function) -> _Function:
+    """Compiled as part of each entry point that reaches it."""
+    _kernels[function] = _source_digest(function.__code__.co_filename)
+    return function
 
 
 def entry_point(function: _Function) -> _Function:
-    """Called from Python, without the GIL, and cached on disk if a folder is writable."""
-    try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:
-        return numba.njit(nogil=True, error_model="numpy")(function)
+    """Called from Python, without the GIL. It takes integers, arrays and structs, and gives an integer or `None`."""
+    if IS_INTERPRETED:
+        return function
+    library = LIBRARIES.setdefault(
+        function.__globals__["__name__"], Library(function.__globals__["__name__"])
+    )
+    library.entry_points.append(kernel(function))
+    kinds = signature(function)
+    arrays = [(place, DTYPES[kind]) for place, kind in enumerate(kinds) if kind in DTYPES]
+    loaded = library.loaded
+
+    def call(*arguments: Any) -> int:
+        if function not in loaded:
+            library.load(NEVER)
+        if not arrays:
+            return loaded[function](*arguments)
+        words = list(arguments)
+        for place, dtype in arrays:
+            if words[place].dtype != dtype or not words[place].flags.c_contiguous:
+                raise TypeError(
+                    f"Argument {place} of {function.__name__} must be a contiguous array of {dtype}."
+                )
+            words[place] = words[place].ctypes.data
+        return loaded[function](*words)
+
+    return cast(_Function, update_wrapper(call, function))
+
+
+def signature(function: Callable[..., Any]) -> list[Any]:
+    return [
+        kind for name, kind in inspect.get_annotations(function, eval_str=True).items() if name != "return"
+    ]
+
+
+class Library:
+    """The entry points of one module, which are compiled and loaded together."""
+
+    def __init__(self, module: str) -> None:
+        self.module = module
+        self.entry_points: list[Callable[..., Any]] = []
+        self.loaded: dict[Callable[..., Any], Callable[..., int]] = {}
+
+    def load(self, deadline: Deadline) -> None:
+        """May raise `OutOfTime`, if the library has yet to be compiled."""
+        if len(self.loaded) < len(self.entry_points):
+            addresses = object_code.load(
+                self.module, self.digest(), list(map(self.symbol, self.entry_points)), deadline
+            )
+            for function, address in zip(self.entry_points, addresses):
+                words = [ctypes.c_int64] * len(signature(function))
+                self.loaded[function] = ctypes.CFUNCTYPE(ctypes.c_int64, *words)(address)
+
+    def symbol(self, function: Callable[..., Any]) -> str:
+        return f"{self.module}.{function.__name__}".replace(".", "_")
+
+    def reached(self) -> tuple[list[Callable[..., Any]], dict[str, object]]:
+        """Its kernels, and the constants that they read, whichever file defines those."""
+        found, constants = list(self.entry_points), dict[str, object]()
+        for function in found:
+            for name in function.__code__.co_names:
+                thing = function.__globals__.get(name)
+                if isinstance(thing, int):
+                    constants[f"{function.__qualname__}.{name}.{thing}"] = thing
+                elif inspect.isfunction(thing) and thing in _kernels and thing not in found:
+                    found.append(thing)
+        return found, constants
+
+    def digest(self) -> str:
+        """Changes whenever the object code may have to."""
+        functions, constants = self.reached()
+        structs = [kind for function in self.entry_points for kind in signature(function)]
+        for struct in structs:
+            structs += getattr(struct, "fields", {}).values()
+        layouts = [
+            (kind.__name__, list(kind.fields)) if hasattr(kind, "fields") else str(DTYPES.get(kind))
+            for kind in structs
+        ]
+        names = sorted((function.__qualname__, _kernels[function]) for function in functions)
+        return hashlib.sha256(repr((_TOOLS, names, sorted(constants), layouts)).encode()).hexdigest()
+
+
+LIBRARIES: dict[str, Library] = {}
+
+
+def load_libraries(package: str, deadline: Deadline) -> None:
+    """Load now, within the `deadline`, what the imported modules of `package` would load at their first call."""
+    libraries = [each for module, each in LIBRARIES.items() if module.startswith(package) and not each.loaded]
+    for library in libraries:
+        # This only starts a compilation, so that all run at once, and all finish even if the caller gives up.
+        with contextlib.suppress(OutOfTime):
+            library.load(Deadline(0))
+    for library in libraries:
+        library.load(deadline)
+
+
+def _source_digest(file: str) -> bytes:
+    if file not in _sources:
+        try:
+            _sources[file] = hashlib.sha256(Path(file).read_bytes()).digest()
+        except OSError:
+            # With no source to vouch for it, no stored code may be trusted.
+            _sources[file] = os.urandom(32)
+    return _sources[file]
+
+
+def generated(source: str, namespace: dict[str, Any]) -> Callable[..., Any]:
+    """The kernel that `source` defines."""
+    file = f"<kernel {hashlib.sha256(source.encode()).hexdigest()}>"
+    _sources[file] = file.encode()
+    exec(compile(source, file, "exec"), namespace)
+    return kernel(namespace[source.split()[1].partition("(")[0]])
+
+
+_TOOLS = [
+    _source_digest(str(Path(__file__).with_name(name)))
+    for name in ("kernels.py", "structs.py", "compiler.py")
+]
 
 
 def one_bit(place: int) -> Any:
@@ -58,116 +163,7 @@ def lowest_bit(word: int) -> int:
     return (int(word) & -int(word)).bit_length() - 1
 
 
-for _function in (one_bit, lowest_bit):
-    extending.type_callable(_function)(lambda context: lambda word: types.int64(types.int64))
-
-
-@extending.lower_builtin(one_bit, types.int64)
-def _shift_one(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    word = arguments[0].type
-    return builder.shl(word(1), builder.and_(arguments[0], word(63)))
-
-
-@extending.lower_builtin(lowest_bit, types.int64)
-def _count_trailing_zeros(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.cttz(arguments[0], ir.IntType(1)(1))
-
-
-@cache
-def digest(folder: Path) -> str:
-    """Changes whenever a kernel in `folder` may have."""
-    sources = [Path(__file__), *sorted(folder.rglob("*.py"))]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
-
-
-class _StructType(types.Type):  # type: ignore[misc]
-    def __init__(self, name: str, fields: dict[str, Any]) -> None:
-        super().__init__(name)
-        self.fields = fields
-
-
-@dataclass_transform(kw_only_default=True)
-class Struct:
-    """Annotate each field as `int`, `Ints`, `Shorts`, `Flags` or another struct. Kernels can assign to an `int`."""
-
-    _numba_type_: ClassVar[_StructType]
-    _layout: ClassVar[dict[str, tuple[int, Any]]] = {}
-    _defaults: ClassVar[dict[str, int]] = {}
-
-    def __init_subclass__(cls, parts: dict[str, type["Struct"]] | None = None) -> None:
-        """A struct has the fields of its base, its own, and then the `parts`."""
-        annotations = {name: kind for name, (_, kind) in cls._layout.items()}
-        annotations |= inspect.get_annotations(cls) | (parts or {})
-        cls._layout = {name: (slot, kind) for slot, (name, kind) in enumerate(annotations.items())}
-        cls._defaults = cls._defaults | {name: vars(cls)[name] for name in annotations if name in vars(cls)}
-        fields = {}
-        for name, (slot, kind) in cls._layout.items():
-            if kind is int:
-                fields[name] = types.int64
-                setattr(cls, name, property(lambda self, slot=slot: self._words[slot]))  # type: ignore[misc]
-            else:
-                fields[name] = types.CPointer(_ARRAYS[kind][1]) if kind in _ARRAYS else kind._numba_type_
-        # Numba's cache misses a change to a callee in another file, but not a change of argument type.
-        cls._numba_type_ = _StructType(f"{cls.__name__}_{digest(Path(inspect.getfile(cls)).parent)}", fields)
-
-    def __init__(self, **fields: Any) -> None:
-        words = np.zeros(len(self._layout), np.int64)
-        vars(self).update(_words=words.data, _address=words.ctypes.data)
-        for name in self._layout:
-            setattr(self, name, fields[name] if name in fields else self._defaults[name])
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        slot, kind = self._layout[name]
-        attributes = vars(self)
-        if kind is int:
-            word = int(value)
-        elif isinstance(value, Struct):
-            attributes[name], word = value, vars(value)["_address"]
-        else:
-            array = attributes[name] = np.ascontiguousarray(value, _ARRAYS[kind][0])
-            word = array.ctypes.data
-        attributes["_words"][slot] = word
-
-
-def type_of(struct: type[Struct]) -> Any:
-    return struct._numba_type_
-
-
-extending.register_model(_StructType)(extending.models.OpaqueModel)
-
-
-@extending.unbox(_StructType)
-def _unbox(struct: _StructType, value: Any, call: Any) -> Any:
-    address = call.pyapi.object_getattr_string(value, "_address")
-    pointer = call.pyapi.long_as_voidptr(address)
-    call.pyapi.decref(address)
-    return extending.NativeValue(pointer)
-
-
-@extending.infer_getattr
-class _Fields(AttributeTemplate):  # type: ignore[misc]
-    key = _StructType
-
-    def generic_resolve(self, struct: _StructType, name: str) -> Any:
-        return struct.fields.get(name)
-
-
-def _field(context: Any, builder: Any, struct: _StructType, pointer: Any, name: str) -> Any:
-    word = ir.IntType(64)
-    slot = builder.gep(builder.bitcast(pointer, word.as_pointer()), [word(list(struct.fields).index(name))])
-    return builder.bitcast(slot, context.get_value_type(struct.fields[name]).as_pointer())
-
-
-@extending.lower_getattr_generic(_StructType)
-def _read(context: Any, builder: Any, struct: _StructType, pointer: Any, name: str) -> Any:
-    value = builder.load(_field(context, builder, struct, pointer, name))
-    if struct.fields[name] != types.int64:
-        # Only Python changes a pointer, so it need not be read again after each store.
-        value.set_metadata("invariant.load", builder.module.add_metadata([]))
-    return value
-
-
-@extending.lower_setattr_generic(_StructType)
-def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
-    value = context.cast(builder, arguments[1], signature.args[1], types.int64)
-    builder.store(value, _field(context, builder, signature.args[0], arguments[0], name))
+@kernel
+def as_word(constant: int) -> Any:
+    """A bare constant has a type of its own, for which the kernel that it is passed to would be compiled again."""
+    return np.int64(constant)

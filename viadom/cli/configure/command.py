@@ -7,13 +7,12 @@ from functools import partial
 from itertools import islice
 from typing import Annotated, Any
 
-import typer
-
 from viadom import Decision, ImpossibleDecision, InconsistentModel, InputError, Limits, ViadomError
 from viadom.cli import options
 from viadom.cli.configure.dialogue import Dialogue
 from viadom.cli.exits import ExitStatus, finish, status_of
 from viadom.cli.inputs import parse_assignments, parse_level, parse_limits, read_model
+from viadom.cli.parameters import Option
 from viadom.cli.terminal import note, print_json, say
 from viadom.cli.wording import pointer_to_explain
 from viadom.formats import read_text
@@ -26,10 +25,10 @@ def configure(
     algorithm: options.Algorithm = None,
     assign: options.Assign = None,
     timeout: Annotated[
-        float | None, typer.Option(metavar="SECONDS", min=0, help="For each step; resume goes on from there.")
+        float | None, Option(metavar="SECONDS", min=0, help="For each step; resume goes on from there.")
     ] = None,
     restoration: Annotated[
-        str, typer.Option(metavar="NAME", help="Where a retraction tests a value: last or dichotomic.")
+        str, Option(metavar="NAME", help="Where a retraction tests a value: last or dichotomic.")
     ] = "last",
     as_json: options.Json = False,
     limit: options.Limit = None,

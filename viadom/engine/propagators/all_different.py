@@ -16,7 +16,8 @@ from viadom.engine.slots import MOST_PAIRS, Clashes, Kind, Slots
 from viadom.engine.state import NO_CONFLICT, NONE, Engine
 from viadom.flat.primitives import Distinct
 from viadom.models.index import Indices, ranges
-from viadom.runtime.kernels import Flags, Ints, Struct, kernel, lowest_bit, one_bit
+from viadom.runtime.kernels import kernel, lowest_bit, one_bit
+from viadom.runtime.structs import Flags, Ints, Struct
 
 
 class Distincts(Struct):

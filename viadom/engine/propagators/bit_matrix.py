@@ -14,7 +14,8 @@ from viadom.engine.slots import Kind, Slots
 from viadom.engine.state import NO_CONFLICT, NONE, Engine
 from viadom.flat import STAR, Table
 from viadom.models.index import Indices, ranges, starts
-from viadom.runtime.kernels import Ints, Struct, kernel, lowest_bit, one_bit
+from viadom.runtime.kernels import kernel, lowest_bit, one_bit
+from viadom.runtime.structs import Ints, Struct
 
 #: A sparse binary table is a matrix only up to this many cells. Beyond, Compact-Table does less work.
 _SPARSE_MATRIX_CELLS = 1 << 14

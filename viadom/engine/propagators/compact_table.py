@@ -10,7 +10,8 @@ from viadom.engine.state import ASSUMED, NO_CONFLICT, NONE, Engine
 from viadom.errors import LimitError
 from viadom.flat import STAR, Table
 from viadom.models.index import Indices, ranges, starts
-from viadom.runtime.kernels import Flags, Ints, Shorts, Struct, entry_point, kernel, one_bit
+from viadom.runtime.kernels import entry_point, kernel, one_bit
+from viadom.runtime.structs import Flags, Ints, Shorts, Struct
 
 #: How many words may be read in search of a combination that a table does not hold.
 _TABLE_EFFORT = 1 << 12

@@ -12,7 +12,8 @@ from viadom.engine.state import ASSUMED, NO_CONFLICT, NONE, Engine
 from viadom.flat.forms import UNBOUNDED
 from viadom.flat.primitives import FALSE, TRUE, Sum
 from viadom.models.index import Indices
-from viadom.runtime.kernels import Ints, Struct, kernel
+from viadom.runtime.kernels import kernel
+from viadom.runtime.structs import Ints, Struct
 
 
 class Sums(Struct):

@@ -2,19 +2,24 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import count, product
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from viadom.errors import FormatError
-from viadom.formats.csv.sheets import Row, Sheet, parse_sheet
+from viadom.formats.csv.sheets import Row, Sheet, cleaned, parse_sheet, plain_columns
 from viadom.formats.draft import Draft
 from viadom.formats.integers import LARGEST
 from viadom.formats.limits import Limits
 from viadom.formats.source import Source, read_source, uncompressed
-from viadom.models.constraints import ANY, Cell, Relation, Table
+from viadom.models.constraints import ANY, STAR, Cell, Relation, Table
 from viadom.models.network import Network
-from viadom.models.values import Value
+from viadom.models.values import Value, in_order
 
 TABLE_SUFFIXES = (".csv", ".tsv")
 #: Files that may hold a table, and so are not passed over in silence.
@@ -24,9 +29,33 @@ _BAR = re.compile(r"(?<!\\)\|")
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,15}")
 
 
+class _Grid(NamedTuple):
+    """A plain table, column by column: the header on line 1, and one value in each cell."""
+
+    header: tuple[str, ...]
+    #: For each column, its distinct cells in the order in which they appear, and the place among them of each row's.
+    cells: list[list[str]]
+    codes: NDArray[np.int32]
+    titles: tuple[str, ...] = ()
+    header_line: int = 1
+
+
+def _grid_of(source: Source) -> _Grid | None:
+    if (plain := plain_columns(source)) is None:
+        return None
+    (header, columns), cells = plain, []
+    codes = np.empty((len(header), len(columns[0])), np.int32)
+    for place, column in enumerate(columns):
+        numbers = defaultdict[str, int](count().__next__)
+        codes[place] = np.fromiter(map(numbers.__getitem__, column), np.int32, len(column))
+        cells.append(list(map(cleaned, numbers)))
+    is_plain = all(map(all, cells)) and "|" not in source.text and header[0] not in cells[0]
+    return _Grid(header, cells, codes) if is_plain else None
+
+
 def read_table(source: Source) -> Network:
     catalogue = _Catalogue(Draft(source))
-    catalogue.add(source, source.parsed(parse_sheet))
+    catalogue.add(source, _grid_of(source) or source.parsed(parse_sheet))
     return catalogue.network(source.stem)
 
 
@@ -41,12 +70,14 @@ def read_folder(folder: Path, limits: Limits, encoding: str | None) -> Network:
         source = read_source(path, limits, encoding)
         with source.placing_errors():
             source.require("bytes", size := size + len(source.text))
-            sheets.append((source, parse_sheet(source)))
+            sheets.append((source, _grid_of(source) or parse_sheet(source)))
     columns = {name.casefold() for _, sheet in sheets if len(sheet.header) > 1 for name in sheet.header}
     catalogue = _Catalogue(Draft(whole))
     for source, sheet in sheets:
         with source.placing_errors():
-            catalogue.add(source, _under_its_title(sheet, columns, source))
+            catalogue.add(
+                source, sheet if isinstance(sheet, _Grid) else _under_its_title(sheet, columns, source)
+            )
     with whole.placing_errors():
         return catalogue.network(folder.resolve().name)
 
@@ -81,7 +112,7 @@ def _under_its_title(sheet: Sheet, columns: set[str], source: Source) -> Sheet:
     return Sheet(sheet.name, (*sheet.titles, *sheet.header), (name,), line, sheet.rows[1:])
 
 
-def _is_forbidden(source: Source, sheet: Sheet) -> bool:
+def _is_forbidden(source: Source, sheet: Sheet | _Grid) -> bool:
     for label in (source.stem, *sheet.titles):
         words = re.findall(r"[^\W_]+", label.casefold())
         if "forbidden" in words:
@@ -101,17 +132,42 @@ class _Catalogue:
         self._names: dict[str, str] = {}
         #: For each variable, the first spelling of each value likewise.
         self._values: dict[str, dict[str, Value]] = {}
+        #: For each variable, what each cell of a plain table has meant.
+        self._meanings: dict[str, dict[str, Cell]] = {}
         self._warned: set[tuple[str, str]] = set()
 
-    def add(self, source: Source, sheet: Sheet) -> None:
+    def add(self, source: Source, sheet: Sheet | _Grid) -> None:
         source.line = None
         forbidden = _is_forbidden(source, sheet)
         source.line = sheet.header_line
-        if not sheet.rows and not forbidden:
+        if isinstance(sheet, Sheet) and not sheet.rows and not forbidden:
             raise FormatError(
                 "the table has a header but no row, so it allows nothing. Is the file cut short?"
             )
         columns = tuple(self._variable(name, source) for name in sheet.header)
+        relation = (
+            self._of_grid(sheet, columns, source)
+            if isinstance(sheet, _Grid)
+            else self._of_rows(sheet, columns, source)
+        )
+        self._draft.post(Table(columns, relation, forbidden, source.stem))
+
+    def _of_grid(self, grid: _Grid, columns: tuple[str, ...], source: Source) -> Relation:
+        self._draft.spend("terms", grid.codes.size)
+        values = []
+        for variable, words, codes in zip(columns, grid.cells, grid.codes):
+            known = self._meanings.setdefault(variable, {})
+            for number, word in enumerate(words):
+                if word not in known:
+                    source.line = int((codes == number).argmax()) + 2
+                    known[word] = self._value(word, variable, source)
+            cells = [known[word] for word in words]
+            values.append(in_order({cell for cell in cells if cell is not ANY}))
+            code_of: dict[Cell, int] = {ANY: STAR, **dict(zip(values[-1], count()))}
+            codes[:] = np.array([code_of[cell] for cell in cells], np.int32)[codes]
+        return Relation(tuple(values), grid.codes)
+
+    def _of_rows(self, sheet: Sheet, columns: tuple[str, ...], source: Source) -> Relation:
         meanings: list[dict[str, tuple[Cell, ...]]] = [{} for _ in columns]
         rows: list[Sequence[Cell]] = []
         for row in sheet.rows:
@@ -119,7 +175,7 @@ class _Catalogue:
             choices = self._choices(row, columns, meanings, source)
             self._draft.spend("terms", len(columns) * math.prod(map(len, choices)))
             rows += product(*choices)
-        self._draft.post(Table(columns, Relation.from_rows(rows, len(columns)), forbidden, source.stem))
+        return Relation.from_rows(rows, len(columns))
 
     def network(self, name: str) -> Network:
         self._draft.source.line = None

@@ -88,6 +88,32 @@ def parse_sheet(source: Source, known_columns: Iterable[str] = ()) -> Sheet:
     return Sheet(source.name, titles, names, header.line, tuple(body))
 
 
+def plain_columns(source: Source) -> tuple[tuple[str, ...], list[list[str]]] | None:
+    """The header and the raw cells of each column, if the text is no more than a grid with one kind of separator.
+
+    Such a file needs no object for each row. `parse_sheet` reads any other, and says what is wrong with a bad one.
+    """
+    text, separators = source.text.rstrip("\n"), [each for each in _SEPARATORS if each in source.text]
+    if len(separators) != 1 or '"' in text or _DECLARED_SEPARATOR.match(text):
+        return None
+    (separator,), breaks = separators, text.count("\n")
+    width = text.partition("\n")[0].count(separator) + 1
+    if (
+        width < 2
+        or not breaks
+        or width * (breaks + 1) > source.limits.terms
+        or text.count(separator) != (width - 1) * (breaks + 1)
+    ):
+        return None
+    cells = text.replace("\n", f"{separator}\n{separator}").split(separator)
+    header = tuple(map(cleaned, cells[:width]))
+    if cells[width :: width + 1].count("\n") != breaks or not all(header):
+        return None
+    source.line = 1
+    _check_names(header, set())
+    return header, [cells[width + 1 + column :: width + 1] for column in range(width)]
+
+
 def _rows(source: Source, separator: str, strict: bool = True) -> Iterator[Row]:
     """The rows that are not blank."""
     declared = _DECLARED_SEPARATOR.match(source.text)
@@ -97,10 +123,10 @@ def _rows(source: Source, separator: str, strict: bool = True) -> Iterator[Row]:
         cell = rf'(?:^|(?<={re.escape(separator)})) *("(?:[^"]|"")*+") *'
         text = re.sub(cell, r"\1", text, flags=re.MULTILINE)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
-    source.line, cleaned = 1, cache(_cleaned)
+    source.line, clean = 1, cache(cleaned)
     try:
         for cells in reader:
-            if any(row := tuple(map(cleaned, cells))):
+            if any(row := tuple(map(clean, cells))):
                 yield Row(source.line, row)
             source.line = reader.line_num + 1
     except csv.Error:
@@ -110,7 +136,7 @@ def _rows(source: Source, separator: str, strict: bool = True) -> Iterator[Row]:
             ) from None
 
 
-def _cleaned(cell: str) -> str:
+def cleaned(cell: str) -> str:
     cell = cell.strip().strip(_INVISIBLE).strip()
     # Two ways to tell a spreadsheet that a cell is text: ="007", and '=A1.
     if len(cell) > 3 and cell.startswith('="') and cell.find('"', 2) == len(cell) - 1:

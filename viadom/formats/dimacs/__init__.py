@@ -2,16 +2,17 @@
 
 import re
 
-from viadom.formats.dimacs.reader import PROBLEM_LINE, read_dimacs
-from viadom.formats.dimacs.writer import write_dimacs
-from viadom.formats.format import Format
+from viadom.formats.dimacs.reader import problem_line, read_dimacs
+from viadom.formats.format import Format, deferred
 from viadom.formats.source import Source
 
 _ONLY_COMMENTS = re.compile(r"(\s*+c([ \t].*+)?(\n|$))++\s*")
 
 
 def _recognise(source: Source) -> bool:
-    return bool(PROBLEM_LINE.search(source.text) or _ONLY_COMMENTS.fullmatch(source.text))
+    return bool(source.parsed(problem_line) or _ONLY_COMMENTS.fullmatch(source.text))
 
 
-FORMAT = Format("DIMACS CNF", (".cnf", ".dimacs"), _recognise, read_dimacs, write_dimacs)
+FORMAT = Format(
+    "DIMACS CNF", (".cnf", ".dimacs"), _recognise, read_dimacs, deferred(f"{__name__}.writer", "write_dimacs")
+)

@@ -1,40 +1,65 @@
 """Reads DIMACS CNF, where a comment such as `c 12 Some Name` names a variable."""
 
 import re
+from collections.abc import Iterable
 
 from viadom.errors import FormatError
 from viadom.formats.draft import BOOLEAN, Draft, distinct_names
 from viadom.formats.integers import integer
 from viadom.formats.source import Source
+from viadom.models.clause_lists import ClauseList
 from viadom.models.constraints import Clause, Literal
-from viadom.models.network import Network
+from viadom.models.network import Network, boolean_network
 
-PROBLEM_LINE = re.compile(r"^[^\S\n]*p[^\S\n]+(\w*cnf\S*)(.*)", re.MULTILINE | re.IGNORECASE)
+_PROBLEM_LINE = re.compile(r"\n[^\S\n]*[pP][^\S\n]+(\w*(?i:cnf)\S*)(.*)")
 _NAMING = re.compile(r"^[^\S\n]*c[^\S\n]+([0-9]{1,15})(?:(\$).*|[^\S\n]+(\S.*))", re.MULTILINE)
 
 
+def problem_line(source: Source) -> re.Match[str] | None:
+    return _PROBLEM_LINE.search(f"\n{source.text}")
+
+
 def read_dimacs(source: Source) -> Network:
+    from viadom.formats.dimacs.scanning import scan
+
     draft = Draft(source)
     variables, declared_clauses = _header(source)
-    draft.afford("variables", variables)
-    draft.afford("constraints", declared_clauses)
+    for limit, amount in (
+        ("variables", variables),
+        ("constraints", declared_clauses),
+        ("values", 2 * variables),
+    ):
+        draft.afford(limit, amount)
+    scanned = scan(source.text, variables)
+    if scanned and variables and len(scanned.literals) + len(scanned.start) - 1 <= source.limits.terms:
+        listed = ClauseList(tuple(_names(scanned.names, source, variables)), *scanned[:3])
+        _check_count(len(listed), declared_clauses, source)
+        draft.afford("constraints", len(listed))
+        return boolean_network(listed, source.stem)
+    given = (
+        (int(number), f"{number}$" if auxiliary else name)
+        for number, auxiliary, name in _NAMING.findall(source.text)
+    )
     literals: dict[str, Literal] = {}
-    for number, name in enumerate(_names(source, variables), 1):
+    for number, name in enumerate(_names(given, source, variables), 1):
         draft.declare(name, BOOLEAN)
         literals[str(number)], literals[str(-number)] = (name, 1, True), (name, 0, True)
     clauses = _clauses(draft, literals)
-    source.line = None
-    counts = f"the header declares {declared_clauses:,} clauses, but there are {len(clauses):,}."
-    if len(clauses) < declared_clauses:
-        raise FormatError(f"{counts} If the file is not cut short, correct the header.")
-    if len(clauses) > declared_clauses:
-        source.warn(f"{counts} All are read.")
+    _check_count(len(clauses), declared_clauses, source)
     draft.post(*clauses)
     return draft.network()
 
 
+def _check_count(found: int, declared: int, source: Source) -> None:
+    source.line, counts = None, f"the header declares {declared:,} clauses, but there are {found:,}."
+    if found < declared:
+        raise FormatError(f"{counts} If the file is not cut short, correct the header.")
+    if found > declared:
+        source.warn(f"{counts} All are read.")
+
+
 def _header(source: Source) -> tuple[int, int]:
-    header = PROBLEM_LINE.search(source.text)
+    header = source.parsed(problem_line)
     if header is None:
         raise FormatError('there is no line "p cnf VARIABLES CLAUSES". Is the file cut short?')
     source.line = source.text.count("\n", 0, header.start()) + 1
@@ -46,12 +71,11 @@ def _header(source: Source) -> tuple[int, int]:
     return counts[0], counts[1]
 
 
-def _names(source: Source, variables: int) -> list[str]:
-    given = {
-        int(number): f"{number}$" if auxiliary else name.strip()
-        for number, auxiliary, name in _NAMING.findall(source.text)
-    }
-    wanted = [given.get(number) or f"x{number}" for number in range(1, variables + 1)]
+def _names(comments: Iterable[tuple[int, str]], source: Source, variables: int) -> list[str]:
+    given = dict(comments)
+    wanted = [given.get(number, "").strip() or f"x{number}" for number in range(1, variables + 1)]
+    if len(set(wanted)) == variables:
+        return wanted
     names = distinct_names(wanted)
     if renamed := [(old, new) for old, new in zip(wanted, names) if old != new]:
         source.warn("two variables are named {!r}. The second is now {!r}.".format(*renamed[0]))

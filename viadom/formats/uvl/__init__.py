@@ -2,9 +2,8 @@
 
 import re
 
-from viadom.formats.format import Format
+from viadom.formats.format import Format, deferred
 from viadom.formats.source import Source
-from viadom.formats.uvl.reader import read_uvl
 
 _START = re.compile(
     r"(\s++|//.*+|/\*(?s:.*?)\*/)*+(namespace[ \t]+[^\s,;]+[ \t]*(\n|/|$)|include\s|imports\s|features\s)"
@@ -17,4 +16,4 @@ def _recognise(source: Source) -> bool:
     return bool(start and ("namespace" in start[0] or _TREE.search(source.text)))
 
 
-FORMAT = Format("UVL", (".uvl",), _recognise, read_uvl)
+FORMAT = Format("UVL", (".uvl",), _recognise, deferred(f"{__name__}.reader", "read_uvl"))

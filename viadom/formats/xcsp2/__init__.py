@@ -1,9 +1,8 @@
 """XCSP 2.1, in which the Renault catalogues are published."""
 
 from viadom.formats.elements import is_xml, parse_xml
-from viadom.formats.format import Format
+from viadom.formats.format import Format, deferred
 from viadom.formats.source import Source
-from viadom.formats.xcsp2.reader import read_xcsp2
 
 
 def _recognise(source: Source) -> bool:
@@ -13,4 +12,4 @@ def _recognise(source: Source) -> bool:
     )
 
 
-FORMAT = Format("XCSP 2.1", (), _recognise, read_xcsp2)
+FORMAT = Format("XCSP 2.1", (), _recognise, deferred(f"{__name__}.reader", "read_xcsp2"))

@@ -1,0 +1,49 @@
+"""Where exactly propagated constraints form a tree, their values need no witness (Freuder, 1982).
+
+Take off a constraint that shares at most one open variable with the others, and go on until none is left.
+Once the remaining core is globally consistent, GAC on the constraints taken off extends each value of theirs
+to a solution. So a total is never searched for value by value, and nor is a long all-different.
+"""
+
+import numpy as np
+
+from viadom.engine.service import Propagator
+from viadom.models.constraints import Constraint
+from viadom.models.index import Mask, ValueIndex
+from viadom.models.network import Network, clause_list_of
+
+#: With more values than this in the scope of one constraint, looking for the tree costs less than the searches.
+WIDE = 512
+
+
+def is_worth_a_look(network: Network, index: ValueIndex) -> bool:
+    if clause_list_of(network) is not None or len(index) <= WIDE:
+        return False
+    sizes = dict(zip(index.variables, np.diff(index.first).tolist()))
+    return any(sum(map(sizes.__getitem__, constraint.scope)) > WIDE for constraint in network.constraints)
+
+
+def values_outside_the_core(propagator: Propagator, index: ValueIndex, domains: Mask) -> Mask:
+    """The `domains` must be at the propagator's fixpoint."""
+    is_open = (index.sizes(domains) > 1).tolist()
+    scopes = {
+        constraint: [x for x in map(index.position.__getitem__, constraint.scope) if is_open[x]]
+        for constraint in propagator.network.constraints
+    }
+    constraints_on: dict[int, set[Constraint]] = {}
+    for constraint, scope in scopes.items():
+        for variable in scope:
+            constraints_on.setdefault(variable, set()).add(constraint)
+    shared = {
+        constraint: sum(len(constraints_on[x]) > 1 for x in scope) for constraint, scope in scopes.items()
+    }
+    leaves = [constraint for constraint, count in shared.items() if count <= 1]
+    for leaf in filter(propagator.is_exact, leaves):
+        for variable in scopes[leaf]:
+            constraints_on[variable].discard(leaf)
+            for last in constraints_on[variable] if len(constraints_on[variable]) == 1 else ():
+                shared[last] -= 1
+                leaves += [last] if shared[last] == 1 else []
+    in_core = np.zeros(len(is_open), np.bool_)
+    in_core[[variable for variable, constraints in constraints_on.items() if constraints]] = True
+    return domains > in_core[index.owner]
