@@ -72,8 +72,8 @@ def _header(source: Source) -> tuple[int, int]:
 
 
 def _names(comments: Iterable[tuple[int, str]], source: Source, variables: int) -> list[str]:
-    given = dict(comments)
-    wanted = [given.get(number, "").strip() or f"x{number}" for number in range(1, variables + 1)]
+    given = {number: name for number, text in comments if (name := text.strip())}
+    wanted = [given.get(number) or f"x{number}" for number in range(1, variables + 1)]
     if len(set(wanted)) == variables:
         return wanted
     names = distinct_names(wanted)
