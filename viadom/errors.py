@@ -87,3 +87,8 @@ def place_of_error(error: BaseException) -> str:
     ]
     own = [frame for frame in frames if frame.filename == frames[0].filename]
     return f", at {own[-1].filename}, line {own[-1].lineno}" if own else ""
+
+
+def require_jobs(jobs: int) -> None:
+    if not isinstance(jobs, int) or jobs < 1:
+        raise InputError(f"The number of jobs is a whole number, 1 or more, not {jobs!r}.")

@@ -1,5 +1,6 @@
 """The `viadom` program and its commands."""
 
+import gc
 import io
 import os
 import sys
@@ -69,9 +70,12 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A name that the terminal's encoding lacks must not end the program.
             stream.reconfigure(errors="backslashreplace")
+    # What the imports made lives to the end, so the collector need not visit it, nor anything at exit.
+    gc.freeze()
     try:
         app(prog_name="viadom")
     except SystemExit as end:
+        gc.freeze()
         if isinstance(end.code, int) and _a_solver_lingers():
             sys.stderr.flush()
             os._exit(end.code)

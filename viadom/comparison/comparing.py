@@ -14,12 +14,12 @@ from viadom.comparison.results import Comparison
 from viadom.consistency.algorithms import DEFAULT_MEMORY_LIMIT
 from viadom.consistency.checks import Level, traits_of
 from viadom.consistency.run import Progress
-from viadom.errors import InputError, ViadomWarning
+from viadom.errors import InputError, ViadomWarning, require_jobs
 from viadom.models.network import Assignment
 from viadom.oracles.registry import OracleSpec
 from viadom.runtime.cluster import DaskPool
 from viadom.runtime.deadline import Deadline
-from viadom.runtime.workers import WorkerPool, require_jobs
+from viadom.runtime.workers import WorkerPool
 
 
 def compare(

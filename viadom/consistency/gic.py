@@ -9,9 +9,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from viadom.consistency import trees
 from viadom.consistency.run import Pruning, Run, WipeOut
 from viadom.consistency.solutions import SolutionTable
-from viadom.consistency.trees import is_worth_a_look, values_outside_the_core
 from viadom.consistency.witnesses import seek_witnesses
 from viadom.engine.service import Propagator
 from viadom.models.index import Mask, Solution
@@ -112,12 +112,16 @@ class GIC4(GIC2):
 
     @cached_property
     def _looks_for_trees(self) -> bool:
-        return self.oracle.defers_to_propagation and is_worth_a_look(self.oracle.network, self.oracle.index)
+        return self.oracle.defers_to_propagation and trees.is_worth_a_look(
+            self.oracle.network, self.oracle.index
+        )
 
     def prove(self, pruning: Pruning, run: Run) -> None:
-        if not (self.takes_shortcuts and self._looks_for_trees):
+        # A search costs at least the number of values, and a few searches cost less than the look.
+        is_long = np.count_nonzero(pruning.unproved) * len(pruning.unproved) > 2 * trees.WIDE**2
+        if not (is_long and self.takes_shortcuts and self._looks_for_trees):
             return super().prove(pruning, run)
-        deferred = pruning.unproved & values_outside_the_core(
+        deferred = pruning.unproved & trees.values_outside_the_core(
             self.propagator, self.oracle.index, pruning.domains
         )
         pruning.unproved ^= deferred

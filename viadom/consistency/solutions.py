@@ -58,13 +58,12 @@ class SolutionTable:
             self._count = self._pinned + recent
 
     def within(self, domains: Mask) -> Mask:
-        """For each row, whether it holds only values of `domains`. Only words that lost a value are read."""
-        np.logical_not(domains, out=self._scratch[: self._value_count])
-        missing = np.packbits(self._scratch, bitorder="little").view(np.uint64)
-        words = np.flatnonzero(missing)
-        if 4 * len(words) > len(missing):
-            return np.bitwise_or.reduce(self.rows & missing, axis=1) == 0
-        return np.bitwise_or.reduce(self.rows[:, words] & missing[words], axis=1) == 0
+        """For each row, whether it holds only values of `domains`."""
+        return np.bitwise_or.reduce(self._outside(domains), axis=1) == 0
+
+    def nearly_within(self, domains: Mask) -> Mask:
+        """For each row, whether it holds at most one value outside `domains`."""
+        return np.bitwise_count(self._outside(domains)).sum(axis=1, dtype=np.int32) <= 1
 
     def values_in(self, chosen: Mask) -> Mask:
         """The values that the `chosen` rows hold."""
@@ -80,6 +79,13 @@ class SolutionTable:
         """The oldest solution within `domains` that holds `value`."""
         rows = np.flatnonzero(self.within(domains) & (True if value is None else self.holding(value)))
         return self.solution(rows[0]) if len(rows) else None
+
+    def _outside(self, domains: Mask) -> Bits:
+        """The values of each row that `domains` lacks. Words that lack none may be left out."""
+        np.logical_not(domains, out=self._scratch[: self._value_count])
+        missing = np.packbits(self._scratch, bitorder="little").view(np.uint64)
+        words = np.flatnonzero(missing)
+        return self.rows & missing if 4 * len(words) > len(missing) else self.rows[:, words] & missing[words]
 
     def _unpacked(self, bits: Bits) -> Mask:
         return np.unpackbits(bits.view(np.uint8), count=self._value_count, bitorder="little").view(np.bool_)

@@ -66,11 +66,16 @@ def _mend(engine: Engine, variable: int) -> int:
                 decision = mend_clause(engine, clause)
                 if decision != NONE:
                     return decision
-    for place in range(propagators.on_start[variable], propagators.on_start[variable + 1]):
+    # A variable can be in thousands of constraints, so the round goes on from where it stopped.
+    start, stop = propagators.on_start[variable], propagators.on_start[variable + 1]
+    first = engine.search.mended if start <= engine.search.mended < stop else start
+    for step in range(first, first + stop - start):
+        place = step if step < stop else step - stop + start
         propagator = propagators.on[place]
         if engine.active[propagators.source[propagator]] == engine.epoch:
             decision = _mend_propagator(engine, propagator)
             if decision != NONE:
+                engine.search.mended = place
                 return decision
     return NONE
 

@@ -166,6 +166,8 @@ class Search(Struct):
     #: The reference as a bit set, and how far the trail of removals is known to hold none of its values.
     reference_bits: Ints = per("value word")
     clean: int = 0
+    #: The place in `Propagators.on` of the last propagator that was mended.
+    mended: int = 0
     #: How far the strategy has read: in the part's variables, or in the trail of removals.
     cursor: int = 0
     #: dom/wdeg: the weight of each variable, and what a conflict adds.

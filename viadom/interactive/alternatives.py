@@ -51,14 +51,12 @@ def _by_justifications(maintainer: Maintainer, base: Mask, assigned: list[int], 
 
 def _by_witnesses(maintainer: Maintainer, trace: Trace, base: Mask, result: Mask, run: Run) -> None:
     """A known solution that breaks no decision but this assignment proves its value. The rest are searched for."""
-    solutions = maintainer.solutions
-    for span, domains in _without_each(maintainer.oracle.index, trace, base, result):
-        valid = solutions.within(domains)
-        run.reused_witnesses += int(np.count_nonzero(valid))
+    index, solutions = maintainer.oracle.index, maintainer.solutions
+    valid = solutions.nearly_within(narrowed(index, base, trace.decisions))
+    run.reused_witnesses += int(np.count_nonzero(valid))
+    for span, domains in _without_each(index, trace, base, result, proved := solutions.values_in(valid)):
         unproved = np.zeros_like(result)
-        unproved[span] = result[span] > solutions.values_in(valid)[span]
-        if not unproved.any():
-            continue
+        unproved[span] = result[span] > proved[span]
         if np.count_nonzero(unproved) > WIDE:
             result[span] &= maintainer.enforce(Pruning(domains), run).domains[span]
             continue
@@ -74,8 +72,10 @@ def _prove(maintainer: Maintainer, domains: Mask, run: Run, value: int) -> Verdi
     return maintainer.search(run, domains, value).verdict
 
 
-def _without_each(index: ValueIndex, trace: Trace, base: Mask, result: Mask) -> Iterator[tuple[slice, Mask]]:
-    """For each assignment that may have an alternative: its variable's values, and the domains without it.
+def _without_each(
+    index: ValueIndex, trace: Trace, base: Mask, result: Mask, proved: Mask | None = None
+) -> Iterator[tuple[slice, Mask]]:
+    """For each assignment that may have an unproved alternative: its values, and the domains without it.
 
     What the earlier decisions deleted stays deleted, and is taken out of `result`.
     """
@@ -84,7 +84,9 @@ def _without_each(index: ValueIndex, trace: Trace, base: Mask, result: Mask) -> 
         if decision.kind == "assign" and decision.variable is not None:
             span = index.span(decision.variable)
             result[span] &= trace.latest[span] > position
-            if np.count_nonzero(result[span]) > 1:
+            if np.count_nonzero(result[span]) > 1 and (
+                proved is None or np.count_nonzero(result[span] > proved[span])
+            ):
                 domains = decided & trace.stage(position)
                 domains[span] = result[span]
                 yield span, domains

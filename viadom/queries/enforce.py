@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from viadom.consistency.algorithms import DEFAULT_MEMORY_LIMIT, Algorithm, create_algorithm
 from viadom.consistency.checks import Level, traits_of
@@ -11,13 +12,14 @@ from viadom.consistency.enforcer import Enforcer
 from viadom.consistency.gic import GIC4
 from viadom.consistency.names import as_level
 from viadom.consistency.run import OutOfMemory, Progress, Pruning, Run, WipeOut
-from viadom.consistency.sharing import SharedClosure
 from viadom.consistency.verification import verify_closure
-from viadom.errors import ViadomWarning
+from viadom.errors import ViadomWarning, require_jobs
 from viadom.models.network import Assignment, Network, starting_domains
 from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.runtime.deadline import OutOfTime
-from viadom.runtime.workers import WorkerPool, require_jobs
+
+if TYPE_CHECKING:
+    from viadom.consistency.sharing import SharedClosure
 
 STOPS: dict[type[BaseException], str] = {
     OutOfTime: "time limit",
@@ -86,7 +88,7 @@ def enforce(
 @contextmanager
 def _helped(
     algorithm: Algorithm, oracle: OracleSpec, jobs: int, scheduler: str | None
-) -> Iterator[Algorithm | SharedClosure]:
+) -> "Iterator[Algorithm | SharedClosure]":
     require_jobs(jobs)
     if jobs == 1 and scheduler is None:
         yield algorithm
@@ -95,7 +97,9 @@ def _helped(
         warnings.warn(message, ViadomWarning, stacklevel=4)
         yield algorithm
     else:
+        from viadom.consistency.sharing import SharedClosure
         from viadom.runtime.cluster import DaskPool
+        from viadom.runtime.workers import WorkerPool
 
         with WorkerPool(jobs - 1) if scheduler is None else DaskPool(scheduler, jobs) as pool:
             yield SharedClosure(algorithm, oracle, pool)

@@ -145,11 +145,6 @@ class WorkerPool:
         return Process()
 
 
-def require_jobs(jobs: int) -> None:
-    if not isinstance(jobs, int) or jobs < 1:
-        raise InputError(f"The number of jobs is a whole number, 1 or more, not {jobs!r}.")
-
-
 def packed(thing: object, what: str) -> bytes:
     """A pickle that holds the code of functions and classes from a script or a notebook."""
     import cloudpickle

@@ -3,12 +3,16 @@
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from threading import Semaphore
+from threading import Lock, Semaphore
+from time import monotonic
 from typing import TypeVar
 
 from viadom.web.refusals import Refusal
 
 Result = TypeVar("Result")
+
+#: For this many seconds a job has the interpreter to itself.
+_TURN = 0.05
 
 
 class Workers:
@@ -17,11 +21,12 @@ class Workers:
     def __init__(self, threads: int, max_waiting: int, patience: float) -> None:
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="viadom-web")
         self._places, self._patience = Semaphore(threads + max_waiting), patience
+        self._turn, self._turn_ends = Lock(), 0.0
 
     async def run(self, job: Callable[[], Result]) -> Result:
         if not self._places.acquire(blocking=False):
             raise Refusal(503, "busy", "Too many requests are waiting. Try again in a moment.")
-        future = self._pool.submit(job)
+        future = self._pool.submit(self._in_turn, job)
         future.add_done_callback(lambda _: self._places.release())
         result = asyncio.wrap_future(future)
         await asyncio.wait([result], timeout=self._patience)
@@ -29,3 +34,13 @@ class Workers:
         if future.cancel():
             raise Refusal(503, "busy", f"No worker was free for {self._patience:g} s. Try again in a moment.")
         return await result
+
+    def _in_turn(self, job: Callable[[], Result]) -> Result:
+        """Short jobs that run at once lose half their time in passing the GIL. A long one holds up no other."""
+        if not self._turn.acquire(timeout=max(self._turn_ends - monotonic(), 0)):
+            return job()
+        try:
+            self._turn_ends = monotonic() + _TURN
+            return job()
+        finally:
+            self._turn.release()
