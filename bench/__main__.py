@@ -11,16 +11,17 @@ from importlib.metadata import version
 from pathlib import Path
 
 import viadom
-from bench import failed_values, operation, oracles, papers, report, scripts
+from bench import failed_values, operation, oracles, papers, report, scripts, sizes
 from bench.harness import Suite, Table
 
 EXPERIMENTS = {
     experiment.__name__.replace("_", "-"): experiment
     for experiment in (
-        *(scripts.against_pysat, scripts.against_cpsat, scripts.against_ace),
+        *(scripts.against_scripts, scripts.against_cpsat, scripts.against_ace),
         *(papers.gic_algorithms, papers.dead_ends, papers.restoration, papers.positive_consistency),
         *(papers.alternatives, papers.levels, failed_values.failed_values, failed_values.switches),
-        *(operation.latency, operation.memory, operation.start_up, operation.growth, operation.more_cores),
+        *(operation.latency, operation.memory, operation.start_up, operation.more_cores),
+        *(sizes.growth, sizes.arithmetic, sizes.saved_configurations, sizes.csv_catalogue),
         *(operation.service, oracles.families, oracles.xcsp3),
     )
 }
@@ -71,7 +72,9 @@ def _warm_up() -> None:
 
 def _write(tables: list[Table], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    versions = {name: version(name) for name in ("viadom", "numba", "numpy", "python-sat", "ortools")}
+    versions = {
+        name: version(name) for name in ("viadom", "numba", "numpy", "python-sat", "ortools", "clingo")
+    }
     machine = {
         "platform": platform.platform(),
         "cores": os.cpu_count(),

@@ -79,14 +79,24 @@ def failed_values(suite: Suite) -> Iterator[Table]:
 
 def switches(suite: Suite) -> Iterator[Table]:
     """The defaults of `mac` are set from this table."""
-    specs = ["none", "fvc", "afvc", "no-repair", "no-steering", "no-nogoods", "no-matrices", "no-focus"]
+    specs = [
+        "none",
+        "fvc",
+        "afvc",
+        "no-repair",
+        "no-steering",
+        "no-nogoods",
+        "no-matrices",
+        "no-focus",
+        "no-sweep",
+    ]
     table = Table(
         "The switches of mac",
         f"Seconds to establish GIC. A dash is over {suite.cap:g} s.",
         ["instance", *specs],
         plotted=specs,
     )
-    networks = dict(list(suite.catalogues().items())[-1:] + list(suite.feature_models().items())[:2])
+    networks = dict(list(suite.catalogues().items())[-1:] + list(suite.feature_models().items())[:3])
     networks |= suite.crosswords() | suite.puzzles() | dict(list(_binary(suite).items())[:2])
     networks |= suite.hard_cores() | suite.named("xcsp3/Langford-3*", "xcsp3/LowAuto*", "xcsp3/Warehouse*")
     for name, network in networks.items():

@@ -19,6 +19,9 @@ Result = TypeVar("Result")
 Pair = tuple[str, int | str]
 
 _SHARE_SECONDS = 3
+_scratch = tempfile.TemporaryDirectory()
+#: The DIMACS file of each network that has one, by the network's `id`.
+_clause_files: dict[int, Path] = {}
 
 
 @dataclass
@@ -59,17 +62,17 @@ class Suite:
 
     def feature_models(self) -> dict[str, Network]:
         real = self.named(
-            *(f"feature-models/{name}.dimacs" for name in ("automotive01", "linux", "automotive02"))
+            *(
+                f"feature-models/{name}.dimacs"
+                for name in ("busybox", "automotive01", "linux", "automotive02")
+            )
         )
         if real:
             return real
         # The peers read clauses, so the model goes through DIMACS.
-        with tempfile.TemporaryDirectory() as folder:
-            viadom.save(
-                generators.feature_model(3000 if self.is_full else 300),
-                path := Path(folder) / "features.dimacs",
-            )
-            return {"features": viadom.load(path)}
+        path = Path(_scratch.name) / "features.dimacs"
+        viadom.save(generators.feature_model(3000 if self.is_full else 300), path)
+        return {"features": _loaded(path)}
 
     def crosswords(self) -> dict[str, Network]:
         if real := self.named("xcsp3/Crossword-m18*", "xcsp3/Crossword-lex-vg-4-4*"):
@@ -95,11 +98,16 @@ class Suite:
 
 @cache
 def _loaded(path: Path) -> Network:
-    return viadom.load(path)
+    network = viadom.load(path)
+    if path.suffix == ".dimacs":
+        _clause_files[id(network)] = path
+    return network
 
 
 def fresh(network: Network) -> Network:
     """The same network with nothing derived from it yet, as if it had just been loaded."""
+    if id(network) in _clause_files:
+        return viadom.load(_clause_files[id(network)])
     return Network(network.domains, network.constraints, name=network.name)
 
 
@@ -115,6 +123,15 @@ def timed(work: Callable[..., Result], *arguments: Any, **options: Any) -> tuple
     started = perf_counter()
     result = work(*arguments, **options)
     return perf_counter() - started, result
+
+
+def best_of(repeats: int, work: Callable[..., Any], *arguments: Any) -> float:
+    """The least seconds, each run starting with nothing left to collect."""
+    samples = []
+    for _ in range(repeats):
+        gc.collect()
+        samples.append(timed(work, *arguments)[0])
+    return min(samples)
 
 
 class Timing(NamedTuple):
@@ -142,7 +159,7 @@ def side_by_side(network: Network, rounds: int, variants: list[dict[str, Any]]) 
             if runs and (runs[0].if_finished is None or sum(run.seconds for run in runs) > _SHARE_SECONDS):
                 continue
             copy = fresh(network)
-            if len(network.constraints) > 5000:
+            if network.info()["constraints"] > 5000:
                 gc.collect()
             started = process_time()
             seconds, closure = timed(viadom.enforce, copy, **options)

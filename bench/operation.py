@@ -1,4 +1,4 @@
-"""What running viadom is like: latency, memory, start-up, growth, more cores, and the service."""
+"""What running viadom is like: latency, memory, start-up, more cores, and the service."""
 
 import json
 import os
@@ -7,13 +7,15 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
 import viadom
-from bench.harness import Suite, Table, check, median_closure, random_choices, side_by_side, timed
+from bench.harness import Suite, Table, check, random_choices, side_by_side, timed
 from viadom import Configurator, generators
 
+_ROOT = Path(__file__).parents[1]
 # ru_maxrss would count the parent's memory at the fork, so the child reads its own high-water mark.
 _SESSION = """
 import json, random, re, sys, time, viadom
@@ -87,56 +89,32 @@ def memory(suite: Suite) -> Iterator[Table]:
 
 
 def start_up(suite: Suite) -> Iterator[Table]:
-    table = Table("Start-up of the command", "Seconds for the whole process.", ["command", "seconds"])
-    model = [*suite.files("renault/big.xml"), Path(__file__).parents[1] / "examples" / "car"][0]
-
-    def run(*arguments: str, **environment: str) -> float:
-        command = [sys.executable, "-m", "viadom", *arguments]
-        return timed(subprocess.run, command, env=os.environ | environment, capture_output=True, check=True)[
-            0
-        ]
-
-    table.rows.append(["--help", statistics.median(run("--help") for _ in range(suite.repeats))])
-    table.rows.append(
-        [f"enforce {model.name}", statistics.median(run("enforce", str(model)) for _ in range(suite.repeats))]
-    )
-    if suite.is_full:
-        with tempfile.TemporaryDirectory() as empty:
-            table.rows.append(
-                [
-                    f"enforce {model.name}, with no compile cache",
-                    run("enforce", str(model), NUMBA_CACHE_DIR=empty),
-                ]
-            )
-    yield table
-
-
-def time_windows(count: int) -> viadom.Network:
-    """One wide all-different over narrow domains."""
-    starts = [viadom.Variable(f"task[{task}]", range(task, task + 3)) for task in range(count)]
-    return viadom.Network(starts, [viadom.all_different(starts)])
-
-
-def growth(suite: Suite) -> Iterator[Table]:
     table = Table(
-        "Growth at ten times the size",
-        "Seconds to establish GIC.",
-        ["family", "variables", "seconds", "ten times", "factor"],
+        "Start-up of the command",
+        "Seconds for the whole process. The commands take turns.",
+        ["command", "seconds", "against importing NumPy"],
     )
-    for family, size in (
-        (generators.car_catalogue, 200),
-        (generators.feature_model, 3000),
-        (time_windows, 300),
-    ):
-        size, times = size if suite.is_full else size // 10, []
-        for network in (family(size), family(10 * size)):
-            seconds, closure = median_closure(network, suite.repeats)
-            check(
-                closure.domains == viadom.enforce(network, oracle="sat").domains,
-                f"{family.__name__} at size {size}",
-            )
-            times.append(seconds)
-        table.rows.append([family.__name__, size, *times, times[1] / times[0]])
+    models = [*suite.files("feature-models/linux.dimacs"), *suite.files("renault/big.xml")]
+    commands = {
+        'python -c "import numpy"': ["-c", "import numpy"],
+        "viadom --help": ["-m", "viadom", "--help"],
+    }
+    for model in models or [_ROOT / "examples" / "car"]:
+        commands[f"viadom enforce {model.name} --json"] = ["-m", "viadom", "enforce", str(model), "--json"]
+        if model.suffix == ".dimacs":
+            commands[f"the steered script on {model.name}"] = [
+                str(_ROOT / "bench" / "steered.py"),
+                str(model),
+            ]
+    with tempfile.TemporaryDirectory() as folder:
+        # An installed package has its byte code, so the first round writes that and is not counted.
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
+        run = partial(timed, subprocess.run, env=environment, capture_output=True, check=True)
+        rounds = [
+            [run([sys.executable, *each])[0] for each in commands.values()] for _ in range(1 + suite.repeats)
+        ]
+    medians = list(map(statistics.median, zip(*rounds[1:])))
+    table.rows += [[name, seconds, seconds / medians[0]] for name, seconds in zip(commands, medians)]
     yield table
 
 

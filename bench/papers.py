@@ -105,17 +105,26 @@ def _retractions(network: Network, seed: int) -> list[float]:
             car.assign(*choice)
     first, *others = informed.decisions
     informed.set_decisions([])
-    steps = [
-        naive.set_decisions(others),
-        informed.set_decisions(others),
-        last.retract(first),
-        dichotomic.retract(first),
-    ]
-    steps.append(other.retract(random.Random(seed).choice([first, *others])))
+    steps = [_replayed(naive, others), _replayed(informed, others)]
+    steps += [_restored(last, first), _restored(dichotomic, first)]
+    steps.append(_restored(other, random.Random(seed).choice([first, *others])))
     check(
         naive.stages == informed.stages == last.stages == dichotomic.stages, f"restoration on {network.name}"
     )
-    return [*(step.stats.oracle_calls for step in steps), *(1000 * step.stats.seconds for step in steps)]
+    return [*(calls for calls, _ in steps), *(1000 * seconds for _, seconds in steps)]
+
+
+def _replayed(car: Configurator, decisions: list[Decision]) -> tuple[int, float]:
+    steps = [car.decide(decision).stats for decision in decisions]
+    return sum(step.oracle_calls for step in steps), sum(step.seconds for step in steps)
+
+
+def _restored(car: Configurator, decision: Decision) -> tuple[int, float]:
+    """The paper restores every stage, which a configurator does only when they are read."""
+    retracting = car.retract(decision).stats
+    check(car.stages, "the stages")
+    costs = [retracting] if car.stats is retracting else [retracting, car.stats]
+    return sum(cost.oracle_calls for cost in costs), sum(cost.seconds for cost in costs)
 
 
 def positive_consistency(suite: Suite) -> Iterator[Table]:

@@ -1,118 +1,102 @@
-"""What a competent user would write without viadom. Each peer takes tables and clauses, and keeps its models."""
+"""What a competent user would write without viadom, for tables and clauses. `steered.py` has the PySAT script.
 
-from collections.abc import Callable, Sequence
+Each peer's `alive` has a flag for each value, in the network's order.
+"""
+
 from time import perf_counter
 from typing import Any
 
+import numpy as np
+
 import viadom
+from bench.steered import Capped
 
 Pair = tuple[str, int | str]
 
 
-class Capped(Exception):
-    """The peer has used up its time."""
+def as_clauses(network: viadom.Network) -> tuple[list[list[int]], list[int]]:
+    """Clauses with a literal for each value and tuple, and the values' literals. A 0/1 variable has one number."""
+    clauses: list[list[int]] = []
+    literal: dict[str, dict[int | str, int]] = {}
+    top = 0
+    for variable, values in network.domains.items():
+        if values == (0, 1):
+            top += 1
+            own = [-top, top]
+        else:
+            own = list(range(top + 1, top + len(values) + 1))
+            top += len(values)
+            clauses += [own, *([-a, -b] for place, a in enumerate(own) for b in own[:place])]
+        literal[variable] = dict(zip(values, own))
+    constraint: Any
+    for constraint in network.constraints:
+        if constraint.kind == "clause":
+            clauses.append(
+                [literal[x][a] if equal else -literal[x][a] for x, a, equal in constraint.literals]
+            )
+            continue
+        columns = [literal[variable] for variable in constraint.columns]
+        rows = [
+            row for cells in constraint.relation if None not in (row := list(map(dict.get, columns, cells)))
+        ]
+        if constraint.forbidden:
+            clauses += [[-each for each in row] for row in rows]
+            continue
+        supports = {each: [-each] for column in columns for each in column.values()}
+        for row in rows:
+            top += 1
+            for each in row:
+                clauses.append([-top, each])
+                supports[each].append(top)
+        clauses += supports.values()
+    return clauses, [each for own in literal.values() for each in own.values()]
 
 
-class Script:
-    """One query for each value that no model has shown yet. Models are kept between steps."""
+class Brave:
+    """The brave consequences of clingo (Gebser et al.): the atoms that hold in some model, in one search."""
 
-    def __init__(self, network: viadom.Network, cap: float = float("inf")) -> None:
-        self.stop_at, self.calls = perf_counter() + cap, 0
-        self.pairs: list[Pair] = [(x, a) for x, values in network.domains.items() for a in values]
-        self.literal: dict[Pair, int] = {}
-        self.encode(network)
-        self.alive = set(self.literal.values())
-        self.decisions: list[int] = []
-        self.models: list[set[int]] = []
+    def __init__(self, clauses: list[list[int]], literals: list[int], cap: float = np.inf) -> None:
+        import clingo
+
+        self.stop_at, self.literals, self.decisions = perf_counter() + cap, literals, list[int]()
+        self.control = clingo.Control(["--enum-mode=brave", "--models=0"])
+        top = max(max(map(abs, clause), default=0) for clause in (literals, *clauses))
+        with self.control.backend() as program:
+            program.add_rule([program.add_atom() for _ in range(top)], choice=True)
+            for clause in clauses:
+                program.add_rule([], [-each for each in clause])
+            # Only the values have names, so only they are sought.
+            self.values = {
+                clingo.Function("value", [clingo.Number(value)]): value for value in range(len(literals))
+            }
+            for symbol, each in zip(self.values, literals):
+                program.add_rule([program.add_atom(symbol)], [each])
         self.refresh()
 
-    def encode(self, network: viadom.Network) -> None:
-        raise NotImplementedError
-
-    def solve(self, assumptions: list[int]) -> set[int] | None:
-        raise NotImplementedError
-
-    def assign(self, variable: str, value: int | str) -> None:
-        self.decisions.append(self.literal[variable, value])
-        self.models = [model for model in self.models if self.decisions[-1] in model]
+    def assign(self, value: int) -> None:
+        self.decisions.append(self.literals[value])
         self.refresh()
 
     def refresh(self) -> None:
-        seen: set[int] = set().union(*self.models)
-        for literal in self.literal.values():
-            if literal in self.alive and literal not in seen:
-                if perf_counter() > self.stop_at:
-                    raise Capped
-                self.calls += 1
-                model = self.solve([*self.decisions, literal])
-                if model is None:
-                    self.alive.remove(literal)
-                else:
-                    self.models.append(model)
-                    seen |= model
-
-    @property
-    def domains(self) -> dict[str, tuple[int | str, ...]]:
-        kept: dict[str, list[int | str]] = {variable: [] for variable, _ in self.pairs}
-        for variable, value in self.pairs:
-            if self.literal[variable, value] in self.alive:
-                kept[variable].append(value)
-        return {variable: tuple(values) for variable, values in kept.items()}
+        self.alive = np.zeros(len(self.literals), bool)
+        with self.control.solve(self.decisions, async_=True) as search:
+            if not search.wait(min(max(self.stop_at - perf_counter(), 0), 1e6)):
+                search.cancel()
+                raise Capped
+            if search.get().satisfiable:
+                self.alive[[self.values[symbol] for symbol in search.last().symbols(shown=True)]] = True
 
 
-class PlainPySat(Script):
-    """Glucose 4, with one literal for each value and each tuple. A 0/1 variable is one SAT variable."""
-
-    def encode(self, network: viadom.Network) -> None:
-        from pysat.solvers import Glucose4
-
-        self.solver, self.top = Glucose4(), 0
-        add = self.solver.add_clause
-        for variable, values in network.domains.items():
-            if values == (0, 1):
-                self.top += 1
-                literals = [-self.top, self.top]
-            else:
-                literals = list(range(self.top + 1, self.top + len(values) + 1))
-                self.top += len(values)
-                for position, literal in enumerate(literals):
-                    for other in literals[:position]:
-                        add([-literal, -other])
-            add(literals)
-            self.literal.update(zip(((variable, value) for value in values), literals))
-        self.visible = self.top
-        for constraint in network.constraints:
-            self.add_constraint(constraint, add)
-
-    def add_constraint(self, constraint: Any, add: Callable[[Sequence[int]], None]) -> None:
-        if constraint.kind == "clause":
-            add([self.literal[x, a] if equal else -self.literal[x, a] for x, a, equal in constraint.literals])
-            return
-        rows = (
-            [self.literal.get(pair) for pair in zip(constraint.columns, row)] for row in constraint.relation
-        )
-        supports: dict[int, list[int]] = {}
-        for row in rows:
-            if None in row:
-                continue
-            if constraint.forbidden:
-                add([-literal for literal in row])
-                continue
-            self.top += 1
-            for literal in row:
-                add([-self.top, literal])
-                supports.setdefault(literal, []).append(self.top)
-        if not constraint.forbidden:
-            for (variable, _), literal in self.literal.items():
-                if variable in constraint.scope:
-                    add([-literal, *supports.get(literal, ())])
-
-    def solve(self, assumptions: list[int]) -> set[int] | None:
-        return set(self.solver.get_model()[: self.visible]) if self.solver.solve(assumptions) else None
-
-
-class PlainCpSat(Script):
+class PlainCpSat:
     """CP-SAT with its default parameters and one worker: a Boolean for each value, and native tables."""
+
+    def __init__(self, network: viadom.Network, cap: float) -> None:
+        self.stop_at, self.literal = perf_counter() + cap, dict[Pair, int]()
+        self.encode(network)
+        self.alive = np.zeros(len(self.flags), bool)
+        for literal in range(len(self.flags)):
+            if not self.alive[literal]:
+                self.alive[list(self.solve([literal]) or ())] = True
 
     def encode(self, network: viadom.Network) -> None:
         from ortools.sat.python import cp_model
@@ -146,6 +130,8 @@ class PlainCpSat(Script):
                 )
 
     def solve(self, assumptions: list[int]) -> set[int] | None:
+        if perf_counter() > self.stop_at:
+            raise Capped
         self.model.clear_assumptions()
         self.model.add_assumptions([self.flags[literal] for literal in assumptions])
         solver = self.cp_model.CpSolver()

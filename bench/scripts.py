@@ -1,21 +1,26 @@
 """viadom against the scripts that a user would otherwise write, and against ACE."""
 
+import gc
 import importlib.util
 import re
 import shutil
 import statistics
 import subprocess
 import tempfile
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 import viadom
 from bench.harness import (
     Pair,
     Suite,
     Table,
+    best_of,
     check,
     fresh,
     median_closure,
@@ -23,51 +28,101 @@ from bench.harness import (
     recorded_run,
     timed,
 )
-from bench.peers import Capped, PlainCpSat, PlainPySat
+from bench.peers import Brave, PlainCpSat, as_clauses
+from bench.steered import Capped, Steered, read_dimacs
 from viadom import Configurator, Network
 
 _STEPS_ON_A_FEATURE_MODEL = 30
+_SHARE_SECONDS = 6
+#: Seconds to establish, and for all the clicks. `None` if it was stopped.
+_Times = tuple[float | None, ...]
 
 
-def against_pysat(suite: Suite) -> Iterator[Table]:
-    table = Table(
-        "Against the plain PySAT script",
-        f"Seconds. The script is stopped after {suite.peer_cap:g} s an instance, and steps are compared "
-        'on those that it finished. ">" marks a ratio to the cap.',
-        [
-            "instance",
-            "script",
-            "viadom",
-            "ratio",
-            "calls",
-            "sat oracle",
-            "steps",
-            "script, steps",
-            "viadom, steps",
-            "ratio, steps",
-            "viadom, all steps",
-        ],
-        plotted=["script", "viadom", "sat oracle"],
+def against_scripts(suite: Suite) -> Iterator[Table]:
+    note = (
+        f"Milliseconds. A peer is stopped after {suite.peer_cap:g} s an instance, which a dash marks. "
+        "The ratio is to the faster peer."
     )
+    columns = ["instance", "steered script", "clingo", "viadom", "ratio"]
+    establishing = Table("Establishing GIC", note, columns, plotted=columns[1:4])
+    reading = Table("From the file to the closure", note, columns)
+    clicking = Table("All the clicks of one run", note, columns)
     for name, network in (suite.catalogues() | suite.feature_models()).items():
-        ours, closure = median_closure(network, suite.repeats)
-        by_sat, second = median_closure(network, 1, oracle="sat")
-        check(closure.domains == second.domains, f"{name}: auto and sat differ")
         decisions = recorded_run(suite, name) or _random_run(network)
-        steps, stages = _our_steps(network, decisions, suite.repeats if ours < 0.5 else 1)
-        theirs, their_steps = None, []
-        with suppress(Capped):
-            theirs, script = timed(PlainPySat, network, suite.peer_cap)
-            check(closure.domains == script.domains, f"{name}: the script's closure differs")
-            for decision, stage in zip(decisions, stages[1:]):
-                their_steps.append(timed(script.assign, *decision)[0])
-                check(stage == script.domains, f"{name}: the script's domains differ after {decision}")
-        ratio = theirs / ours if theirs else f">{suite.peer_cap / ours:.0f}"
-        done, compared = len(their_steps), sum(steps[: len(their_steps)])
-        stepping = [sum(their_steps), compared, sum(their_steps) / compared] if done else [None] * 3
-        establishing = [theirs, ours, ratio, closure.stats.oracle_calls, by_sat]
-        table.rows.append([name, *establishing, f"{done} of {len(steps)}", *stepping, sum(steps)])
-    yield table
+        masks = _stages(network, decisions)
+        values = [network.index.of(*decision) for decision in decisions]
+        paths = suite.files(f"feature-models/{name}.dimacs")
+        # A script reads clauses from DIMACS, but it has to make them from tables.
+        encoding, problem = timed(as_clauses, fresh(network))
+        peers = [
+            partial(_peer_run, peer, problem, values, masks, suite.peer_cap) for peer in (Steered, Brave)
+        ]
+        times = _in_turns([*peers, partial(_our_run, network, decisions, masks)], suite.repeats)
+        is_boolean = network.info()["largest_domain"] <= 2
+        extras = [0 if is_boolean else encoding] * 2 + [0]
+        establishing.rows.append(
+            _row(name, [first and first + extra for (first, _), extra in zip(times, extras)])
+        )
+        clicking.rows.append(_row(f"{name}, {len(decisions)} clicks", [clicks for _, clicks in times]))
+        for path in paths:
+            theirs, ours = (best_of(suite.repeats, reader, path) for reader in (read_dimacs, viadom.load))
+            reading.rows.append(
+                _row(
+                    name, [first and first + read for (first, _), read in zip(times, (theirs, theirs, ours))]
+                )
+            )
+    yield from (establishing, reading, clicking)
+
+
+def _row(name: str, seconds: list[float | None]) -> list[Any]:
+    *peers, ours = seconds
+    best = min(filter(None, peers), default=None)
+    return [name, *(each and 1000 * each for each in seconds), best and ours and best / ours]
+
+
+def _in_turns(contestants: list[Callable[[], _Times]], rounds: int) -> list[_Times]:
+    """Medians. One that was stopped is not run again, nor is one that has had its share of time."""
+    samples: list[list[_Times]] = [[] for _ in contestants]
+    for _ in range(rounds):
+        for runs, contestant in zip(samples, contestants):
+            if not runs or (None not in runs[0] and sum(map(sum, runs)) < _SHARE_SECONDS):
+                gc.collect()
+                runs.append(contestant())
+    return [runs[0] if None in runs[0] else tuple(map(statistics.median, zip(*runs))) for runs in samples]
+
+
+def _stages(network: Network, decisions: list[Pair]) -> list[np.ndarray]:
+    """The domains before and after each decision, by another oracle than the one that is timed."""
+    car = Configurator(network, oracle="sat")
+    masks = [car.domains.mask]
+    for decision in decisions:
+        car.assign(*decision)
+        masks.append(car.domains.mask)
+    return masks
+
+
+def _peer_run(peer: Any, problem: Any, values: list[int], masks: list[np.ndarray], cap: float) -> _Times:
+    establishing, clicks = None, 0.0
+    try:
+        establishing, script = timed(peer, *problem, cap)
+        check(np.array_equal(script.alive, masks[0]), f"the closure of {peer.__name__}")
+        for value, mask in zip(values, masks[1:]):
+            clicks += timed(script.assign, value)[0]
+            check(np.array_equal(script.alive, mask), f"a click of {peer.__name__}")
+    except Capped:
+        return establishing, None
+    return establishing, clicks
+
+
+def _our_run(network: Network, decisions: list[Pair], masks: list[np.ndarray]) -> _Times:
+    """Each run has a new configurator, so that none profits from the witnesses of another."""
+    establishing, closure = timed(viadom.enforce, fresh(network))
+    check(np.array_equal(closure.domains.mask, masks[0]), f"the closure of {network.name}")
+    car, clicks = Configurator(fresh(network)), 0.0
+    for (variable, value), mask in zip(decisions, masks[1:]):
+        clicks += timed(car.assign, variable, value)[0] + timed(car.domains.__getitem__, variable)[0]
+        check(np.array_equal(car.domains.mask, mask), f"a click on {network.name}")
+    return establishing, clicks
 
 
 def _random_run(network: Network) -> list[Pair]:
@@ -75,17 +130,6 @@ def _random_run(network: Network) -> list[Pair]:
     for choice in islice(random_choices(car, 0), _STEPS_ON_A_FEATURE_MODEL if is_boolean else None):
         car.assign(*choice)
     return [(each.variable, each.value) for each in car.decisions]
-
-
-def _our_steps(
-    network: Network, decisions: list[Pair], repeats: int
-) -> tuple[list[float], tuple[viadom.Domains, ...]]:
-    """Each repeat has a new configurator, so that none profits from the witnesses of another."""
-    runs = []
-    for _ in range(repeats):
-        car = Configurator(fresh(network))
-        runs.append([timed(car.assign, *decision)[0] for decision in decisions])
-    return list(map(statistics.median, zip(*runs))), car.stages
 
 
 def against_cpsat(suite: Suite) -> Iterator[Table]:
@@ -99,7 +143,10 @@ def against_cpsat(suite: Suite) -> Iterator[Table]:
         ours, closure = median_closure(network, suite.repeats)
         try:
             theirs, script = timed(PlainCpSat, network, cap)
-            check(closure.domains == script.domains, f"{name}: the CP-SAT script's closure differs")
+            check(
+                np.array_equal(closure.domains.mask, script.alive),
+                f"{name}: the CP-SAT script's closure differs",
+            )
             table.rows.append([name, theirs, ours, theirs / ours])
         except Capped:
             table.rows.append([name, None, ours, f">{cap / ours:.0f}"])
