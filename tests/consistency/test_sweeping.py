@@ -8,7 +8,7 @@ from tests.clicking import clause_components, click_at_random, mixed_components,
 from tests.formats.reading import read
 from tests.random_networks import small_network, spare_hole, tight_network
 from tests.spying import results_of
-from viadom import Configurator, Network, Variable
+from viadom import Configurator, Decision, Network, Variable
 from viadom.engine import runner
 from viadom.engine.sweeping import MOST_ROWS
 
@@ -79,3 +79,25 @@ def test_a_click_asks_nothing_about_the_components_that_it_leaves_alone():
         assert dict(step.removed) == {f"x{number}": (1,)}
         assert step.stats.oracle_calls <= 3
     assert car.stats.reused_witnesses > 0
+
+
+@pytest.mark.parametrize("oracle", ["auto", "mac", "mac:fvc", "mac:no-sweep"])
+@pytest.mark.parametrize("draw", [mixed_components, clause_components, tight_network])
+def test_alternatives_match_brute_force(draw, oracle, slices):
+    """The configurator has no witnesses to start from, so each alternative takes a search."""
+    swept = 0
+    for network, solutions, rng in satisfiable(draw, range(25)):
+        chosen = dict(rng.sample(sorted(rng.choice(solutions).items()), len(network.variables) // 2))
+        car = Configurator(network, oracle=oracle)
+        car.set_decisions([Decision.assign(*pair) for pair in chosen.items()])
+        with car._workspaces.borrow() as workspace:
+            workspace.plain.solutions._count = 0
+        before = len(slices)
+        assert car.alternatives() == {
+            x: values_in([s for s in solutions if all(s[y] == chosen[y] for y in chosen if y != x)], network)[
+                x
+            ]
+            for x in chosen
+        }
+        swept += len(slices) - before
+    assert swept > 0 or oracle == "mac:no-sweep"

@@ -8,13 +8,13 @@ from tests.clicking import click_at_random, mixed_components, satisfiable
 from tests.random_networks import small_network
 from tests.spying import results_of
 from viadom import Network, Variable
-from viadom.consistency import gic, trees
+from viadom.consistency import trees
 
 
 @pytest.fixture
 def deferred(monkeypatch):
     monkeypatch.setattr(trees, "WIDE", 1)
-    return results_of(monkeypatch, gic, "values_outside_the_core")
+    return results_of(monkeypatch, trees, "values_outside_the_core")
 
 
 def cycle_with_branches(seed):

@@ -4,7 +4,7 @@ They keep their state between calls, so they maintain GIC as well as establish i
 they do not assume that the network is satisfiable, nor that the domains only shrink.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
 
 import numpy as np
@@ -34,6 +34,11 @@ class GIC1:
             self.prove(pruning, run)
 
     def prove(self, pruning: Pruning, run: Run) -> None:
+        """After `start`, when the values that are not `unproved` all have a witness."""
+        self.settle(pruning, run)
+
+    def settle(self, pruning: Pruning, run: Run) -> None:
+        """Prove or remove each unproved value, whatever is known of the others."""
         search = partial(self.search, pruning, run)
         # One refutation of the whole network is far cheaper than one for each value of a variable.
         if not np.count_nonzero(pruning.domains > pruning.unproved) and search(None) is Verdict.UNSATISFIABLE:
@@ -120,13 +125,13 @@ class GIC4(GIC2):
         # A search costs at least the number of values, and a few searches cost less than the look.
         is_long = np.count_nonzero(pruning.unproved) * len(pruning.unproved) > 2 * trees.WIDE**2
         if not (is_long and self.takes_shortcuts and self._looks_for_trees):
-            return super().prove(pruning, run)
+            return self.settle(pruning, run)
         deferred = pruning.unproved & trees.values_outside_the_core(
             self.propagator, self.oracle.index, pruning.domains
         )
         pruning.unproved ^= deferred
         try:
-            return super().prove(pruning, run)
+            return self.settle(pruning, run)
         finally:
             if not pruning.is_finished:
                 pruning.unproved |= deferred & pruning.domains
@@ -154,13 +159,22 @@ class GIC4(GIC2):
         return verdict is Verdict.SATISFIABLE
 
     def order(self, pruning: Pruning, run: Run) -> Iterator[int]:
+        yield from self.sweep(pruning, run)
+        if not pruning.is_finished:
+            yield from super().order(pruning, run)
+
+    def sweep(self, pruning: Pruning, run: Run, held: Sequence[int] = ()) -> Iterator[int]:
+        """Settles what the oracle can do in bulk, and yields each value that it finds hard.
+
+        The query for a value assumes the `held` values of the other variables.
+        """
         # A subclass of an oracle may change how a query is answered, and a sweep would pass that by.
         if (
             self.takes_shortcuts
             and self.oracle.is_trusted
             and (sweep := getattr(self.oracle, "sweep_values", None))
         ):
-            for swept in sweep(pruning.domains, pruning.unproved, run.deadline):
+            for swept in sweep(pruning.domains, pruning.unproved, held, run.deadline):
                 self.solutions.extend(swept.rows)
                 run.count(len(swept.rows), swept.refutations, swept.nodes)
                 if swept.is_wiped_out:
@@ -169,5 +183,3 @@ class GIC4(GIC2):
                     yield swept.hard
                 if run.wants_progress:
                     run.report("values", np.count_nonzero(~pruning.unproved), len(pruning.unproved))
-        if not pruning.is_finished:
-            yield from super().order(pruning, run)

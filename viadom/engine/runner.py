@@ -1,6 +1,6 @@
 """Drives the compiled engine: copies queries in, runs slices until the deadline, copies answers out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -99,13 +99,23 @@ class Runner:
         return False if outcome == state.REFUTED else None
 
     def sweep(
-        self, part: state.Part, domains: Mask, unproved: Mask, deadline: Deadline, budget: Budget
+        self,
+        part: state.Part,
+        domains: Mask,
+        unproved: Mask,
+        held: Sequence[int],
+        deadline: Deadline,
+        budget: Budget,
     ) -> Iterator[Swept]:
         """Prove or remove each `unproved` value, narrowing both masks in place. May raise `OutOfTime`.
 
-        The caller may put queries between two slices.
+        Each query assumes the `held` values of the other variables. The caller may put queries between two slices.
         """
         engine, search, sweep = self.engine, self.engine.search, self._sweep
+        # A value that fails under assumptions is no failed value once they are lifted.
+        if held and engine.failed.mode != state.NO_FAILED_VALUES:
+            return
+        sweep.held[: len(held)], sweep.held_count = held, len(held)
         outcome, resume, rows = state.PAUSED, False, sweep.rows.view(np.uint64).reshape(MOST_ROWS, -1)
         while outcome != state.SOLVED:
             deadline.check()
@@ -120,7 +130,7 @@ class Runner:
             # The last word can hold values of helpers too.
             rows[: sweep.row_count, -1] &= np.uint64(2 ** (len(domains) % 64 or 64) - 1)
             hard = search.target if outcome == state.OUT_OF_CONFLICTS else None
-            self._unfinished = None if hard is None else (part, hard)
+            self._unfinished = None if hard is None or held else (part, hard)
             yield Swept(
                 rows[: sweep.row_count],
                 sweep.refutations,

@@ -25,7 +25,14 @@ from viadom.engine.state import (
     Sweep,
 )
 from viadom.engine.steering import conclude_try, is_worth_trying, list_wanted, start_steering, try_value
-from viadom.engine.sweeping import MOST_ROWS, credit_solution, find_next_value, remove_target, start_sweep
+from viadom.engine.sweeping import (
+    MOST_ROWS,
+    assume_held,
+    credit_solution,
+    find_next_value,
+    remove_target,
+    start_sweep,
+)
 from viadom.runtime.kernels import as_word, entry_point, kernel
 
 #: Some milliseconds, in units of `Engine.work`.
@@ -77,7 +84,7 @@ def sweep_slice(engine: Assembled, sweep: Sweep, resume: bool) -> int:
         backtrack(engine, LOADED)
         search.target, conflicts, outcome = sweep.order[sweep.cursor], search.conflicts, REFUTED
         sweep.budget, sweep.cursor = min(sweep.budget + sweep.refill, sweep.limit), sweep.cursor + 1
-        if assume_target(engine) and propagate(engine):
+        if assume_target(engine) and assume_held(engine, sweep) and propagate(engine):
             outcome = _search(engine, as_word(0), conflicts + sweep.budget)
         sweep.budget -= (
             search.conflicts_before_steering if outcome == SOLVED else search.conflicts

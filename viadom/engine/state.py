@@ -233,6 +233,9 @@ class Sweep(Struct):
     cursor: int = 0
     crowd: Shorts = per("variable")
     places: Shorts = per("value+2")
+    #: Assignments that hold in every query but those on their own variable.
+    held: Shorts = per("variable")
+    held_count: int = 0
     #: The solutions of this call, each a bit set of the user's values in `row_words` words, and its refutations.
     rows: Ints = per("row word")
     row_words: int

@@ -3,7 +3,7 @@
 The domains are `search.within` and the unproved values `search.prefer`. Both are narrowed in place.
 """
 
-from viadom.engine.domains import backtrack, remove
+from viadom.engine.domains import assign, backtrack, remove
 from viadom.engine.propagation import propagate
 from viadom.engine.state import LOADED, Engine, Sweep
 from viadom.engine.steering import list_wanted
@@ -49,6 +49,16 @@ def find_next_value(engine: Engine, sweep: Sweep) -> bool:
 
 
 @kernel
+def assume_held(engine: Engine, sweep: Sweep) -> bool:
+    domains = engine.domains
+    for place in range(sweep.held_count):
+        value = sweep.held[place]
+        if domains.owner[value] != domains.owner[engine.search.target] and not assign(domains, value):
+            return False
+    return True
+
+
+@kernel
 def credit_solution(engine: Engine, sweep: Sweep) -> None:
     search, count = engine.search, 0
     for word in range(sweep.row_words):
@@ -65,7 +75,7 @@ def credit_solution(engine: Engine, sweep: Sweep) -> None:
 
 @kernel
 def remove_target(engine: Engine, sweep: Sweep) -> bool:
-    """It is in no solution, so it leaves the domains, and so does all that follows from that."""
+    """No later query can use it, so it leaves the domains, and so does all that follows from that."""
     search, domains = engine.search, engine.domains
     sweep.refutations += 1
     backtrack(engine, LOADED)
@@ -73,7 +83,13 @@ def remove_target(engine: Engine, sweep: Sweep) -> bool:
     if not (remove(domains, search.target) and propagate(engine)):
         search.failed_level, search.loaded[search.target] = LOADED, False
         return False
+    _strike(engine, search.target)
     for place in range(since, domains.removed_count):
-        value = domains.removed[place]
-        search.within[value] = search.loaded[value] = search.prefer[value] = False
+        _strike(engine, domains.removed[place])
     return True
+
+
+@kernel
+def _strike(engine: Engine, value: int) -> None:
+    search = engine.search
+    search.within[value] = search.loaded[value] = search.prefer[value] = False

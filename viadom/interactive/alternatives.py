@@ -2,18 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
 from viadom.consistency.run import Pruning, Run, WipeOut
 from viadom.consistency.trees import WIDE
-from viadom.consistency.witnesses import seek_witnesses
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import Maintainer, Workspace
 from viadom.models.decisions import narrowed
 from viadom.models.index import Mask, ValueIndex
-from viadom.oracles.contract import Verdict
 from viadom.runtime.deadline import OutOfTime
 
 
@@ -23,6 +20,7 @@ def alternative_domains(workspace: Workspace, trace: Trace, bound: Mask, run: Ru
     No alternative lies outside `bound`. Raises `WipeOut` if a decision that was accepted undecided turns out to fail.
     """
     index, maintainer = workspace.index, workspace.maintainer(trace.decisions)
+    places = [place for place, each in enumerate(trace.decisions) if each.kind == "assign"]
     assigned = [
         index.of(each.variable or "", each.values[0]) for each in trace.decisions if each.kind == "assign"
     ]
@@ -32,13 +30,50 @@ def alternative_domains(workspace: Workspace, trace: Trace, bound: Mask, run: Ru
         if workspace.traits.is_gac and trace.exact_stages:
             result &= _by_justifications(maintainer, base, assigned, run)
         elif workspace.traits.is_global:
-            _by_witnesses(maintainer, trace, base, result, run)
+            _by_witnesses(maintainer, _Assignments(index, trace, base, places, assigned), result, run)
         else:
-            for span, domains in _without_each(index, trace, base, result):
+            assignments = _Assignments(index, trace, base, places, assigned)
+            for span, domains in assignments.without_each(result, assignments.candidates(result)):
                 result[span] &= maintainer.enforce(Pruning(domains), run).domains[span]
     if not result[assigned].all():
         raise WipeOut
     return result
+
+
+class _Assignments:
+    """The assignments among a trace's decisions: their `places` there, and their `values`."""
+
+    def __init__(
+        self, index: ValueIndex, trace: Trace, base: Mask, places: list[int], values: list[int]
+    ) -> None:
+        self._index, self._trace, self._values = index, trace, np.array(values, np.int64)
+        by_variable = np.full(len(index.variables), -1)
+        by_variable[index.owner[self._values]] = places
+        #: For each value, the place of its variable's assignment, or -1.
+        self._place = by_variable[index.owner]
+        #: What all the decisions leave of `base`.
+        self.decided = base & (self._place < 0)
+        self.decided[self._values] = base[self._values]
+
+    def candidates(self, result: Mask) -> Mask:
+        """The values of each assigned variable that has several. What earlier decisions deleted leaves `result`."""
+        result &= self._trace.latest > self._place
+        return result & (self._place >= 0) & (self._index.sizes(result) > 1)[self._index.owner]
+
+    def on(self, values: Mask) -> list[int]:
+        """The assigned values of the variables that have one of these `values`."""
+        return self._values[self._index.sizes(values)[self._index.owner[self._values]] > 0].tolist()
+
+    def reopened(self, values: Mask) -> Mask:
+        """The domains in which these `values` are allowed again, despite the assignments of their variables."""
+        return self.decided & self._trace.stage(self._place[values].min()) | values
+
+    def without_each(self, result: Mask, values: Mask) -> Iterator[tuple[slice, Mask]]:
+        """For each variable that has one of these `values`: its span, and the domains without its assignment."""
+        for value in self.on(values):
+            span, domains = self._index.siblings(value), self.decided & self._trace.stage(self._place[value])
+            domains[span] = result[span]
+            yield span, domains
 
 
 def _by_justifications(maintainer: Maintainer, base: Mask, assigned: list[int], run: Run) -> Mask:
@@ -49,44 +84,28 @@ def _by_justifications(maintainer: Maintainer, base: Mask, assigned: list[int], 
     return maintainer.justifications.alternatives(base, assigned, run)
 
 
-def _by_witnesses(maintainer: Maintainer, trace: Trace, base: Mask, result: Mask, run: Run) -> None:
+def _by_witnesses(maintainer: Maintainer, assignments: _Assignments, result: Mask, run: Run) -> None:
     """A known solution that breaks no decision but this assignment proves its value. The rest are searched for."""
-    index, solutions = maintainer.oracle.index, maintainer.solutions
-    valid = solutions.nearly_within(narrowed(index, base, trace.decisions))
+    valid = maintainer.solutions.nearly_within(assignments.decided)
     run.reused_witnesses += int(np.count_nonzero(valid))
-    for span, domains in _without_each(index, trace, base, result, proved := solutions.values_in(valid)):
-        unproved = np.zeros_like(result)
-        unproved[span] = result[span] > proved[span]
-        if np.count_nonzero(unproved) > WIDE:
-            result[span] &= maintainer.enforce(Pruning(domains), run).domains[span]
-            continue
-        left = maintainer.propagator.propagate(domains, None, run.deadline)
-        result[span] &= trace.domains[span] if left is None else left[span]
-        values, search = np.flatnonzero(unproved & result).tolist(), partial(_prove, maintainer, domains, run)
-        for value in seek_witnesses(values, unproved, search, run):
-            result[value] = False
-
-
-def _prove(maintainer: Maintainer, domains: Mask, run: Run, value: int) -> Verdict:
-    """The values in question are those of one variable, so a witness proves no other."""
-    return maintainer.search(run, domains, value).verdict
-
-
-def _without_each(
-    index: ValueIndex, trace: Trace, base: Mask, result: Mask, proved: Mask | None = None
-) -> Iterator[tuple[slice, Mask]]:
-    """For each assignment that may have an unproved alternative: its values, and the domains without it.
-
-    What the earlier decisions deleted stays deleted, and is taken out of `result`.
-    """
-    decided = narrowed(index, base, trace.decisions)
-    for position, decision in enumerate(trace.decisions):
-        if decision.kind == "assign" and decision.variable is not None:
-            span = index.span(decision.variable)
-            result[span] &= trace.latest[span] > position
-            if np.count_nonzero(result[span]) > 1 and (
-                proved is None or np.count_nonzero(result[span] > proved[span])
-            ):
-                domains = decided & trace.stage(position)
-                domains[span] = result[span]
-                yield span, domains
+    unproved = assignments.candidates(result) > maintainer.solutions.values_in(valid)
+    if 0 < np.count_nonzero(others := unproved > assignments.decided) <= WIDE:
+        # One sweep serves all the variables. A value that it removes is used by no query on another one.
+        pruning = Pruning(assignments.reopened(others))
+        pruning.unproved &= others
+        try:
+            list(maintainer.prover.sweep(pruning, run, assignments.on(others)))
+        finally:
+            result &= others <= pruning.domains
+        unproved &= others <= pruning.unproved
+    for span, domains in assignments.without_each(result, unproved):
+        pruning = Pruning(domains)
+        try:
+            if np.count_nonzero(unproved[span]) > WIDE:
+                maintainer.enforce(pruning, run)
+            else:
+                pruning.unproved.fill(False)
+                pruning.unproved[span] = unproved[span]
+                maintainer.prover.settle(pruning, run)
+        finally:
+            result[span] &= pruning.domains[span]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
+from operator import eq
 
 import numpy as np
 
@@ -158,6 +159,8 @@ def work_out_stages(
 
 def _leading_matches(old: Sequence[Decision], new: Sequence[Decision]) -> list[int]:
     """Where the first decisions of `new` stand in `old`, for as long as they keep their order."""
+    if all(map(eq, old, new)):
+        return list(range(min(len(old), len(new))))
     positions, kept = {decision: position for position, decision in enumerate(old)}, list[int]()
     for decision in new:
         if positions.get(decision, -1) < (kept[-1] + 1 if kept else 0):

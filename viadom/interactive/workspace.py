@@ -11,9 +11,8 @@ import numpy as np
 
 from viadom.consistency.algorithms import Algorithm, create_algorithm
 from viadom.consistency.checks import Level, traits_of
-from viadom.consistency.gic import GIC1
+from viadom.consistency.gic import GIC1, GIC4
 from viadom.consistency.run import OutOfMemory, Pruning, Run, WipeOut
-from viadom.consistency.solutions import SolutionTable
 from viadom.errors import LevelError, ViadomError
 from viadom.models.constraints import Constraint
 from viadom.models.decisions import Decision, posted
@@ -36,8 +35,11 @@ class Maintainer:
     def __init__(self, oracle: Oracle, level: Level, algorithm: str | None) -> None:
         self.oracle, self.propagator = oracle, propagator_for(oracle)
         self.algorithm: Algorithm = create_algorithm(oracle, level, algorithm)
-        own = self.algorithm.solutions if isinstance(self.algorithm, GIC1) else None
-        self.solutions = SolutionTable(len(oracle.index)) if own is None else own
+        #: Settles single values by search, whatever the level.
+        self.prover = GIC4(oracle, self.propagator)
+        if isinstance(self.algorithm, GIC1):
+            self.prover.solutions = self.algorithm.solutions
+        self.solutions = self.prover.solutions
         self.justifications: Justifications | None = None
 
     def enforce(self, pruning: Pruning, run: Run) -> Pruning:

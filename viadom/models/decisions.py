@@ -48,7 +48,9 @@ class Decision:
         return self.values[0] if self.kind == "assign" else None
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Decision) and self._key == other._key
+        if not isinstance(other, Decision) or self.kind != other.kind or self.variable != other.variable:
+            return False
+        return self.values == other.values if self.constraint is None else self._key == other._key
 
     def __hash__(self) -> int:
         return hash((self.variable, self.values) if self.constraint is None else self._key)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from math import ceil
 from time import perf_counter
 from typing import TYPE_CHECKING
@@ -81,11 +81,15 @@ class AutoOracle(Oracle):
     def shared_propagator(self) -> Propagator:
         return self._engine
 
-    def sweep_values(self, domains: Mask, unproved: Mask, deadline: Deadline) -> Iterator[Swept]:
+    def sweep_values(
+        self, domains: Mask, unproved: Mask, held: Sequence[int], deadline: Deadline
+    ) -> Iterator[Swept]:
         """Within the budget, and only while `mac` leads. What is left goes through the portfolio."""
         runner, part = self._engine.engaged(deadline)
         for swept in (
-            runner.sweep(part, domains, unproved, deadline, self._budget) if self._ranking[0] == "mac" else ()
+            runner.sweep(part, domains, unproved, held, deadline, self._budget)
+            if self._ranking[0] == "mac"
+            else ()
         ):
             yield swept
             if self._ranking[0] != "mac":

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Self
 
 from viadom.engine.options import FAILED_VALUES, HEURISTICS, Budget, Options, keywords
@@ -71,12 +71,14 @@ class MacOracle(Oracle):
     def shared_propagator(self) -> Propagator:
         return self._engine
 
-    def sweep_values(self, domains: Mask, unproved: Mask, deadline: Deadline) -> Iterator[Swept]:
+    def sweep_values(
+        self, domains: Mask, unproved: Mask, held: Sequence[int], deadline: Deadline
+    ) -> Iterator[Swept]:
         """Many queries at once; see `Runner.sweep`. It does nothing under options that need each to be put alone."""
         options = self._engine.options
         if options.sweep and options.steering and not self.lexicographic:
             runner, part = self._engine.engaged(deadline)
-            yield from runner.sweep(part, domains, unproved, deadline, Budget())
+            yield from runner.sweep(part, domains, unproved, held, deadline, Budget())
 
     def view(self, subinstance: Network) -> Oracle:
         return _MacView(self, subinstance)
