@@ -21,7 +21,8 @@ def choose_value(engine: Engine, variable: int) -> int:
     domains, search = engine.domains, engine.search
     if search.strategy != DOM_DDEG and search.strategy != LEXICOGRAPHIC:
         # Preferences can lead where there is no solution, so every other run ignores them.
-        value = NONE if search.runs & 1 else preferred_value(engine, variable)
+        is_bold = search.runs & 1 == 0 and (search.runs > 0 or search.repairs_boldly != 0)
+        value = preferred_value(engine, variable) if is_bold else NONE
         if value != NONE:
             return value
         if domains.present[search.reference[variable]]:

@@ -24,7 +24,14 @@ from viadom.engine.state import (
     TARGET,
     Sweep,
 )
-from viadom.engine.steering import conclude_try, is_worth_trying, list_wanted, start_steering, try_value
+from viadom.engine.steering import (
+    can_afford_steering,
+    conclude_try,
+    is_worth_trying,
+    list_wanted,
+    start_steering,
+    try_value,
+)
 from viadom.engine.sweeping import (
     MOST_ROWS,
     assume_held,
@@ -118,10 +125,10 @@ def _search(engine: Assembled, resume: int, give_up_at: int) -> int:
         for place in range(search.wanted_count):
             value = search.wanted[place]
             if is_worth_trying(engine, value):
-                floor = try_value(engine, value)
-                outcome = _descend(engine, floor, search.conflicts + _STEERING_CONFLICTS, pause_at)
-                conclude_try(engine, value, floor, outcome == SOLVED)
-                if engine.work >= pause_at or engine.halted:
+                floor, conflicts = try_value(engine, value), search.conflicts
+                outcome = _descend(engine, floor, conflicts + _STEERING_CONFLICTS, pause_at)
+                conclude_try(engine, value, floor, outcome == SOLVED, search.conflicts - conflicts)
+                if engine.work >= pause_at or engine.halted or not can_afford_steering(engine):
                     break
     adopt_candidate(engine)
     return SOLVED
@@ -146,6 +153,7 @@ def _begin(engine: Assembled) -> bool:
 def _restart(engine: Assembled) -> None:
     search = engine.search
     record_branch(engine)
+    search.repairs_boldly ^= search.strategy == REPAIR
     backtrack(engine, TARGET)
     search.strategy, search.runs = DOM_WDEG, search.runs + 1
     search.run_length += search.run_length // 3

@@ -181,6 +181,10 @@ class Search(Struct):
     last_conflict: int = NONE
     #: How often in a row each preferred value could not be added to a solution.
     setbacks: Bytes = per("value")
+    #: The conflicts that steering has spent and not earned back.
+    steering_debt: int = 0
+    #: Whether a repair heads for preferred values. Each repair that fails turns it round.
+    repairs_boldly: int = 1
     queries: int = 0
     runs: int = 0
     nodes: int = 0

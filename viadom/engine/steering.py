@@ -6,17 +6,28 @@ from viadom.engine.state import DOM_WDEG, REPAIR, TARGET, Engine
 from viadom.runtime.kernels import kernel
 
 _MOST_SETBACKS = 6
+#: Steering may owe this many conflicts. Each solution earns one, and each value that is brought in earns some.
+_MOST_DEBT, _EARNED_BY_A_VALUE = 500, 4
 
 
 @kernel
 def start_steering(engine: Engine) -> bool:
     """Reopen the variables of a solution found with restarts. Other strategies steer as they go, or not at all."""
     search = engine.search
+    search.steering_debt = max(search.steering_debt - 1, 0)
+    if not can_afford_steering(engine):
+        return False
     if search.has_preferences and search.repairs and search.strategy == DOM_WDEG:
         adopt_candidate(engine)
         backtrack(engine, TARGET)
         search.strategy, search.cursor, search.runs = REPAIR, 0, 0
     return search.has_preferences != 0 and search.strategy == REPAIR
+
+
+@kernel
+def can_afford_steering(engine: Engine) -> bool:
+    """In a tight network nearly every try fails, and a new query proves more for the same work."""
+    return engine.search.steering_debt < _MOST_DEBT
 
 
 @kernel
@@ -38,8 +49,11 @@ def try_value(engine: Engine, value: int) -> int:
 
 
 @kernel
-def conclude_try(engine: Engine, value: int, level: int, added: bool) -> None:
-    setbacks = engine.search.setbacks
+def conclude_try(engine: Engine, value: int, level: int, added: bool, conflicts: int) -> None:
+    search, setbacks = engine.search, engine.search.setbacks
+    is_new = search.reference[engine.domains.owner[value]] != value
+    earned = _EARNED_BY_A_VALUE if added and is_new else 0
+    search.steering_debt = max(search.steering_debt + conflicts - earned, 0)
     setbacks[value] = 0 if added else min(setbacks[value] + 1, _MOST_SETBACKS)
     if not added:
         backtrack(engine, level - 1)
