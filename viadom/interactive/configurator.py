@@ -341,8 +341,8 @@ def _without_replaced(decisions: Iterable[Decision]) -> Sequence[Decision]:
                 f"{decision!r} is not a decision. Make one with Decision.assign(variable, value)."
             )
         key = decision.variable if decision.kind == "assign" else decision
-        if kept.get(key) != decision:
-            kept.pop(key, None)
+        if (known := kept.setdefault(key, decision)) is not decision and known != decision:
+            del kept[key]
             kept[key] = decision
     return list(kept.values())
 

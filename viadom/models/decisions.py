@@ -99,10 +99,11 @@ def narrowed(index: ValueIndex, domains: Mask, decisions: Sequence[Decision]) ->
 def first_to_shut_out(index: ValueIndex, decisions: Sequence[Decision]) -> Indices:
     """For each value, the position of the first decision that rules it out directly, or else their number."""
     first = np.full(len(index), len(decisions))
-    assignments = [
-        (at, index.of(x.variable or "", x.values[0])) for at, x in enumerate(decisions) if x.kind == "assign"
-    ]
-    positions, assigned = np.array(assignments, np.int64).reshape(-1, 2).T
+    positions = np.array([place for place, each in enumerate(decisions) if each.kind == "assign"], np.int64)
+    assigned = np.array(
+        [index.of(each.variable or "", each.values[0]) for each in decisions if each.kind == "assign"],
+        np.int64,
+    )
     variables = index.owner[assigned]
     values, sizes = index.values_of(variables), index.first[variables + 1] - index.first[variables]
     others = values != assigned.repeat(sizes)

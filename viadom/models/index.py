@@ -80,11 +80,18 @@ class ValueIndex:
     def offsets(self, variable: str) -> Mapping[Value, int]:
         """The place of each value within the domain of `variable`."""
         domain = self._domains[self.number(variable)]
-        if id(domain) not in self._offsets:
-            self._offsets[id(domain)] = {value: offset for offset, value in enumerate(domain)}
-        return self._offsets[id(domain)]
+        if (offsets := self._offsets.get(id(domain))) is None:
+            offsets = self._offsets[id(domain)] = {value: offset for offset, value in enumerate(domain)}
+        return offsets
 
     def of(self, variable: str, value: Value) -> int:
+        try:
+            # The usual case, without the cost of a call.
+            number = self.position[variable]
+            if isinstance(value, _VALUE_TYPES):
+                return self._first[number] + self._offsets[id(self._domains[number])][value]
+        except (KeyError, TypeError):
+            pass
         offsets = self.offsets(variable)
         if not isinstance(value, _VALUE_TYPES) or value not in offsets:
             raise unknown_name("value", value, offsets, f" for {variable!r}")

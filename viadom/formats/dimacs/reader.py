@@ -1,7 +1,6 @@
 """Reads DIMACS CNF, where a comment such as `c 12 Some Name` names a variable."""
 
 import re
-from collections.abc import Iterable
 
 from viadom.errors import FormatError
 from viadom.formats.draft import BOOLEAN, Draft, distinct_names
@@ -32,16 +31,15 @@ def read_dimacs(source: Source) -> Network:
         draft.afford(limit, amount)
     scanned = scan(source.text, variables)
     if scanned and variables and len(scanned.literals) + len(scanned.start) - 1 <= source.limits.terms:
-        listed = ClauseList(tuple(_names(scanned.names, source, variables)), *scanned[:3])
+        listed = ClauseList(tuple(_names(scanned.numbers, scanned.names, source, variables)), *scanned[:3])
         _check_count(len(listed), declared_clauses, source)
         draft.afford("constraints", len(listed))
         return boolean_network(listed, source.stem)
-    given = (
-        (int(number), f"{number}$" if auxiliary else name)
-        for number, auxiliary, name in _NAMING.findall(source.text)
-    )
+    comments = _NAMING.findall(source.text)
+    numbers = [int(number) for number, _, _ in comments]
+    texts = [f"{number}$" if auxiliary else name for number, auxiliary, name in comments]
     literals: dict[str, Literal] = {}
-    for number, name in enumerate(_names(given, source, variables), 1):
+    for number, name in enumerate(_names(numbers, texts, source, variables), 1):
         draft.declare(name, BOOLEAN)
         literals[str(number)], literals[str(-number)] = (name, 1, True), (name, 0, True)
     clauses = _clauses(draft, literals)
@@ -71,9 +69,11 @@ def _header(source: Source) -> tuple[int, int]:
     return counts[0], counts[1]
 
 
-def _names(comments: Iterable[tuple[int, str]], source: Source, variables: int) -> list[str]:
-    given = {number: name for number, text in comments if (name := text.strip())}
-    wanted = [given.get(number) or f"x{number}" for number in range(1, variables + 1)]
+def _names(numbers: list[int], texts: list[str], source: Source, variables: int) -> list[str]:
+    wanted = list(map(str.strip, texts))
+    if numbers != list(range(1, variables + 1)) or not all(wanted):
+        given = {number: name for number, name in zip(numbers, wanted) if name}
+        wanted = [given.get(number) or f"x{number}" for number in range(1, variables + 1)]
     if len(set(wanted)) == variables:
         return wanted
     names = distinct_names(wanted)

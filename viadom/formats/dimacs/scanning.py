@@ -1,6 +1,5 @@
 """From the bytes of a plain DIMACS file to arrays, natively. Any other file is left to the reader, line by line."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -37,8 +36,9 @@ class Scanned(NamedTuple):
     start: Ints
     literals: Ints
     repeating: Ints
-    #: (number, name) for each comment that names a variable.
-    names: Iterator[tuple[int, str]]
+    #: The number and the name in each comment that names a variable.
+    numbers: list[int]
+    names: list[str]
 
 
 def scan(text: str, variable_count: int) -> Scanned | None:
@@ -68,7 +68,8 @@ def scan(text: str, variable_count: int) -> Scanned | None:
         start,
         literals,
         repeating[: found.repeating_count].copy(),
-        zip(numbers[: found.name_count].tolist(), texts),
+        numbers[: found.name_count].tolist(),
+        texts[:-1],
     )
 
 
