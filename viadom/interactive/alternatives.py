@@ -9,8 +9,8 @@ from viadom.consistency.run import Pruning, Run, WipeOut
 from viadom.consistency.trees import WIDE
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import Maintainer, Workspace
-from viadom.models.decisions import narrowed
-from viadom.models.index import Mask, ValueIndex
+from viadom.models.decisions import assignments_among, narrowed
+from viadom.models.index import Indices, Mask, ValueIndex
 from viadom.runtime.deadline import OutOfTime
 
 
@@ -20,15 +20,12 @@ def alternative_domains(workspace: Workspace, trace: Trace, bound: Mask, run: Ru
     No alternative lies outside `bound`. Raises `WipeOut` if a decision that was accepted undecided turns out to fail.
     """
     index, maintainer = workspace.index, workspace.maintainer(trace.decisions)
-    places = [place for place, each in enumerate(trace.decisions) if each.kind == "assign"]
-    assigned = [
-        index.of(each.variable or "", each.values[0]) for each in trace.decisions if each.kind == "assign"
-    ]
+    places, assigned = assignments_among(index, trace.decisions)
     base = narrowed(index, trace.stage(0), [each for each in trace.decisions if each.kind != "assign"])
     result = base & bound
     with suppress(OutOfTime):
         if workspace.traits.is_gac and trace.exact_stages:
-            result &= _by_justifications(maintainer, base, assigned, run)
+            result &= _by_justifications(maintainer, base, assigned.tolist(), run)
         elif workspace.traits.is_global:
             _by_witnesses(maintainer, _Assignments(index, trace, base, places, assigned), result, run)
         else:
@@ -43,10 +40,8 @@ def alternative_domains(workspace: Workspace, trace: Trace, bound: Mask, run: Ru
 class _Assignments:
     """The assignments among a trace's decisions: their `places` there, and their `values`."""
 
-    def __init__(
-        self, index: ValueIndex, trace: Trace, base: Mask, places: list[int], values: list[int]
-    ) -> None:
-        self._index, self._trace, self._values = index, trace, np.array(values, np.int64)
+    def __init__(self, index: ValueIndex, trace: Trace, base: Mask, places: Indices, values: Indices) -> None:
+        self._index, self._trace, self._values = index, trace, values
         by_variable = np.full(len(index.variables), -1)
         by_variable[index.owner[self._values]] = places
         #: For each value, the place of its variable's assignment, or -1.

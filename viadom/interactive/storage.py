@@ -68,7 +68,7 @@ def adapted(decision: Decision, network: Network) -> Decision:
             raise InputError(f"The constraint is malformed ({type(error).__name__}: {error}).") from error
         return decision
     known = network.index.offsets(decision.variable or "")
-    if len(decision.values) == 1 and decision.values[0] in known:
+    if all(map(known.__contains__, decision.values)):
         return decision
     values = tuple(value for value in decision.values if value in known)
     if not values:
@@ -89,7 +89,7 @@ def _decoded(entry: Mapping[str, Any]) -> Decision:
         return Decision.post(_decoded_constraint(entry, None if name is None else str(name)))
     variable = as_name(entry["variable"])
     if entry["kind"] == "assign":
-        return Decision("assign", variable, (as_value(entry["value"]),))
+        return Decision.assign(variable, entry["value"])
     return {"exclude": Decision.exclude, "restrict": Decision.restrict}[entry["kind"]](
         variable, entry["values"]
     )

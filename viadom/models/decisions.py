@@ -96,14 +96,17 @@ def narrowed(index: ValueIndex, domains: Mask, decisions: Sequence[Decision]) ->
     return domains
 
 
+def assignments_among(index: ValueIndex, decisions: Sequence[Decision]) -> tuple[Indices, Indices]:
+    """The positions of the assignments, and their values."""
+    positions = [position for position, each in enumerate(decisions) if each.kind == "assign"]
+    values = [index.of(each.variable or "", each.values[0]) for each in decisions if each.kind == "assign"]
+    return np.array(positions, np.int64), np.array(values, np.int64)
+
+
 def first_to_shut_out(index: ValueIndex, decisions: Sequence[Decision]) -> Indices:
     """For each value, the position of the first decision that rules it out directly, or else their number."""
     first = np.full(len(index), len(decisions))
-    positions = np.array([place for place, each in enumerate(decisions) if each.kind == "assign"], np.int64)
-    assigned = np.array(
-        [index.of(each.variable or "", each.values[0]) for each in decisions if each.kind == "assign"],
-        np.int64,
-    )
+    positions, assigned = assignments_among(index, decisions)
     variables = index.owner[assigned]
     values, sizes = index.values_of(variables), index.first[variables + 1] - index.first[variables]
     others = values != assigned.repeat(sizes)
