@@ -60,12 +60,16 @@ _LATER = {
     "models.expressions": ("Expression", "Operand", "Variable"),
     "models.features": ("Feature", "FeatureGroup"),
     "models.index": ("Domains",),
+    "models.money": ("Money",),
     "models.network": ("Network",),
+    "models.options": ("Choice", "Option"),
+    "models.prices": ("CostTable", "Prices"),
     "models.values": ("Value",),
     "oracles": (),
     "oracles.contract": ("Oracle",),
     "queries.conflict": ("Explanation", "find_conflict"),
     "queries.enforce": ("enforce",),
+    "queries.lint": ("Finding", "lint"),
     "queries.solve": ("Outcome", "Solutions", "solutions", "solve"),
     "queries.tighten": ("Tightening", "tighten"),
 }
@@ -125,11 +129,15 @@ if TYPE_CHECKING:
     from viadom.models.expressions import Expression, Operand, Variable
     from viadom.models.features import Feature, FeatureGroup
     from viadom.models.index import Domains
+    from viadom.models.money import Money
     from viadom.models.network import Network
+    from viadom.models.options import Choice, Option
+    from viadom.models.prices import CostTable, Prices
     from viadom.models.values import Value
     from viadom.oracles.contract import Oracle
     from viadom.queries.conflict import Explanation, find_conflict
     from viadom.queries.enforce import enforce
+    from viadom.queries.lint import Finding, lint
     from viadom.queries.solve import Outcome, Solutions, solutions, solve
     from viadom.queries.tighten import Tightening, tighten
 else:
@@ -149,10 +157,12 @@ __all__ = [
     "ANY",
     "DEFAULT_MEMORY_LIMIT",
     "Check",
+    "Choice",
     "Closure",
     "Comparison",
     "Configurator",
     "Constraint",
+    "CostTable",
     "Decision",
     "Domains",
     "Dropped",
@@ -160,6 +170,7 @@ __all__ = [
     "Expression",
     "Feature",
     "FeatureGroup",
+    "Finding",
     "FormatError",
     "ImpossibleDecision",
     "InconsistentModel",
@@ -169,10 +180,13 @@ __all__ = [
     "Limits",
     "MissingExtraError",
     "ModelError",
+    "Money",
     "Network",
     "Operand",
+    "Option",
     "Oracle",
     "Outcome",
+    "Prices",
     "Progress",
     "Puzzle",
     "Solutions",
@@ -213,6 +227,7 @@ __all__ = [
     "knapsack",
     "levels",
     "lex",
+    "lint",
     "load",
     "make_puzzle",
     "maximum",

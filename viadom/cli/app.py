@@ -19,6 +19,9 @@ from viadom.cli.terminal import messages_on_stderr
 _COMMANDS = (
     "enforce",
     "solve",
+    "count",
+    "price",
+    "sample",
     "compare",
     "explain",
     "configure",
@@ -27,6 +30,8 @@ _COMMANDS = (
     "tighten",
     "puzzle",
     "info",
+    "lint",
+    "init",
     "convert",
 )
 

@@ -29,11 +29,29 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def load(source: Readable, *, limits: Limits = DEFAULT_LIMITS, encoding: str | None = None) -> Network:
+def load(
+    source: Readable,
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    encoding: str | None = None,
+    prices: Readable | None = None,
+    price_attribute: str | None = None,
+) -> Network:
     """The network in a file, a zip file, a folder of CSV tables, a binary stream, or "-" for standard input.
 
     The format and the compression are found from the content. `encoding` is for text that is not Unicode.
+    Prices come from the WCSP file `prices`, or from the numeric attribute `price_attribute` of a feature model.
     """
+    network = _model(source, limits, encoding)
+    if prices is None and price_attribute is None:
+        return network
+    from viadom.formats.pricing import with_prices_from
+
+    with _collector_paused():
+        return with_prices_from(network, prices, price_attribute, limits, encoding)
+
+
+def _model(source: Readable, limits: Limits, encoding: str | None) -> Network:
     with _collector_paused():
         # `Path("")` would be the current folder, and `Path.is_dir` raises on a name that is too long.
         if isinstance(source, str | os.PathLike) and source != "-" and os.path.isdir(source):  # noqa: PTH112

@@ -13,18 +13,21 @@ from viadom.errors import InputError
 from viadom.models.constraints import Clause, Constraint, Table
 from viadom.models.expressions import Expression, Predicate, as_constraint, structure
 from viadom.models.index import Indices, Mask, ValueIndex
+from viadom.models.money import Money, as_money, spoken
 from viadom.models.values import Value, as_value
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Decision:
-    """Make one with `Decision.assign`, `exclude`, `restrict` or `post`. Two are equal if written alike."""
+    """Make one with `Decision.assign`, `exclude`, `restrict`, `post` or `budget`. Two are equal if written alike."""
 
-    kind: Literal["assign", "exclude", "restrict", "post"]
-    #: `None` for a posted constraint.
+    kind: Literal["assign", "exclude", "restrict", "post", "budget"]
+    #: `None` for a posted constraint and for a budget.
     variable: str | None = None
     values: tuple[Value, ...] = ()
     constraint: Constraint | None = None
+    #: The most that the product may cost, for a budget.
+    amount: Money | None = None
 
     @classmethod
     def assign(cls, variable: str, value: Value) -> Decision:
@@ -42,6 +45,10 @@ class Decision:
     def post(cls, constraint: Constraint | Expression) -> Decision:
         return cls("post", constraint=as_constraint(constraint))
 
+    @classmethod
+    def budget(cls, amount: Money | str) -> Decision:
+        return cls("budget", amount=as_money(amount))
+
     @property
     def value(self) -> Value | None:
         """The value of an assignment."""
@@ -50,10 +57,10 @@ class Decision:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Decision) or self.kind != other.kind or self.variable != other.variable:
             return False
-        return self.values == other.values if self.constraint is None else self._key == other._key
+        return self.values == other.values if self.variable is not None else self._key == other._key
 
     def __hash__(self) -> int:
-        return hash((self.variable, self.values) if self.constraint is None else self._key)
+        return hash((self.variable, self.values) if self.variable is not None else self._key)
 
     @cached_property
     def _key(self) -> Hashable:
@@ -64,11 +71,13 @@ class Decision:
                 return literals, name
             case Predicate(expression, name):
                 return structure(expression), name
-        return self.kind, self.variable, self.values
+        return self.kind, self.amount
 
     def __str__(self) -> str:
         if self.kind == "post":
             return str(self.constraint)
+        if self.amount is not None:
+            return f"a budget of {spoken(self.amount)}"
         negated = self.kind == "exclude"
         if len(self.values) == 1:
             return f"{self.variable} {'!=' if negated else '='} {self.values[0]}"
@@ -119,6 +128,10 @@ def first_to_shut_out(index: ValueIndex, decisions: Sequence[Decision]) -> Indic
 
 def posted(decisions: Iterable[Decision]) -> tuple[Constraint, ...]:
     return tuple(decision.constraint for decision in decisions if decision.constraint is not None)
+
+
+def budget_among(decisions: Iterable[Decision]) -> Money | None:
+    return min((decision.amount for decision in decisions if decision.amount is not None), default=None)
 
 
 def _listed(values: Value | Iterable[Value]) -> tuple[Value, ...]:

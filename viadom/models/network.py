@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from copy import copy
 from functools import cached_property
 from itertools import combinations
 from types import MappingProxyType
@@ -19,6 +20,9 @@ from viadom.models.features import Feature
 from viadom.models.frames import Frame, is_frame
 from viadom.models.gathering import gathered_domains
 from viadom.models.index import Mask, ValueIndex
+from viadom.models.money import Money, as_money
+from viadom.models.options import Option
+from viadom.models.prices import PriceList, Prices, added_prices, require_known, within_budget
 from viadom.models.strays import depth_within_viadom, settle, warn_of_strays
 from viadom.models.validation import Validator
 from viadom.models.values import Value, as_domain, as_name
@@ -42,6 +46,10 @@ class Network:
     _clause_list: ClauseList | None = None
     #: If it was made by removing values, the domains before that. A new constraint may name any of those.
     _former_domains: dict[str, tuple[Value, ...]] | None = None
+    _prices: Prices | None = None
+    #: The amount, and the constraint that stands for it among the others.
+    _budget: tuple[Money, Constraint] | None = None
+    _options: tuple[Option, ...] = ()
 
     def __init__(
         self,
@@ -93,6 +101,20 @@ class Network:
     def features(self) -> Feature | None:
         """The root of the feature tree, if this is a feature model."""
         return self._features
+
+    @property
+    def prices(self) -> Prices | None:
+        return self._prices
+
+    @property
+    def budget(self) -> Money | None:
+        """The amount that `with_budget` has set."""
+        return self._budget and self._budget[0]
+
+    @property
+    def options(self) -> tuple[Option, ...]:
+        """The labels, groups, defaults and pictures, if this is a catalogue with an option list."""
+        return self._options
 
     @property
     def index(self) -> ValueIndex:
@@ -150,8 +172,32 @@ class Network:
         """This network with further `constraints`."""
         added = self._admitted(constraints, may_warn=True)
         extended = self._part(self._domains, dict.fromkeys(self._constraints + added))
-        extended._name, extended._features = self._name, self._features
-        return extended
+        extended._budget = self._budget
+        return self._lend_description(extended)
+
+    def with_prices(self, prices: PriceList, *, base: Money | str = 0, currency: str = "") -> Network:
+        """This network with further prices, such as {"engine": {"diesel": 1200}}. They add to any that it has.
+
+        A key may be a tuple of variables, whose rows are then tuples of values. A list of `CostTable` does too.
+        """
+        priced = copy(self)
+        priced._prices = added_prices(self._prices, prices, base, currency)
+        new = priced._prices.tables[len(self._prices.tables if self._prices else ()) :]
+        require_known(new, self._index, self._former_domains or {})
+        return priced.with_budget(self.budget)
+
+    def with_budget(self, budget: Money | str | None) -> Network:
+        """This network with only its products at or under this price, in place of any earlier budget."""
+        if budget is None and self._budget is None:
+            return self
+        kept = [each for each in self._constraints if not self._budget or each is not self._budget[1]]
+        if budget is None:
+            return self._lend_description(self._part(self._domains, kept))
+        amount = as_money(budget)
+        constraint = within_budget(prices_of(self), self._domains, amount)
+        limited = self._lend_description(self._part(self._domains, [*kept, constraint]))
+        limited._budget = amount, constraint
+        return limited
 
     def is_part_of(self, whole: Network) -> bool:
         """Whether this is a sub-instance of `whole`: its variables, domains and constraints are all found there."""
@@ -213,6 +259,11 @@ class Network:
         if validator.has_strings:
             settle(constraints)
         return constraints
+
+    def _lend_description(self, other: Network) -> Network:
+        other._name, other._features = self._name, self._features
+        other._prices, other._options = self._prices, self._options
+        return other
 
     def _require(self, variable: str) -> None:
         if variable not in self._domains:
@@ -311,7 +362,10 @@ def with_domains(
 ) -> Network:
     """The same variables with fewer values. A constraint may still mention a value that is gone."""
     smaller = network._part(network.variables, constraints)
-    smaller._domains, smaller._name, smaller._features = _declared(domains), network.name, network.features
+    smaller._domains = _declared(domains)
+    network._lend_description(smaller)._options = tuple(
+        option.within(smaller._domains[option.name]) for option in network.options
+    )
     smaller._former_domains = network._former_domains or network._domains
     settle(each for each in smaller._constraints if isinstance(each, Table))
     return smaller
@@ -324,6 +378,21 @@ def boolean_network(clauses: ClauseList, name: str) -> Network:
     network._clause_list, network._name, network._features = clauses, name, None
     network._index = ValueIndex(network._domains)
     return network
+
+
+def with_options(network: Network, options: Iterable[Option]) -> Network:
+    presented = copy(network)
+    presented._options = tuple(options)
+    return presented
+
+
+def prices_of(network: Network) -> Prices:
+    if network.prices is None:
+        raise InputError(
+            f"{network.name or 'The model'} has no prices. Give it some: a price file, a price attribute, "
+            "a price column in its option list, or with_prices."
+        )
+    return network.prices
 
 
 def clause_list_of(network: Network) -> ClauseList | None:

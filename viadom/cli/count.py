@@ -1,0 +1,6 @@
+"""`viadom count`."""
+
+
+def count() -> None:
+    """Not built yet."""
+    raise NotImplementedError

@@ -1,0 +1,6 @@
+"""`viadom init`."""
+
+
+def init() -> None:
+    """Not built yet."""
+    raise NotImplementedError

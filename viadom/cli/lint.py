@@ -1,0 +1,6 @@
+"""`viadom lint`."""
+
+
+def lint() -> None:
+    """Not built yet."""
+    raise NotImplementedError

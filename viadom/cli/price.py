@@ -1,0 +1,6 @@
+"""`viadom price`."""
+
+
+def price() -> None:
+    """Not built yet."""
+    raise NotImplementedError

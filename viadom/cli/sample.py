@@ -1,0 +1,6 @@
+"""`viadom sample`."""
+
+
+def sample() -> None:
+    """Not built yet."""
+    raise NotImplementedError
