@@ -1,13 +1,15 @@
 """From the words of a command line to networks, levels and values."""
 
 import dataclasses
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from decimal import Decimal
 from time import perf_counter
 
 import viadom
-from viadom import InputError, LimitError, Limits, Network, UnknownNameError, Value
+from viadom import InputError, LimitError, Limits, Money, Network, UnknownNameError, Value
 from viadom.cli.terminal import progress_bar
 from viadom.levels import Level
 from viadom.oracles import OracleSpec
@@ -47,6 +49,31 @@ def parse_limits(settings: Iterable[str] | None) -> Limits:
         except ValueError:
             raise InputError(f"--limit {setting}: give a whole number, as in {name}=1000000.") from None
     return Limits(**chosen)
+
+
+def parse_amount(text: str) -> Money:
+    """9000, 12.50, 12,50 or 1,234.50. One mark before three digits could be read two ways, and is refused."""
+    written = re.sub(r"(?<=[0-9])[\s_'\u2019](?=[0-9]{3}(?![0-9]))", "", text.strip())
+    if found := re.fullmatch(r"([-+]?[1-9][0-9]{0,2})[.,]([0-9]{3})", written):
+        whole, rest = found.groups()
+        small = typed_amount(Decimal(f"{whole}.{rest}"))
+        raise InputError(f"The amount {text!r} could be read two ways. Write {whole}{rest} or {small}.")
+    for thousands, point in (",.", ".,"):
+        whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(\{thousands}[0-9]{{3}})+"
+        if re.fullmatch(rf"[-+]?({whole})(\{point}[0-9]+)?", written):
+            amount = viadom.Decision.budget(
+                Decimal(written.replace(thousands, "").replace(point, "."))
+            ).amount
+            assert amount is not None
+            return amount
+    raise InputError(f"{text[:60]!r} is not an amount. Write it as 9000 or 12.50, with no currency.")
+
+
+def typed_amount(amount: Money) -> str:
+    """As `parse_amount` takes it: a third decimal is followed by a 0, lest it look like thousands."""
+    whole, _, decimals = f"{Decimal(amount):f}".partition(".")
+    decimals = decimals.rstrip("0")
+    return f"{whole}.{decimals.ljust(4 if len(decimals) > 2 else 2, '0')}" if decimals else whole
 
 
 def parse_level(text: str) -> Level:

@@ -1,10 +1,15 @@
 """The arguments and options that several commands share."""
 
+import shlex
+from dataclasses import dataclass
+from time import perf_counter
 from typing import Annotated
 
 import click
 
-from viadom.cli.inputs import parse_oracle
+import viadom
+from viadom import InputError, Limits, Money, Network
+from viadom.cli.inputs import parse_amount, parse_limits, parse_oracle, reading, typed_amount
 from viadom.cli.parameters import Argument, Option
 from viadom.oracles import OracleSpec
 
@@ -65,3 +70,83 @@ Limit = Annotated[
 Encoding = Annotated[
     str | None, Option("--encoding", metavar="NAME", help="The encoding of input that is not Unicode.")
 ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How to read a model. A command that takes one of these takes all its options."""
+
+    prices: Annotated[
+        str | None, Option(metavar="FILE", help="Take prices from this WCSP file in XCSP 2.1.")
+    ] = None
+    price_attribute: Annotated[
+        str | None, Option(metavar="NAME", help="Take prices from this attribute of a feature model.")
+    ] = None
+    budget: Annotated[
+        Money | None,
+        Option(metavar="AMOUNT", parse=parse_amount, help="Keep only the products at or under this price."),
+    ] = None
+    limit: Limit = None
+    encoding: Encoding = None
+
+    @property
+    def limits(self) -> Limits:
+        return parse_limits(self.limit)
+
+    def load(self, file: str) -> Network:
+        """With its prices, but without the budget."""
+        if file == self.prices == "-":
+            raise InputError("The model and its prices cannot both come from standard input. Name one file.")
+        limits = self.limits
+        with reading(file):
+            network = viadom.load(
+                file,
+                limits=limits,
+                encoding=self.encoding,
+                prices=self.prices,
+                price_attribute=self.price_attribute,
+            )
+        if self.budget is not None:
+            require_prices(network, "--budget")
+        return network
+
+
+@dataclass(frozen=True)
+class Model(Reading):
+    """The argument FILE, and how to read it."""
+
+    file: File
+
+    def read(self) -> Network:
+        """With the budget as a constraint."""
+        return self.read_without_budget().with_budget(self.budget)
+
+    def read_without_budget(self) -> Network:
+        """For a configurator, which takes `budget` as a decision."""
+        return self.load(self.file)
+
+    def read_timed(self) -> tuple[Network, float]:
+        started = perf_counter()
+        return self.read(), perf_counter() - started
+
+    def __str__(self) -> str:
+        """As it is typed, for a hint that repeats it."""
+        settings = [
+            ("--prices", self.prices),
+            ("--price-attribute", self.price_attribute),
+            ("--budget", None if self.budget is None else typed_amount(self.budget)),
+            *(("--limit", each) for each in self.limit or ()),
+            ("--encoding", self.encoding),
+        ]
+        return shlex.join(
+            [
+                self.file,
+                *(word for pair in settings if pair[1] is not None for word in (pair[0], str(pair[1]))),
+            ]
+        )
+
+
+def require_prices(network: Network, needer: str) -> None:
+    if network.prices is None:
+        cure = "--price-attribute NAME" if network.features else "--prices FILE, or a price column"
+        raise InputError(f"{needer} needs prices, and {network.name or 'the model'} has none. Add {cure}.")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from viadom.errors import FormatError, unknown_name
 from viadom.formats.draft import BOOLEAN, Draft
 from viadom.formats.elements import Element, parse_xml
+from viadom.formats.featureide.units import with_unit
 from viadom.formats.outline import refuse_attributes
 from viadom.formats.source import Source
 from viadom.formats.trees import as_rule, exact_number, solitary_groups
@@ -108,7 +109,10 @@ def _attributes(elements: list[Element], source: Source) -> dict[str, Attribute]
         if kind == "string" and text is not None:
             attributes[name] = text
         elif text := (text or "").strip():
-            attributes[name] = _truth(text.lower()) if kind == "boolean" else exact_number(text)
+            unit = element.attributes.get("unit", "").strip()
+            attributes[name] = (
+                _truth(text.lower()) if kind == "boolean" else with_unit(exact_number(text), unit)
+            )
     return attributes
 
 

@@ -1,4 +1,4 @@
-"""Reads XCSP 2.1 (Roussel and Lecoutre, 2009), in its abridged notation."""
+"""Reads XCSP 2.1 (Roussel and Lecoutre, 2009), in its abridged notation: a CSP, or a WCSP with prices."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -11,10 +11,9 @@ from viadom.formats.functional import as_condition, parse_functional
 from viadom.formats.integers import INTEGER, integer, integer_domain, integer_rows
 from viadom.formats.outline import Known, require_known
 from viadom.formats.source import Source
-from viadom.models.catalogue import basic
-from viadom.models.catalogue.equality import all_different
-from viadom.models.catalogue.packing import cumulative
-from viadom.models.constraints import Constraint, Relation, Table
+from viadom.formats.xcsp2.costs import Costs, tuples_in, values_in
+from viadom.formats.xcsp2.globals import global_constraint
+from viadom.models.constraints import Relation, Table
 from viadom.models.expressions import Expression, Operand
 from viadom.models.network import Network
 from viadom.models.operators import COMPARISONS
@@ -43,38 +42,100 @@ _OUTLINE = {
     **dict.fromkeys(_ATOMS, Known()),
     **dict.fromkeys(_OTHER_NOTATIONS, Known(None, None)),
 }
+_WEIGHTED_OUTLINE = _OUTLINE | {
+    "relation": Known(["name", "arity", "nbTuples", "semantics", "defaultCost"], ["infinity"], text=True),
+    "constraints": Known(["nbConstraints", "initialCost", "maximalCost"], ["constraint"]),
+    "infinity": Known(),
+}
 _PARAMETER = re.compile(r"[\[\]{}]|[^\s\[\]{}]+")
 _T = TypeVar("_T")
 
 
 def read_xcsp2(source: Source) -> Network:
-    return _Reader(source.parsed(parse_xml), source).network()
+    reader = _Reader(source)
+    for name, domain in reader.variables():
+        reader.draft.declare(name, domain)
+    reader.read_constraints()
+    network = reader.draft.network()
+    if reader.costs is None:
+        return network
+    if not network.constraints:
+        source.warn(
+            "this is a price list with no rules, so every combination of values counts as a product. "
+            "If it belongs to a model, read that model, and give this file as its prices (--prices)."
+        )
+    return network.with_prices(reader.costs.prices())
+
+
+def read_price_file(source: Source, model: Network) -> Network:
+    """`model` with the costs and the constraints of a WCSP. The model's own domains stand."""
+    reader = _Reader(source)
+    if reader.costs is None:
+        source.line = None
+        raise FormatError(
+            'this is a model, not a price file, whose <presentation> says type="WCSP". '
+            "Give the model first, and its price file as the prices."
+        )
+    reader.draft.domains.update(model.domains)
+    declared = {name: (frozenset(domain), source.line) for name, domain in reader.variables()}
+    reader.read_constraints()
+    prices, rules = reader.costs.prices(), reader.draft.network().constraints
+    used = [name for each in prices.tables for name in each.variables]
+    used += [name for rule in rules for name in rule.scope]
+    _compare_domains({name: declared[name] for name in used if name in declared}, model, source)
+    return (model.with_constraints(rules) if rules else model).with_prices(prices)
+
+
+def _compare_domains(
+    declared: Mapping[str, tuple[frozenset[int], int | None]], model: Network, source: Source
+) -> None:
+    """A price list that is older than its model would give the new values away."""
+    missing = []
+    for name, (values, source.line) in declared.items():
+        if values.isdisjoint(domain := model.domains[name]):
+            raise FormatError(
+                f"{name!r} has none of the values that it has in the model, such as {domain[0]!r}. "
+                "Is this the price file of another model?"
+            )
+        missing += [(f"{name} = {value}", source.line) for value in domain if value not in values]
+    if missing:
+        first, source.line = missing[0]
+        others = f" (and {len(missing) - 1:,} more)" * (len(missing) > 1)
+        source.warn(
+            f"the model has {first}{others}, which this file does not declare. "
+            "Where no tuple lists it, the defaultCost applies."
+        )
+    source.line = None
 
 
 class _Reader:
-    def __init__(self, root: Element, source: Source) -> None:
-        self._root, self._source, self._draft = root, source, Draft(source)
-        self._definitions: dict[str, Callable[[Element], Constraint]] = {}
-
-    def network(self) -> Network:
+    def __init__(self, source: Source) -> None:
+        self._root, self._source, self.draft = source.parsed(parse_xml), source, Draft(source)
+        #: Each relation and predicate, as a function that applies it to a <constraint>.
+        self._definitions: dict[str, Callable[[Element], None]] = {}
+        kind = "CSP"
         for presentation in self._root.all("presentation"):
-            self._source.line = presentation.line
-            if (kind := presentation.attributes.get("type", "CSP")) not in ("CSP", "?"):
-                raise FormatError(f"instances of type {kind!r} are not supported: only CSP is.")
-        require_known(self._root, _OUTLINE, self._source)
+            source.line = presentation.line
+            if (kind := presentation.attributes.get("type", "CSP")) not in ("CSP", "WCSP", "?"):
+                raise FormatError(f"instances of type {kind!r} are not supported: only CSP and WCSP are.")
+        require_known(self._root, _WEIGHTED_OUTLINE if kind == "WCSP" else _OUTLINE, source)
+        self.costs = Costs(self._root.optional("constraints"), self.draft) if kind == "WCSP" else None
+
+    def variables(self) -> Iterator[tuple[str, tuple[int, ...]]]:
         domains: dict[str, tuple[int, ...]] = {}
         for element in self._each("domain"):
-            _define(domains, element, integer_domain(element.plain_text().split(), self._draft))
-            self._draft.spend("terms", len(domains[element.attribute("name")]))
+            _define(domains, element, integer_domain(element.plain_text().split(), self.draft))
+            self.draft.spend("terms", len(domains[element.attribute("name")]))
         for element in self._each("variable"):
-            self._draft.declare(element.attribute("name"), _find("domain", element, "domain", domains))
+            yield element.attribute("name"), _find("domain", element, "domain", domains)
+
+    def read_constraints(self) -> None:
         for element in self._each("relation"):
             _define(self._definitions, element, self._relation(element))
         for element in self._each("predicate"):
             _define(self._definitions, element, self._predicate(element))
         for element in self._each("constraint"):
-            self._draft.post(self._constraint(element))
-        return self._draft.network()
+            self._constraint(element)
 
     def _each(self, tag: str) -> Iterator[Element]:
         for section in self._root.all(f"{tag}s"):
@@ -82,64 +143,58 @@ class _Reader:
                 self._source.line = element.line
                 yield element
 
-    def _constraint(self, element: Element) -> Constraint:
+    def _constraint(self, element: Element) -> None:
         reference = element.attribute("reference")
-        if not reference.lower().startswith("global:"):
-            return _find("relation or predicate", element, "reference", self._definitions)(element)
-        name = reference[len("global:") :]
-        if name.lower() not in _GLOBALS:
-            raise unknown_name("global constraint", name, _GLOBALS)
-        form, build = _GLOBALS[name.lower()]
-        try:
-            condition = build(*(self._parameters(element) or [self._scope(element)]))
-        except (TypeError, KeyError, _ShapeError):
-            raise FormatError(f"the parameters of {name} must read {form}.") from None
-        return condition.named(_name(element))
+        if reference.lower().startswith("global:"):
+            name = reference[len("global:") :]
+            condition = global_constraint(name, lambda: self._parameters(element) or [self._scope(element)])
+            self.draft.post(condition.named(_name(element)))
+        else:
+            _find("relation or predicate", element, "reference", self._definitions)(element)
 
     def _scope(self, element: Element) -> list[Operand]:
-        return list(map(self._draft.variable, element.attribute("scope").split()))
+        return list(map(self.draft.variable, element.attribute("scope").split()))
 
-    def _relation(self, element: Element) -> Callable[[Element], Constraint]:
+    def _columns(self, constraint: Element) -> tuple[str, ...]:
+        scope = tuple(self.draft.variable(name).name for name in constraint.attribute("scope").split())
+        given = constraint.optional("parameters")
+        if given and tuple(given.plain_text().split()) not in ((), scope):
+            raise FormatError("a relation applies to the scope, and takes no other <parameters>.")
+        return scope
+
+    def _relation(self, element: Element) -> Callable[[Element], None]:
         semantics, arity = element.attribute("semantics"), integer(element.attribute("arity"))
-        if semantics not in ("supports", "conflicts"):
-            raise FormatError(f"relations with the semantics {semantics!r} are not supported.")
         if arity < 1:
             raise FormatError(f"a relation cannot have the arity {arity}.")
         self._source.require("variables", arity)
-        self._draft.spend("terms", arity)
-        text = element.plain_text().rstrip().removesuffix("|")
-        rows = integer_rows(text and f"{text}|", "0" * arity + "|")
-        relation = Relation.from_array(*rows) if rows else Relation.from_rows(self._rows(text, arity), arity)
+        self.draft.spend("terms", arity)
+        if semantics == "soft" and (costs := self.costs):
+            soft = costs.relation(element, arity)
+            return lambda constraint: costs.apply(soft, self._columns(constraint), _name(constraint))
+        if semantics not in ("supports", "conflicts"):
+            cure = ' Its <presentation> must say type="WCSP".' * (semantics == "soft")
+            raise FormatError(f"relations with the semantics {semantics!r} are not supported.{cure}")
+        if "defaultCost" in element.attributes:
+            raise FormatError('only a relation with semantics="soft" takes a defaultCost.')
+        relation = self._tuples(element.plain_text().rstrip().removesuffix("|"), arity)
+        return lambda constraint: self.draft.post(
+            Table(self._columns(constraint), relation, semantics == "conflicts", _name(constraint))
+        )
 
-        def applied(constraint: Element) -> Constraint:
-            scope = tuple(self._draft.variable(name).name for name in constraint.attribute("scope").split())
-            if (given := constraint.optional("parameters")) and tuple(given.plain_text().split()) not in (
-                (),
-                scope,
-            ):
-                raise FormatError("a relation applies to the scope, and takes no other <parameters>.")
-            return Table(scope, relation, semantics == "conflicts", _name(constraint))
+    def _tuples(self, text: str, arity: int) -> Relation:
+        if rows := integer_rows(text and f"{text}|", "0" * arity + "|"):
+            return Relation.from_array(*rows)
+        # Tuple by tuple, to stop at the line of a bad one.
+        return Relation.from_rows((values_in(row, arity) for row in tuples_in(text, self._source)), arity)
 
-        return applied
-
-    def _rows(self, text: str, arity: int) -> Iterator[list[int]]:
-        """Tuple by tuple, to stop at the line of a bad one."""
-        line = self._source.line or 1
-        for row in text.split("|"):
-            self._source.line = line + row.count("\n", 0, len(row) - len(row.lstrip()))
-            line += row.count("\n")
-            if len(cells := row.split()) != arity:
-                raise FormatError(f"the tuple {row.strip()[:60]!r} has {len(cells)} values, not {arity}.")
-            yield list(map(integer, cells))
-
-    def _predicate(self, element: Element) -> Callable[[Element], Constraint]:
+    def _predicate(self, element: Element) -> Callable[[Element], None]:
         words = element.one("parameters").plain_text().split()
         formal = words[1::2]
         if words[::2] != ["int"] * len(set(formal)):
             raise FormatError("the parameters of a predicate read 'int X int Y ...', each with its own name.")
         text = element.one("expression").one("functional").plain_text()
 
-        def applied(constraint: Element) -> Constraint:
+        def applied(constraint: Element) -> None:
             given = self._parameters(constraint) or self._scope(constraint)
             if len(given) != len(formal) or not all(isinstance(each, int | Expression) for each in given):
                 raise FormatError(f"{element.attribute('name')!r} takes {len(formal)} variables or integers.")
@@ -150,7 +205,7 @@ class _Reader:
                     raise unknown_name("parameter", word, formal, f" in {element.attribute('name')!r}")
                 return bound[word] if word in bound else integer(word)
 
-            return as_condition(parse_functional(text, leaf, self._draft)).named(_name(constraint))
+            self.draft.post(as_condition(parse_functional(text, leaf, self.draft)).named(_name(constraint)))
 
         return applied
 
@@ -176,9 +231,7 @@ class _Reader:
                 elif word.startswith("/"):
                     opened[-1].append(word)
                 else:
-                    opened[-1].append(
-                        integer(word) if INTEGER.fullmatch(word) else self._draft.variable(word)
-                    )
+                    opened[-1].append(integer(word) if INTEGER.fullmatch(word) else self.draft.variable(word))
         if len(opened) > 1:
             raise FormatError("a bracket in <parameters> is not closed.")
         return opened[0]
@@ -198,53 +251,3 @@ def _find(kind: str, element: Element, attribute: str, known: Mapping[str, _T]) 
     if (name := element.attribute(attribute)) not in known:
         raise unknown_name(kind, name, known)
     return known[name]
-
-
-class _ShapeError(Exception):
-    """The parameters of a global constraint are not of its form."""
-
-
-def _record(fields: list[Any], *keys: str) -> list[Any]:
-    """A dictionary's values, whether it gives its keys or keeps the conventional order."""
-    if len(fields) and isinstance(fields[0], str):
-        by_key = dict(zip(fields[::2], fields[1::2]))
-        if 2 * len(by_key.keys() & {f"/{key}" for key in keys}) != len(fields):
-            raise _ShapeError
-        fields = [by_key.get(f"/{key}") for key in keys]
-    if len(fields) != len(keys) or not all(isinstance(each, int | Expression | None) for each in fields):
-        raise _ShapeError
-    return fields
-
-
-def _weighted_sum(terms: list[Any], operator: str, limit: Operand) -> Expression:
-    if operator not in COMPARISONS or not isinstance(limit, int | Expression):
-        raise _ShapeError
-    pairs = [_record(term, "coef", "var") for term in terms]
-    total = basic.sum_of([pair[1] for pair in pairs], [pair[0] for pair in pairs])
-    return Expression(operator, (total, limit))
-
-
-def _element(index: Any, items: list[Any], value: Any) -> Expression:
-    # The global constraint catalogue counts from 1.
-    return basic.element(items, index - 1) == value
-
-
-def _cumulative(tasks: list[Any], limit: Operand) -> Expression:
-    origins, lengths, heights, links = [], [], [], []
-    for task in tasks:
-        origin, length, end, height = _record(task, "origin", "duration", "end", "height")
-        if origin is not None and length is not None and end is not None:
-            links.append(Expression("eq", (origin + length, end)))
-        origins.append(end - length if origin is None else origin)
-        lengths.append(end - origin if length is None else length)
-        heights.append(height)
-    load = cumulative(origins, lengths, heights, limit)
-    return basic.all_of([load, *links]) if links else load
-
-
-_GLOBALS: dict[str, tuple[str, Callable[..., Expression]]] = {
-    "alldifferent": ("[ x y ... ]", all_different),
-    "weightedsum": ("[ { coefficient variable } ... ] <eq/> limit", _weighted_sum),
-    "element": ("index [ x y ... ] value", _element),
-    "cumulative": ("[ { origin duration end height } ... ] limit", _cumulative),
-}
