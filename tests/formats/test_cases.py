@@ -8,7 +8,7 @@ import pytest
 import viadom
 
 CASES = Path(__file__).parents[3] / "shared" / "cases"
-FOLDERS = ("dimacs", "featureide", "flatzinc", "other", "sxfm", "uvl", "xcsp3")
+FOLDERS = ("catalogues", "dimacs", "featureide", "flatzinc", "other", "sxfm", "uvl", "xcsp3")
 
 
 def cases():

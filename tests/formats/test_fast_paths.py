@@ -188,16 +188,16 @@ def table(seed):
 
 def test_a_plain_grid_is_read_as_its_rows_are(monkeypatch):
     files = list(map(table, range(1500)))
-    grids = results_of(monkeypatch, csv_reader, "_grid_of")
+    grids = results_of(monkeypatch, csv_reader, "_plain_table")
     fast = [outcome(*file, as_table) for file in files]
-    monkeypatch.setattr(csv_reader, "_grid_of", lambda source: None)
+    monkeypatch.setattr(csv_reader, "_plain_table", lambda source: None)
     for file, found in zip(files, fast):
         assert found == outcome(*file, as_table), file
     assert 300 < grids.count(None) < len(grids) - 300
 
 
 def test_a_warning_about_a_plain_grid_names_the_line(monkeypatch):
-    grids = results_of(monkeypatch, csv_reader, "_grid_of")
+    grids = results_of(monkeypatch, csv_reader, "_plain_table")
     with pytest.warns(ViadomWarning, match="line 4: 'Red' is read as 'red'"):
         read("colour,size\nred,1\nred,2\nRed,3\nRed,4\n", "rules.csv")
     assert grids[0] is not None

@@ -1,6 +1,9 @@
-"""Reading and writing models: XCSP3, XCSP 2.1, FlatZinc, DIMACS, feature models and tables in CSV."""
+"""Reading and writing models: XCSP3, XCSP 2.1, FlatZinc, DIMACS, feature models, tables and catalogues."""
 
 from viadom.formats.atomic import write_atomically
+from viadom.formats.conditions import FUNCTIONS as CONDITION_FUNCTIONS
+from viadom.formats.conditions import SYNTAX as CONDITION_SYNTAX
+from viadom.formats.conditions import parse_condition
 from viadom.formats.csv.sheets import Row, Sheet, as_text_cell, read_sheet
 from viadom.formats.limits import Limits
 from viadom.formats.loading import load
@@ -9,6 +12,8 @@ from viadom.formats.saving import save
 from viadom.formats.source import printable, read_text
 
 __all__ = [
+    "CONDITION_FUNCTIONS",
+    "CONDITION_SYNTAX",
     "Limits",
     "Row",
     "Sheet",
@@ -16,6 +21,7 @@ __all__ = [
     "format_names",
     "format_of",
     "load",
+    "parse_condition",
     "printable",
     "read_sheet",
     "read_text",

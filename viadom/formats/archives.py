@@ -1,28 +1,21 @@
-"""Finds the one model in a zip file: a file, or a folder of tables. Nothing is unpacked to disk."""
+"""Finds the one model in a zip file: a file, a workbook, or a folder of tables. Nothing is unpacked to disk."""
 
 import io
-import unicodedata
-import zlib
-from contextlib import suppress
-from pathlib import PurePath, PurePosixPath
-from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
+from pathlib import Path, PurePath
 
 from viadom.errors import FormatError
-from viadom.formats.csv.reader import is_passed_over, read_tables, reading_order
+from viadom.formats.catalogue import is_passed_over, read_sheets, read_workbook, reading_order
 from viadom.formats.folders import Folder
 from viadom.formats.limits import Limits
 from viadom.formats.registry import format_of
 from viadom.formats.source import Source, read_bytes
 from viadom.formats.uvl.document import check_imports, open_imports
+from viadom.formats.workbooks import WORKBOOK_SUFFIXES, is_office_document
+from viadom.formats.zips import Zip
 from viadom.models.network import Network
 
-_DAMAGE = (BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, OverflowError, ValueError)
-_DAMAGED = "the zip file is damaged or cut short."
-#: Office Open XML, OpenDocument and Numbers each keep one of these.
-_OF_WORKBOOKS = ("[Content_Types].xml", "xl/workbook.xml", "mimetype", "Index/Document.iwa")
 _HIDDEN = (".", "~$", "__macosx")
 _NOTES = ("readme", "license", "licence", "thumbs.db", "desktop.ini")
-_ENCRYPTED, _NAMED_IN_UTF8 = 0x1, 0x800
 
 
 class Archive(Folder):
@@ -30,24 +23,19 @@ class Archive(Folder):
         super().__init__(limits, encoding)
         self._whole = Source(name, limits)
         with self._whole.placing_errors():
-            try:
-                self._zip = ZipFile(io.BytesIO(data))
-            except _DAMAGE:
-                raise FormatError(_DAMAGED) from None
-            files = [each for each in self._zip.infolist() if not each.filename.endswith(("/", "\\"))]
-            self._members: dict[PurePath, ZipInfo] = {_path_of(each): each for each in files}
-            if len(self._members) < len(files):
-                raise FormatError("two files in it have the same name. Unpack it, and keep one.")
-            if any(PurePosixPath(name) in self._members for name in _OF_WORKBOOKS):
-                raise FormatError("this is a workbook or another office document. Save each sheet as CSV.")
+            self._zip = Zip(data)
 
-    def model(self) -> Source | Network:
+    def model(self, home: Path | None) -> Source | Network:
         """The only file that can be a model or, among UVL files, the only one that no other imports.
 
-        Several tables in one folder have no such file, so they are read here.
+        Several tables in one folder have no such file, so they are read here. So is a workbook, which may be
+        the zip file itself: then its pictures lie in the folder `home`.
         """
-        files = [path for path in self._members if not _is_incidental(path)]
-        models = [path for path in files if format_of(path)] or files
+        if is_office_document(self._zip):
+            return read_workbook(self._zip, self._whole, home)
+        files = [path for path in self._zip.members if not _is_incidental(path)]
+        workbooks = [path for path in files if path.suffix.lower() in WORKBOOK_SUFFIXES]
+        models = [path for path in files if format_of(path)] or workbooks or files
         formats = set(map(format_of, models))
         if len(models) > 1 and formats == {"uvl"}:
             imported = _imported_by([self.open(path) for path in models])
@@ -68,27 +56,21 @@ class Archive(Folder):
         if are_tables and (others := [path for path in files if not format_of(path)]):
             read = f"{models[0]} is" if len(models) == 1 else "the tables are"
             self._whole.warn(f"{read} read as the whole model, and {others[0]} is not read.")
+        if models == workbooks:
+            name, data = self._read(models[0])
+            return read_workbook(data, Source(name, self._limits), None)
         if len(models) == 1:
             return self.open(models[0])
         tables = [path for path in sorted(models, key=reading_order) if not is_passed_over(path)]
-        return read_tables(map(self.open, tables), self._whole, models[0].parent.name or self._whole.stem)
+        return read_sheets(
+            list(map(self.open, tables)), self._whole, models[0].parent.name or self._whole.stem, None
+        )
 
     def _read(self, path: PurePath) -> tuple[str, bytes]:
-        name, member = f"{self._whole.name}/{path}", self._members.get(path)
+        name = f"{self._whole.name}/{path}"
         with (place := Source(name, self._limits)).placing_errors():
-            if member is None:
-                raise FormatError("no such file.")
-            if member.flag_bits & _ENCRYPTED:
-                raise FormatError("it is encrypted. Unpack it first.")
-            # `zipfile` inflates the others without any bound.
-            if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
-                raise FormatError("it is packed by another method than deflate. Unpack it first.")
-            place.require("bytes", self._size + member.file_size)
-            try:
-                with self._zip.open(member) as stream:
-                    content = io.BytesIO(stream.read(member.file_size + 1))
-            except _DAMAGE:
-                raise FormatError(_DAMAGED) from None
+            place.require("bytes", self._size + self._zip.size_of(path))
+            content = io.BytesIO(self._zip.read(path))
         content.name = name
         return name, read_bytes(content, self._limits)
 
@@ -104,15 +86,6 @@ def _imported_by(sources: list[Source]) -> set[Source]:
         with source.placing_errors():
             check_imports(source, [], checked)
     return {each.source for source in sources for each in source.parsed(open_imports).values()}
-
-
-def _path_of(member: ZipInfo) -> PurePosixPath:
-    name = member.filename
-    # Many tools write UTF-8 without saying so.
-    if not member.flag_bits & _NAMED_IN_UTF8:
-        with suppress(UnicodeError):
-            name = name.encode("cp437").decode()
-    return PurePosixPath(unicodedata.normalize("NFC", name).replace("\\", "/"))
 
 
 def _is_incidental(path: PurePath) -> bool:

@@ -7,13 +7,13 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from viadom.errors import FormatError
-from viadom.formats.csv.reader import read_folder
+from viadom.formats.catalogue import is_option_list, read_folder, read_sheets, read_workbook
 from viadom.formats.folders import DiskFolder
 from viadom.formats.foreign import refuse_foreign_text, refuse_foreign_xml
 from viadom.formats.format import Format
 from viadom.formats.limits import DEFAULT_LIMITS, Limits
 from viadom.formats.registry import FORMATS, format_of
-from viadom.formats.source import ZIP_MARKS, Readable, Source, as_source, name_of, read_bytes
+from viadom.formats.source import COMPOUND_MARK, ZIP_MARKS, Readable, Source, as_source, name_of, read_bytes
 from viadom.models.network import Network
 
 
@@ -37,7 +37,7 @@ def load(
     prices: Readable | None = None,
     price_attribute: str | None = None,
 ) -> Network:
-    """The network in a file, a zip file, a folder of CSV tables, a binary stream, or "-" for standard input.
+    """The network in a file, a workbook, a zip file, a folder of CSV files, a binary stream, or "-" for standard input.
 
     The format and the compression are found from the content. `encoding` is for text that is not Unicode.
     Prices come from the WCSP file `prices`, or from the numeric attribute `price_attribute` of a feature model.
@@ -57,22 +57,30 @@ def _model(source: Readable, limits: Limits, encoding: str | None) -> Network:
         if isinstance(source, str | os.PathLike) and source != "-" and os.path.isdir(source):  # noqa: PTH112
             return read_folder(Path(source), limits, encoding)
         with ExitStack() as folders:
-            opened = _open(source, limits, encoding, folders)
+            is_path = isinstance(source, str | os.PathLike) and source != "-"
+            home = Path(name_of(source)).parent if is_path else None
+            opened = _open(source, home, limits, encoding, folders)
             if isinstance(opened, Network):
                 return opened
             with opened.placing_errors():
-                return _format_of(opened).read(opened)
+                found = _format_of(opened)
+                if found is not FORMATS["csv"] or not is_option_list(opened):
+                    return found.read(opened)
+            return read_sheets([opened], opened, opened.stem, home)
 
 
-def _open(given: Readable, limits: Limits, encoding: str | None, folders: ExitStack) -> Source | Network:
+def _open(
+    given: Readable, home: Path | None, limits: Limits, encoding: str | None, folders: ExitStack
+) -> Source | Network:
     name, data = name_of(given), read_bytes(given, limits)
+    if data.startswith(COMPOUND_MARK):
+        return read_workbook(data, Source(name, limits), home)
     if data.startswith(ZIP_MARKS):
         from viadom.formats.archives import Archive
 
-        return folders.enter_context(closing(Archive(data, name, limits, encoding))).model()
-    if isinstance(given, str | os.PathLike) and given != "-":
-        path = Path(given)
-        return folders.enter_context(closing(DiskFolder(path.parent, limits, encoding))).add(path, name, data)
+        return folders.enter_context(closing(Archive(data, name, limits, encoding))).model(home)
+    if home is not None:
+        return folders.enter_context(closing(DiskFolder(home, limits, encoding))).add(Path(name), name, data)
     return as_source(data, name, limits, encoding)
 
 
@@ -98,6 +106,6 @@ def _format_of(source: Source) -> Format:
         cure = f" As a table, it fails{f' at line {source.line}' if source.line else ''}: {error}"
     source.line = None
     if named is None:
-        *others, last = (each.title for each in FORMATS.values())
+        *others, last = *(each.title for each in FORMATS.values()), "workbooks"
         raise FormatError(f"the format is not recognised. viadom reads {', '.join(others)} and {last}.{cure}")
     return named

@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Any, TypeAlias, TypeVar
+from typing import IO, Any, ClassVar, TypeAlias, TypeVar
 
 from viadom.errors import FormatError, InputError, LimitError, ViadomWarning
 from viadom.formats.limits import DEFAULT_LIMITS, Limits, require_within
@@ -43,7 +43,8 @@ _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,40}encoding\s*=\s*["']([A-Z
 # Control characters, the marks that reverse text, and lone surrogates.
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
-_WORKBOOKS = (*ZIP_MARKS, b"\xd0\xcf\x11\xe0")
+#: The container of xls, and of any encrypted workbook.
+COMPOUND_MARK = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(eq=False)
@@ -58,6 +59,8 @@ class Source:
     #: Opens a file by the parts of its path from this one's folder. A stream has no folder.
     beside: Callable[[Sequence[str]], "Source"] | None = None
     _parsed: dict[object, Any] = field(default_factory=dict)
+    #: What messages call a line.
+    unit: ClassVar[str] = "line"
 
     def parsed(self, parse: Callable[["Source"], _Parsed]) -> _Parsed:
         """`parse(self)`, worked out once, since a format may have to parse a file to recognise it."""
@@ -97,7 +100,19 @@ class Source:
     def _placed(self, message: str) -> str:
         if len(message) > 600:
             message = f"{message[:300]} ... {message[-250:]}"
-        return printable(f"{self.name}{f', line {self.line}' if self.line else ''}: {message}")
+        return printable(f"{self.name}{f', {self.unit} {self.line}' if self.line else ''}: {message}")
+
+
+@dataclass(eq=False)
+class Worksheet(Source):
+    """One sheet of a workbook. Its `name` tells both, and its `line` is a row."""
+
+    title: str = ""
+    unit: ClassVar[str] = "row"
+
+    @property
+    def stem(self) -> str:
+        return self.title
 
 
 def printable(text: str) -> str:
@@ -123,7 +138,7 @@ def read_bytes(given: Readable, limits: Limits) -> bytes:
 def as_source(data: bytes, name: str, limits: Limits, encoding: str | None) -> Source:
     source = Source(name, limits)
     with source.placing_errors():
-        if data.startswith(_WORKBOOKS):
+        if data.startswith((*ZIP_MARKS, COMPOUND_MARK)):
             raise FormatError("this is a workbook or a zip archive. Save each sheet as CSV, or unpack it.")
         # Old editors end a file with Ctrl-Z, and joining files can double a byte-order mark.
         text = _decoded(data, encoding, source).lstrip("\ufeff").rstrip("\x1a")
@@ -131,10 +146,14 @@ def as_source(data: bytes, name: str, limits: Limits, encoding: str | None) -> S
             raise FormatError("this is not a text file: it holds a zero byte.")
         if not text or text.isspace():
             raise FormatError("the file is empty.")
-    # Names that look the same must be the same, whichever way an accent or a space is stored.
-    text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
-    source.text = text.replace("\r\n", "\n").replace("\r", "\n")
+    source.text = normalised(text)
     return source
+
+
+def normalised(text: str) -> str:
+    """Names that look the same must be the same, whichever way an accent, a space or a line break is stored."""
+    text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_text(source: Readable, *, limits: Limits = DEFAULT_LIMITS, encoding: str | None = None) -> str:

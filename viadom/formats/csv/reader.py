@@ -1,35 +1,32 @@
-"""Reads a catalogue: sheets of allowed or forbidden combinations, under headers of variable names."""
+"""Reads tables of allowed or forbidden combinations. With no option list, their cells declare the values."""
 
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import count, product
-from pathlib import Path, PurePath
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from viadom.errors import FormatError
-from viadom.formats.csv.sheets import Row, Sheet, cleaned, parse_sheet, plain_columns
+from viadom.formats.csv.sheets import Row, Sheet, check_names, cleaned, parse_sheet, plain_columns, sheet_of
 from viadom.formats.draft import Draft
+from viadom.formats.grids import Flaw, Grid, cell_name, numbered
 from viadom.formats.integers import LARGEST
-from viadom.formats.limits import Limits
-from viadom.formats.source import Source, read_source, uncompressed
+from viadom.formats.source import Source
 from viadom.models.constraints import ANY, STAR, Cell, Relation, Table
 from viadom.models.network import Network
 from viadom.models.values import Value, in_order
 
 TABLE_SUFFIXES = (".csv", ".tsv")
-#: Files that may hold a table, and so are not passed over in silence.
-_OTHER_SHEETS = (".txt", ".xls", ".xlsx", ".ods", ".numbers")
 _NEGATIONS = frozenset({"not", "no", "non", "never", "without"})
-_BAR = re.compile(r"(?<!\\)\|")
+BAR = re.compile(r"(?<!\\)\|")
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,15}")
 
 
-class _Grid(NamedTuple):
+class _Plain(NamedTuple):
     """A plain table, column by column: the header on line 1, and one value in each cell."""
 
     header: tuple[str, ...]
@@ -40,7 +37,7 @@ class _Grid(NamedTuple):
     header_line: int = 1
 
 
-def _grid_of(source: Source) -> _Grid | None:
+def _plain_table(source: Source) -> _Plain | None:
     if (plain := plain_columns(source)) is None:
         return None
     (header, columns), cells = plain, []
@@ -50,67 +47,71 @@ def _grid_of(source: Source) -> _Grid | None:
         codes[place] = np.fromiter(map(numbers.__getitem__, column), np.int32, len(column))
         cells.append(list(map(cleaned, numbers)))
     is_plain = all(map(all, cells)) and "|" not in source.text and header[0] not in cells[0]
-    return _Grid(header, cells, codes) if is_plain else None
+    return _Plain(header, cells, codes) if is_plain else None
+
+
+def _table_in(grid: Grid) -> Sheet | _Plain:
+    """What a workbook's sheet would read as if it were saved as CSV. A merged cell counts for each of its rows."""
+    grid.spread(area._replace(right=area.left + 1) for area in grid.merged)
+    source, texts, (height, width) = grid.source, grid.texts, grid.codes.shape
+    header = tuple(grid.row(0))
+    is_full = height > 1 and width > 1 and grid.codes.all() and not any("|" in text for text in texts)
+    if is_full and not (grid.codes[1:, 0] == grid.codes[0, 0]).any():
+        source.line = 1
+        check_names(header, set())
+        _refuse_flaws(grid, 0)
+        cells, codes = [], np.empty((width, height - 1), np.int32)
+        for place, column in enumerate(grid.codes[1:].T):
+            distinct, _, codes[place] = numbered(column)
+            cells.append([texts[code] for code in distinct])
+        return _Plain(header, cells, codes)
+    rows = (
+        Row(row + 1, tuple(grid.row(row)) if filled else ())
+        for row, filled in enumerate(grid.codes.any(axis=1))
+    )
+    sheet = sheet_of(rows, source, set())
+    _refuse_flaws(grid, sheet.header_line - 1)
+    return sheet
+
+
+def _refuse_flaws(grid: Grid, top: int) -> None:
+    if flaws := [code for code, text in enumerate(grid.texts) if isinstance(text, Flaw)]:
+        for row, column in np.argwhere(np.isin(grid.codes[top:], flaws))[:1].tolist():
+            flaw = grid.row(top + row)[column]
+            assert isinstance(flaw, Flaw)
+            grid.source.line = None
+            raise FormatError(f"in {cell_name(top + row, column)}, {flaw.reason}")
 
 
 def read_table(source: Source) -> Network:
-    catalogue = _Catalogue(Draft(source))
-    catalogue.add(source, _grid_of(source) or source.parsed(parse_sheet))
-    return catalogue.network(source.stem)
+    tables = _Tables(Draft(source))
+    tables.add(source, _plain_table(source) or source.parsed(parse_sheet))
+    return tables.network(source.stem)
 
 
-def read_folder(folder: Path, limits: Limits, encoding: str | None) -> Network:
-    whole = Source(str(folder), limits)
-    with whole.placing_errors():
-        paths = list(_table_files(folder, whole))
-        if not paths:
-            raise FormatError("the folder has no .csv or .tsv file.")
-    return read_tables((read_source(path, limits, encoding) for path in paths), whole, folder.resolve().name)
-
-
-def read_tables(sources: Iterable[Source], whole: Source, name: str) -> Network:
-    """One model, in which every table must hold. `whole` is the folder or the zip file that holds them."""
-    sheets, size = [], 0
-    for source in sources:
+def read_tables(given: Iterable[Source | Grid], whole: Source, name: str) -> Network:
+    """One model, in which every table must hold. `whole` is the folder, zip file or workbook that holds them."""
+    sheets: list[tuple[Source, Sheet | _Plain]] = []
+    for each in given:
+        source = each.source if isinstance(each, Grid) else each
         with source.placing_errors():
-            source.require("bytes", size := size + len(source.text))
-            sheets.append((source, _grid_of(source) or parse_sheet(source)))
+            sheet = (
+                _table_in(each) if isinstance(each, Grid) else _plain_table(each) or each.parsed(parse_sheet)
+            )
+        sheets.append((source, sheet))
     columns = {each.casefold() for _, sheet in sheets if len(sheet.header) > 1 for each in sheet.header}
-    catalogue = _Catalogue(Draft(whole))
+    tables = _Tables(Draft(whole))
     for source, sheet in sheets:
         with source.placing_errors():
-            catalogue.add(
-                source, sheet if isinstance(sheet, _Grid) else _under_its_title(sheet, columns, source)
+            tables.add(
+                source, sheet if isinstance(sheet, _Plain) else _under_its_title(sheet, columns, source)
             )
     with whole.placing_errors():
-        return catalogue.network(name)
+        return tables.network(name)
 
 
-def reading_order(path: PurePath) -> tuple[str, str]:
-    return path.name.casefold(), path.name
-
-
-def is_passed_over(path: PurePath) -> bool:
-    """Whatever its suffix, it is no part of the catalogue that it lies in."""
-    return path.name.lower().startswith((".", "~$", "readme", "license.txt"))
-
-
-def _table_files(folder: Path, whole: Source) -> Iterator[Path]:
-    try:
-        paths = sorted(folder.iterdir(), key=reading_order)
-    except OSError as error:
-        raise FormatError(f"cannot be read: {error.strerror}.") from None
-    tables = {
-        uncompressed(path).stem for path in paths if uncompressed(path).suffix.lower() in TABLE_SUFFIXES
-    }
-    for path in paths:
-        name = uncompressed(path)
-        if is_passed_over(path) or not path.is_file():
-            continue
-        if name.suffix.lower() in TABLE_SUFFIXES:
-            yield path
-        elif name.suffix.lower() in _OTHER_SHEETS and name.stem not in tables:
-            whole.warn(f"{path.name} is not read. If it is a table, save it as .csv.")
+def unescaped(word: str) -> str:
+    return "*" if word == "\\*" else word.replace("\\|", "|")
 
 
 def _under_its_title(sheet: Sheet, columns: set[str], source: Source) -> Sheet:
@@ -125,7 +126,7 @@ def _under_its_title(sheet: Sheet, columns: set[str], source: Source) -> Sheet:
     return Sheet(sheet.name, (*sheet.titles, *sheet.header), (name,), line, sheet.rows[1:])
 
 
-def _is_forbidden(source: Source, sheet: Sheet | _Grid) -> bool:
+def _is_forbidden(source: Source, sheet: Sheet | _Plain) -> bool:
     for label in (source.stem, *sheet.titles):
         words = re.findall(r"[^\W_]+", label.casefold())
         if "forbidden" in words:
@@ -138,7 +139,7 @@ def _is_forbidden(source: Source, sheet: Sheet | _Grid) -> bool:
     return False
 
 
-class _Catalogue:
+class _Tables:
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         #: The first spelling of each variable, by its name in folded case.
@@ -149,7 +150,7 @@ class _Catalogue:
         self._meanings: dict[str, dict[str, Cell]] = {}
         self._warned: set[tuple[str, str]] = set()
 
-    def add(self, source: Source, sheet: Sheet | _Grid) -> None:
+    def add(self, source: Source, sheet: Sheet | _Plain) -> None:
         source.line = None
         forbidden = _is_forbidden(source, sheet)
         source.line = sheet.header_line
@@ -159,13 +160,13 @@ class _Catalogue:
             )
         columns = tuple(self._variable(name, source) for name in sheet.header)
         relation = (
-            self._of_grid(sheet, columns, source)
-            if isinstance(sheet, _Grid)
+            self._of_plain(sheet, columns, source)
+            if isinstance(sheet, _Plain)
             else self._of_rows(sheet, columns, source)
         )
         self._draft.post(Table(columns, relation, forbidden, source.stem))
 
-    def _of_grid(self, grid: _Grid, columns: tuple[str, ...], source: Source) -> Relation:
+    def _of_plain(self, grid: _Plain, columns: tuple[str, ...], source: Source) -> Relation:
         self._draft.spend("terms", grid.codes.size)
         values = []
         for variable, words, codes in zip(columns, grid.cells, grid.codes):
@@ -211,7 +212,7 @@ class _Catalogue:
     ) -> list[tuple[Cell, ...]]:
         for text, variable, known in zip(row.cells, columns, meanings):
             if text not in known:
-                words = [word.strip() for word in _BAR.split(text)]
+                words = [word.strip() for word in BAR.split(text)]
                 if not all(words):
                     cause = f"{text!r} lacks a value beside a |" if text else "a cell is blank or missing"
                     raise FormatError(f'{cause}. Fill in "{variable}", or write * for any value.')
@@ -221,7 +222,7 @@ class _Catalogue:
     def _value(self, word: str, variable: str, source: Source) -> Cell:
         if word == "*":
             return ANY
-        text = "*" if word == "\\*" else word.replace("\\|", "|")
+        text = unescaped(word)
         is_integer = _PLAIN_INTEGER.fullmatch(text) and abs(int(text)) <= LARGEST
         value = self._values[variable].setdefault(text.casefold(), int(text) if is_integer else text)
         self._note_spelling(text, str(value), source)

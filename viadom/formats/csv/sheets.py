@@ -3,14 +3,15 @@
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.util import find_spec, module_from_spec
 from itertools import islice
 from typing import Any, NamedTuple
 
 from viadom.errors import FormatError
+from viadom.formats.grids import Grid
 from viadom.formats.limits import DEFAULT_LIMITS, Limits
 from viadom.formats.source import Readable, Source, printable, read_source
 
@@ -24,6 +25,8 @@ _PLAINLY_A_TITLE = re.compile(r"#|forbidden(:|$)", re.IGNORECASE)
 _FENCE = re.compile(r"```\w*")
 #: How many rows decide the separator and the header.
 _SAMPLE = 200
+#: How many characters are searched for a header of known names.
+_HEAD = 100_000
 
 
 class Row(NamedTuple):
@@ -66,10 +69,15 @@ def as_text_cell(text: str) -> str:
 
 def parse_sheet(source: Source, known_columns: Iterable[str] = ()) -> Sheet:
     known = {name.casefold() for name in known_columns}
+    return sheet_of(_rows(source, _separator(source, known)), source, known)
+
+
+def sheet_of(all_rows: Iterable[Row], source: Source, known: set[str]) -> Sheet:
+    """Finds the titles and the header among the rows of a file or of a workbook's sheet."""
     rows: list[Row] = []
     # The blank rows above each row. Lines would not tell, since a quoted cell can span several.
     gaps, cells = Counter[int](), 0
-    for row in _rows(source, _separator(source, known)):
+    for row in all_rows:
         if any(row.cells) and not (len(row.cells) == 1 and _FENCE.fullmatch(row.cells[0])):
             source.require("terms", cells := cells + len(row.cells))
             rows.append(row)
@@ -83,7 +91,7 @@ def parse_sheet(source: Source, known_columns: Iterable[str] = ()) -> Sheet:
     columns = [place for place, name in enumerate(header.cells) if name]
     names = tuple(header.cells[place] for place in columns)
     source.line = header.line
-    _check_names(names, known)
+    check_names(names, known)
     source.require("terms", len(names) * (len(rows) - start))
     # Sheets that were pasted together repeat their header.
     body = [
@@ -117,11 +125,53 @@ def plain_columns(source: Source) -> tuple[tuple[str, ...], list[list[str]]] | N
     if cells[width :: width + 1].count("\n") != breaks or not all(header):
         return None
     source.line = 1
-    _check_names(header, set())
+    check_names(header, set())
     return header, [cells[width + 1 + column :: width + 1] for column in range(width)]
 
 
+def parse_grid(source: Source, is_known: Callable[[str], bool]) -> Grid:
+    """All the cells. The separator is the one under which some row has the most names that are known."""
+    rows, width = list[list[str]](), 0
+    for cells in _records(source, _telling_separator(source, is_known)[0]):
+        rows.append([] if len(cells) == 1 and _FENCE.fullmatch(cells[0]) else cells)
+        if len(cells) > width or not len(rows) % _SAMPLE:
+            width = max(width, len(cells))
+            source.require("terms", width * len(rows))
+    source.line, lengths = None, list(map(len, rows))
+    padded = [cells if len(cells) == width else cells + [""] * (width - len(cells)) for cells in rows]
+    return replace(Grid.of(source, padded, cleaned), lengths=lengths)
+
+
+def has_header(source: Source, names: Collection[str]) -> bool:
+    """Whether one of the first rows has all these `names`, which are in lower case."""
+    head = source.text[:_HEAD].casefold()
+    if not all(name in head for name in names):
+        return False
+    header = _telling_separator(source, lambda cell: cell.casefold() in names)[1]
+    return {cell.casefold() for cell in header}.issuperset(names)
+
+
+def _telling_separator(source: Source, is_known: Callable[[str], bool]) -> tuple[str, tuple[str, ...]]:
+    """With the header that it gives. Under a header of one name, the best is one that cuts no row."""
+    declared, trials = _DECLARED_SEPARATOR.match(source.text), []
+    start = replace(source, text=source.text[:_HEAD])
+    for separator in declared[1] if declared else _SEPARATORS:
+        rows = list(
+            islice(filter(any, (row.cells for row in _rows(start, separator, strict=False))), _SAMPLE)
+        )
+        header = max(rows, key=lambda cells: sum(map(is_known, cells)), default=())
+        overflowing = sum(any(cells[len(header) :]) for cells in rows)
+        trials.append(((sum(map(is_known, header)), len(header), -overflowing), separator, header))
+    return max(trials, key=lambda trial: trial[0])[1:]
+
+
 def _rows(source: Source, separator: str, strict: bool = True) -> Iterator[Row]:
+    clean = cache(cleaned)
+    return (Row(source.line or 1, tuple(map(clean, cells))) for cells in _records(source, separator, strict))
+
+
+def _records(source: Source, separator: str, strict: bool = True) -> Iterator[list[str]]:
+    """While each is out, `source.line` is the line that it starts on."""
     declared = _DECLARED_SEPARATOR.match(source.text)
     text = "\n" + source.text[declared.end() :] if declared else source.text
     if strict and '" ' in text:
@@ -130,10 +180,10 @@ def _rows(source: Source, separator: str, strict: bool = True) -> Iterator[Row]:
         text = re.sub(cell, r"\1", text, flags=re.MULTILINE)
     csv = _own_csv()
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
-    source.line, clean = 1, cache(cleaned)
+    source.line = 1
     try:
         for cells in reader:
-            yield Row(source.line, tuple(map(clean, cells)))
+            yield cells
             source.line = reader.line_num + 1
     except csv.Error:
         if strict:
@@ -224,7 +274,7 @@ def _first_filled(row: Row) -> int:
     return next(place for place, cell in enumerate(row.cells) if cell)
 
 
-def _check_names(names: tuple[str, ...], known: set[str]) -> None:
+def check_names(names: tuple[str, ...], known: set[str]) -> None:
     if all(map(_NUMBER.fullmatch, names)) and not _recognised(names, known):
         raise FormatError("expected a header of names, but this row holds numbers. Add one above it.")
     for name, times in Counter(name.casefold() for name in names).items():
@@ -241,7 +291,7 @@ def _aligned(row: Row, header: Row, columns: list[int], source: Source) -> Row:
         if cell and (place >= len(header.cells) or not header.cells[place]):
             source.line = row.line
             raise FormatError(
-                f"{cell!r} is in column {place + 1}, which has no name in the header (line {header.line}). "
+                f"{cell!r} is in column {place + 1}, which has no name in the header ({source.unit} {header.line}). "
                 "Name the column, quote a cell that holds a separator, or leave a blank row beneath a title."
             )
     return Row(row.line, tuple(row.cells[place] if place < len(row.cells) else "" for place in columns))

@@ -1,0 +1,59 @@
+"""How people spell names and numbers, in cells and in rules."""
+
+import difflib
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from viadom.errors import FormatError
+from viadom.formats.integers import LARGEST
+from viadom.models.values import Value
+
+#: With a zero in front, as in 007, it is a code and not a number.
+NUMBER = "[-+\u2212]?(?:0|[1-9][0-9]{0,15})(?:[.,][0-9]{1,15})?"
+_NUMBER = re.compile(NUMBER)
+#: Its separator could stand before the thousands. Only 1.125 is safe, since it is kept just as it is written.
+_TWO_WAYS = re.compile("[-+\u2212]?[1-9][0-9]{0,2}(,[0-9]{3}|\\.[0-9]{2}0)")
+_NOT_WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,15})\.[0-9]{0,14}[1-9]")
+_PLAIN_MARKS = str.maketrans("\u2018\u2019\u201c\u201d\u201e\u2013", '\'\'"""-')
+
+
+def folded(text: str) -> str:
+    """Equal for texts that differ only in letter case, in padding, or in the marks that autocorrection puts in."""
+    text = " ".join(text.casefold().split())
+    return text if text.isascii() else text.translate(_PLAIN_MARKS)
+
+
+def number_in(text: str) -> Decimal | None:
+    """The number that all of `text` is, with a decimal point or a decimal comma."""
+    if not _NUMBER.fullmatch(text):
+        return None
+    number = Decimal(text.replace(",", ".").replace("\u2212", "-"))
+    return number if abs(number) <= LARGEST else None
+
+
+def certain_number_in(text: str) -> Decimal | None:
+    """As `number_in`, but it refuses one such as 1,250."""
+    number = number_in(text)
+    if number is not None and _TWO_WAYS.fullmatch(text):
+        raise FormatError(
+            f"{text!r} could be {value_of(number * 1000)} or {value_of(number)}. Write one of those."
+        )
+    return number
+
+
+def value_of(number: Decimal) -> Value:
+    """An integer or, if it is not whole, text with a point."""
+    return int(number) if number == int(number) else f"{number:f}".rstrip("0")
+
+
+def as_number(value: Value) -> Decimal | None:
+    """The inverse of `value_of`."""
+    return Decimal(value) if isinstance(value, int) or _NOT_WHOLE.fullmatch(value) else None
+
+
+def misspelt(text: str, known: Iterable[str]) -> str | None:
+    """The one of the `known` names that `text` is most likely a slip for, if any is that near."""
+    names = {folded(name): name for name in known}
+    nearest = difflib.get_close_matches(folded(text[:200]), names, n=1, cutoff=0.8)
+    return names[nearest[0]] if nearest else None
