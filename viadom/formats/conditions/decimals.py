@@ -76,7 +76,7 @@ class WholeNumbers:
     def _applied(self, name: str, operands: tuple[Any, ...]) -> _Scaled:
         if name in CONNECTIVES:
             return _Scaled(Expression(name, tuple(map(self.condition, operands))))
-        if name in MIRRORED and (values := self._values_in_order(name, *operands)):
+        if name in MIRRORED and (values := self._values_in_order(name, *operands)) is not None:
             return _Scaled(values)
         if name == "if":
             branches, places = self._aligned(operands[1:])
