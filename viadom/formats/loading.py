@@ -14,6 +14,7 @@ from viadom.formats.format import Format
 from viadom.formats.limits import DEFAULT_LIMITS, Limits
 from viadom.formats.registry import FORMATS, format_of
 from viadom.formats.source import COMPOUND_MARK, ZIP_MARKS, Readable, Source, as_source, name_of, read_bytes
+from viadom.formats.trees import relying_on_attributes
 from viadom.models.network import Network
 
 
@@ -42,7 +43,8 @@ def load(
     The format and the compression are found from the content. `encoding` is for text that is not Unicode.
     Prices come from the WCSP file `prices`, or from the numeric attribute `price_attribute` of a feature model.
     """
-    network = _model(source, limits, encoding)
+    with relying_on_attributes(price_attribute is not None):
+        network = _model(source, limits, encoding)
     if prices is None and price_attribute is None:
         return network
     from viadom.formats.pricing import with_prices_from

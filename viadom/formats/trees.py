@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import groupby
@@ -18,6 +20,20 @@ from viadom.models.features import Feature, FeatureGroup
 _Content = TypeVar("_Content")
 
 NUMBER = re.compile(r"[+-]?([0-9]++(\.[0-9]*+)?|\.[0-9]++)([eE][+-]?[0-9]{1,3})?")
+
+
+_ATTRIBUTES_MATTER = ContextVar("attributes_matter", default=False)
+attributes_matter = _ATTRIBUTES_MATTER.get
+
+
+@contextmanager
+def relying_on_attributes(is_so: bool) -> Iterator[None]:
+    """Where attributes are to be prices, a reader must not pass over one that it cannot read."""
+    before = _ATTRIBUTES_MATTER.set(is_so)
+    try:
+        yield
+    finally:
+        _ATTRIBUTES_MATTER.reset(before)
 
 
 class Line(NamedTuple, Generic[_Content]):

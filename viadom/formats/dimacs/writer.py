@@ -4,10 +4,11 @@ Every auxiliary variable is a function of the others, so the number of solutions
 """
 
 import math
+import warnings
 from collections.abc import Iterator
 from itertools import product
 
-from viadom.errors import FormatError, ModelError
+from viadom.errors import FormatError, ModelError, ViadomWarning
 from viadom.flat import Encoding, flatten
 from viadom.formats.draft import distinct_names
 from viadom.formats.source import printable
@@ -52,6 +53,9 @@ def write_dimacs(network: Network) -> str:
         *map(_naming, range(1, count + 1), [*names, *[None] * (count - len(names))]),
         f"p cnf {count} {len(clauses)}",
     ]
+    if network.prices is not None:
+        remark = "The prices are left out: DIMACS has no place for them. Write XCSP3 to keep them."
+        warnings.warn(remark, ViadomWarning, stacklevel=2)
     return "\n".join([*lines, *(" ".join(map(str, [*clause, 0])) for clause in clauses), ""])
 
 

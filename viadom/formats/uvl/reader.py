@@ -10,7 +10,7 @@ from viadom.errors import FormatError
 from viadom.formats.draft import BOOLEAN, Draft
 from viadom.formats.integers import LARGEST
 from viadom.formats.source import Source
-from viadom.formats.trees import Block, as_rule
+from viadom.formats.trees import Block, as_rule, attributes_matter
 from viadom.formats.uvl.attributes import Braces
 from viadom.formats.uvl.document import Tokens, check_imports, open_imports, parse_document
 from viadom.formats.uvl.formulas import parse_formula, spelt
@@ -65,7 +65,7 @@ class _Reader:
         root = self._tree(_Module(self._source), 1)
         self._draft.post(*tree_constraints(root))
         rules = [rule for module, top in self._modules for rule in self._rules(module, self._features[top])]
-        self._report_malformed(is_fatal=False)
+        self._report_malformed(is_fatal=attributes_matter())
         if self._integers:
             self._bound_integers(root, rules)
         return self._draft.network(features=root)
@@ -165,7 +165,7 @@ class _Reader:
         return attributes
 
     def _report_malformed(self, is_fatal: bool) -> None:
-        """It can change the products only in a model whose constraints read attributes."""
+        """It matters only where constraints read attributes, or prices are taken from them."""
         if self._malformed is None:
             return
         module, line, spelling = self._malformed

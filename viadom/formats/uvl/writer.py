@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterator
 from itertools import groupby
 
 from viadom.errors import FormatError, ViadomWarning
+from viadom.formats.price_attributes import USUAL_NAME, amounts_by_feature, with_price_attribute
 from viadom.formats.source import printable
 from viadom.formats.uvl.spelling import Speller, Unspellable, spelt_attributes, spelt_name
 from viadom.models.catalogue.basic import all_of, any_of
@@ -13,6 +14,7 @@ from viadom.models.constraints import Clause, Constraint
 from viadom.models.expressions import Expression, Predicate, Variable, structure
 from viadom.models.features import Attribute, Feature, features_in, tree_constraints
 from viadom.models.network import Network
+from viadom.models.prices import Prices
 
 _CURE = "Write XCSP3 or DIMACS instead."
 
@@ -21,6 +23,7 @@ def write_uvl(network: Network) -> str:
     if (root := network.features) is None:
         raise FormatError(f"UVL needs a feature tree, and this model has none. {_CURE}")
     _check_variables(network, root)
+    root, remark = _with_prices(root, network.prices) if network.prices else (root, "")
     speller, rules = Speller(root), []
     for constraint in _across_the_tree(network, root):
         try:
@@ -33,7 +36,22 @@ def write_uvl(network: Network) -> str:
     if rules:
         lines += ["", "constraints", *(f"\t{rule}" for rule in rules)]
     _warn_of_dots(root)
+    if remark:
+        warnings.warn(remark, ViadomWarning, stacklevel=2)
     return "\n".join([*lines, ""])
+
+
+def _with_prices(root: Feature, prices: Prices) -> tuple[Feature, str]:
+    """The tree with its prices in an attribute, and anything that the user should hear of that."""
+    if (amounts := amounts_by_feature(prices, root)) is None:
+        return root, (
+            "The prices are left out: UVL has a place only for what each single feature costs. "
+            "Write XCSP3 to keep them."
+        )
+    root, added = with_price_attribute(root, amounts)
+    if added in (None, USUAL_NAME):
+        return root, ""
+    return root, f"The attribute {USUAL_NAME!r} holds other values, so the prices are in {added!r}."
 
 
 def _warn_of_dots(root: Feature) -> None:

@@ -1,4 +1,4 @@
-"""What XCSP3 cannot spell: names with spaces, strings among integers, a domain's own order.
+"""What XCSP3 cannot spell: names with spaces, strings among integers, a domain's own order, prices.
 
 The writer respells the network, and notes how in the attribute `note` of `<instance>`. Other tools see a
 plain instance; our reader undoes the respelling.
@@ -8,19 +8,23 @@ import json
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from itertools import count, groupby
 from typing import Any, Self
 
 from viadom.errors import FormatError
 from viadom.formats.functional import OPERATORS
+from viadom.formats.xcsp3.prices import prices_as_json, prices_from_json, within_domains
 from viadom.models.catalogue.paths import Automaton
 from viadom.models.constraints import Clause, Constraint, Relation, Table
 from viadom.models.expressions import Expression, Predicate, Variable, nodes
 from viadom.models.network import Network
+from viadom.models.prices import Prices
 from viadom.models.values import Value, in_order
 
-_MARK, _VERSION = "viadom ", 1
+_MARK = "viadom "
+#: A legend has the later version only if it holds prices, which a reader of the first would drop in silence.
+_PLAIN_VERSION, _PRICED_VERSION = 1, 2
 _RESERVED = OPERATORS | {"true", "false", "others"}
 _IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _CELL = re.compile(rf"({_IDENTIFIER.pattern})((?:\[(?:0|[1-9][0-9]{{0,8}})\])+)")
@@ -34,6 +38,8 @@ class Legend:
     values: list[tuple[Value, Value]]
     #: By their true names, the domains that the file cannot give in their own order.
     domains: dict[str, list[Value]]
+    #: In the true names and values.
+    prices: Prices | None = None
 
     @classmethod
     def of(cls, network: Network) -> Self:
@@ -45,36 +51,50 @@ class Legend:
             if isinstance(written[0], int) and written != in_order(written):
                 disordered[name] = list(domain)
         names = {written: name for name, written in ids.items() if written != name}
-        return cls(names, [(written, value) for value, written in codes.items()], disordered)
+        prices = network.prices and within_domains(network.prices, network.domains)
+        return cls(names, [(written, value) for value, written in codes.items()], disordered, prices)
 
     @classmethod
     def parse(cls, note: str) -> Self | None:
         if not note.startswith(_MARK + "{"):
             return None
         try:
-            match json.loads(note.removeprefix(_MARK)):
-                case {"version": version} if version != _VERSION:
+            match document := json.loads(note.removeprefix(_MARK)):
+                case {"version": version} if version not in (_PLAIN_VERSION, _PRICED_VERSION):
                     raise FormatError("a newer viadom wrote this file. Upgrade to read it.")
                 case {"names": dict(names), "values": list(pairs), "domains": dict(domains)}:
                     lists = [*pairs, *domains.values()]
                     plain = all(type(value) in (int, str) for values in lists for value in values)
                     if plain and all(isinstance(name, str) for name in names.values()):
-                        return cls(names, list(dict(pairs).items()), domains)
+                        is_priced = document.get("version") == _PRICED_VERSION
+                        prices = prices_from_json(document.get("prices")) if is_priced else None
+                        return cls(names, list(dict(pairs).items()), domains, prices)
         except FormatError:
             raise
         except (TypeError, ValueError):
             pass
-        raise FormatError("the note of <instance>, which holds the true names, is damaged. Remove it.")
+        raise FormatError(
+            "the note of <instance>, which holds the true names and any prices, is damaged. Remove it."
+        )
 
     def __str__(self) -> str:
-        return _MARK + json.dumps({"version": _VERSION, **asdict(self)})
+        document = {
+            "version": _PLAIN_VERSION,
+            "names": self.names,
+            "values": self.values,
+            "domains": self.domains,
+        }
+        if self.prices is not None:
+            document |= {"version": _PRICED_VERSION, "prices": prices_as_json(self.prices)}
+        return _MARK + json.dumps(document)
 
     def respelt(self, network: Network) -> Network:
         names = {name: written for written, name in self.names.items()}
         return _translated(network, names, {value: written for written, value in self.values}, {})
 
     def restored(self, network: Network) -> Network:
-        return _translated(network, self.names, dict(self.values), self.domains)
+        network = _translated(network, self.names, dict(self.values), self.domains)
+        return network.with_prices(self.prices) if self.prices else network
 
 
 def split_cell(name: str) -> tuple[str, tuple[int, ...]]:
