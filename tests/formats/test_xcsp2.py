@@ -43,7 +43,7 @@ def test_each_constraint_has_its_meaning(arguments, meaning):
         (XCSP2.replace("2 3 <", "2 <"), "line 9: the tuple '2' has 1 values, not 2"),
         (XCSP2.replace("1 2 |", "1 | 2"), "line 8: the tuple '1' has 1 values"),
         (XCSP2.replace('"conflicts"', '"soft"'), "line 10: .*'soft' are not supported"),
-        (XCSP2.replace('"CSP"', '"WCSP"'), "'WCSP' are not supported"),
+        (XCSP2.replace('"CSP"', '"QCSP"'), "'QCSP' are not supported"),
         (with_constraint("R", "", "A Z"), "line 16: Unknown variable 'Z'"),
         (with_constraint("R"), "line 16: .*has rows of 2 values"),
         (with_constraint("Q"), "line 16: Unknown relation or predicate 'Q'"),

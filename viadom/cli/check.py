@@ -8,7 +8,7 @@ from viadom import Progress, Status, Undecided, Value
 from viadom.cli import options
 from viadom.cli.conflicts import Judge, values_in
 from viadom.cli.exits import finish
-from viadom.cli.inputs import parse_limits, read_model, reading
+from viadom.cli.inputs import reading
 from viadom.cli.orders import Order, OrderSheet, read_orders
 from viadom.cli.parameters import Argument, Option
 from viadom.cli.terminal import note, print_json, progress_bar, say, table
@@ -49,7 +49,7 @@ class _Verdicts:
 
 
 def check(
-    file: options.File,
+    model: options.Model,
     orders: Annotated[
         str,
         Argument(metavar="ORDERS", help="A CSV file with variables as columns. A blank or * is open."),
@@ -58,16 +58,14 @@ def check(
     timeout: options.Timeout = None,
     show_all: options.All = False,
     as_json: options.Json = False,
-    limit: options.Limit = None,
-    encoding: options.Encoding = None,
     orders_encoding: Annotated[
         str | None, Option(metavar="NAME", help="The encoding of ORDERS, if it differs from FILE's.")
     ] = None,
 ) -> None:
     """Say which orders are feasible, and why the others are not."""
-    network = read_model(file, limit, encoding)
+    network = model.read()
     with reading(orders):
-        sheet = read_orders(orders, network, parse_limits(limit), orders_encoding or encoding)
+        sheet = read_orders(orders, network, model.limits, orders_encoding or model.encoding)
     _warn(sheet)
     verdicts = _Verdicts(rows := sheet.orders)
     with suppress(Undecided, KeyboardInterrupt), progress_bar("Checking") as progress:
@@ -77,7 +75,7 @@ def check(
         ignored = {"ignored_columns": sheet.ignored_columns, "ignored_lines": sheet.ignored_lines}
         print_json({"status": verdicts.status.value, **counts, "infeasible": verdicts.infeasible, **ignored})
     elif verdicts.status is Status.INCONSISTENT:
-        say("No row is feasible, because the model has no solution.", pointer_to_explain(file))
+        say("No row is feasible, because the model has no solution.", pointer_to_explain(model))
     else:
         say(*_report(verdicts, show_all))
     finish(verdicts.status)

@@ -10,7 +10,7 @@ import viadom
 from viadom import DEFAULT_MEMORY_LIMIT, Comparison, InputError, Network, Value
 from viadom.cli import options
 from viadom.cli.exits import ExitStatus, finish
-from viadom.cli.inputs import parse_assignments, parse_level, parse_oracle, read_model
+from viadom.cli.inputs import parse_assignments, parse_level, parse_oracle
 from viadom.cli.outputs import require_writable
 from viadom.cli.parameters import Argument, Option
 from viadom.cli.terminal import note, print_json, progress_bar, say
@@ -26,6 +26,7 @@ def compare(
     files: Annotated[
         list[str], Argument(metavar="FILE...", help="Models in any format, or folders of them.")
     ],
+    reading: options.Reading,
     level: Annotated[
         list[str] | None,
         Option("--level", metavar="LEVEL", help="As in enforce. Repeatable; gic by default."),
@@ -66,8 +67,6 @@ def compare(
     plot: Annotated[str | None, Option(metavar="FILE", help="Draw a .png, .svg or .pdf.")] = None,
     as_csv: Annotated[bool, Option("--csv", help="Print the cells as CSV.")] = False,
     as_json: options.Json = False,
-    limit: options.Limit = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Set levels, oracles and algorithms side by side."""
     if as_csv and as_json:
@@ -77,7 +76,7 @@ def compare(
     _require_outputs([plot, save_baseline, resume], files)
     expected = None if baseline is None else Baseline.load(baseline)
     levels, oracles = _named(level or ["gic"], parse_level), _named(oracle or ["auto"], parse_oracle)
-    networks = {name: read_model(file, limit, encoding) for name, file in zip(model_names(files), files)}
+    networks = {name: reading.read_file(file) for name, file in zip(model_names(files), files)}
     with progress_bar("Comparing") as progress:
         comparison = viadom.compare(
             networks,

@@ -10,7 +10,7 @@ import viadom
 from viadom import DEFAULT_MEMORY_LIMIT, Closure, Network, Status, Value
 from viadom.cli import options
 from viadom.cli.exits import finish
-from viadom.cli.inputs import parse_assignments, parse_level, read_model_timed
+from viadom.cli.inputs import parse_assignments, parse_level, parse_variables
 from viadom.cli.parameters import Option
 from viadom.cli.terminal import note, print_json, progress_bar, say, table
 from viadom.cli.wording import (
@@ -28,7 +28,7 @@ _STOPS = {"interrupt": "it was interrupted", "oracle": "the oracle gave up"}
 
 
 def enforce(
-    file: options.File,
+    model: options.Model,
     level: options.Level = "gic",
     oracle: options.Oracle = "auto",
     algorithm: options.Algorithm = None,
@@ -56,12 +56,10 @@ def enforce(
     ] = False,
     show_all: options.All = False,
     as_json: options.Json = False,
-    limit: options.Limit = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Remove the values that a level of consistency rules out."""
     chosen = parse_level(level)
-    network, load_seconds = read_model_timed(file, limit, encoding)
+    network, load_seconds = model.read_timed()
     assignment = parse_assignments(network, assign)
     with nullcontext() if trace else progress_bar(f"Enforcing {level}") as progress:
         closure = viadom.enforce(
@@ -77,7 +75,7 @@ def enforce(
             scheduler=scheduler,
             verify=verify,
             progress=progress,
-            only=None if only is None else _variables(network, only),
+            only=None if only is None else parse_variables(network, only),
             trace=(lambda event: note(str(event))) if trace else None,
         )
     if as_json:
@@ -87,19 +85,13 @@ def enforce(
         if closure.status is Status.INCOMPLETE:
             note(_verdict(closure, level))
     elif closure.status is Status.INCONSISTENT:
-        say(_verdict(closure, level), pointer_to_explain(file, assign))
+        say(_verdict(closure, level), pointer_to_explain(model, assign))
     else:
         is_exact = closure.is_global
         say(*_findings(closure, is_exact, show_all), _verdict(closure, level))
         if verify and closure.status is Status.CONSISTENT:
             say("Every witness and removal is verified.")
     finish(closure.status)
-
-
-def _variables(network: Network, texts: list[str]) -> list[str]:
-    return [
-        name for text in texts for name in ([text] if text in network else map(str.strip, text.split(",")))
-    ]
 
 
 def _core_and_dead(closure: Closure) -> dict[str, list[str]]:

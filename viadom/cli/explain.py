@@ -10,7 +10,7 @@ from viadom import Constraint, Network, Undecided, Value
 from viadom.cli import options
 from viadom.cli.conflicts import Judge, values_in
 from viadom.cli.exits import ExitStatus, finish
-from viadom.cli.inputs import parse_assignments, parse_pair, read_model
+from viadom.cli.inputs import parse_assignments, parse_pair
 from viadom.cli.parameters import Argument
 from viadom.cli.terminal import print_json, progress_bar, say
 from viadom.cli.wording import MOST_ROWS, constraint_as_dict, counted, described, left_out, pairs
@@ -33,7 +33,7 @@ class _Finding:
 
 
 def explain(
-    file: options.File,
+    model: options.Model,
     value: Annotated[
         str | None, Argument(metavar="X=V", help="A value to explain, in place of the whole model.")
     ] = None,
@@ -42,11 +42,9 @@ def explain(
     timeout: options.Timeout = None,
     show_all: options.All = False,
     as_json: options.Json = False,
-    limit: options.Limit = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Say why there is no solution, or none with X=V."""
-    network = read_model(file, limit, encoding)
+    network = model.read()
     assignment = parse_assignments(network, assign)
     finding = _Finding(value={} if value is None else dict([parse_pair(network, value)]))
     with suppress(Undecided, KeyboardInterrupt), progress_bar("Looking for a conflict"):

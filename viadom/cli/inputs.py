@@ -6,7 +6,6 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from decimal import Decimal
-from time import perf_counter
 
 import viadom
 from viadom import InputError, LimitError, Limits, Money, Network, UnknownNameError, Value
@@ -31,11 +30,6 @@ def reading(file: str) -> Iterator[None]:
         raise LimitError(f"{error} The option is --limit NAME=N.") from None
     except MemoryError:
         raise LimitError(f"{file}: too large for the memory that is free.") from None
-
-
-def read_model_timed(file: str, limit: Iterable[str] | None, encoding: str | None) -> tuple[Network, float]:
-    started = perf_counter()
-    return read_model(file, limit, encoding), perf_counter() - started
 
 
 def parse_limits(settings: Iterable[str] | None) -> Limits:
@@ -82,6 +76,14 @@ def parse_level(text: str) -> Level:
 
 def parse_oracle(text: str) -> OracleSpec:
     return viadom.oracles.by_name(text, files=True)
+
+
+def parse_variables(network: Network, texts: Iterable[str]) -> list[str]:
+    """Each text is a variable, or several with commas between them."""
+    names = (
+        name for text in texts for name in ([text] if text in network else map(str.strip, text.split(",")))
+    )
+    return [network[name].name for name in names]
 
 
 def parse_assignments(network: Network, texts: Iterable[str] | None) -> dict[str, Value]:

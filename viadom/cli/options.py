@@ -24,8 +24,8 @@ File = Annotated[
     str,
     Argument(
         metavar="FILE",
-        help="XCSP3, XCSP 2.1, FlatZinc, DIMACS, UVL, FeatureIDE XML, SXFM, a CSV table or a folder of "
-        "those, zipped or not; - is standard input.",
+        help="XCSP3, XCSP 2.1, FlatZinc, DIMACS, UVL, FeatureIDE XML, SXFM, a workbook, a CSV table or a "
+        "folder of those, zipped or not; - is standard input.",
     ),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
@@ -58,6 +58,12 @@ Algorithm = Annotated[
     str | None,
     Option("--algorithm", metavar="NAME", help="gic1 to gic4, or generic: the one for any level."),
 ]
+Values = Annotated[bool, Option("--values", help="Give the figure for each possible value too.")]
+Only = Annotated[
+    list[str] | None,
+    Option("--only", metavar="X", help="Give it for this variable's values, or those of X,Y. Repeatable."),
+]
+Seed = Annotated[int | None, Option("--seed", metavar="N", help="The same seed gives the same result.")]
 All = Annotated[bool, Option("--all", help="Do not cut long lists.")]
 Limit = Annotated[
     list[str] | None,
@@ -93,6 +99,10 @@ class Reading:
     def limits(self) -> Limits:
         return parse_limits(self.limit)
 
+    def read_file(self, file: str) -> Network:
+        """With the budget as a constraint."""
+        return self.load(file).with_budget(self.budget)
+
     def load(self, file: str) -> Network:
         """With its prices, but without the budget."""
         if file == self.prices == "-":
@@ -119,7 +129,7 @@ class Model(Reading):
 
     def read(self) -> Network:
         """With the budget as a constraint."""
-        return self.read_without_budget().with_budget(self.budget)
+        return self.read_file(self.file)
 
     def read_without_budget(self) -> Network:
         """For a configurator, which takes `budget` as a decision."""
@@ -138,12 +148,8 @@ class Model(Reading):
             *(("--limit", each) for each in self.limit or ()),
             ("--encoding", self.encoding),
         ]
-        return shlex.join(
-            [
-                self.file,
-                *(word for pair in settings if pair[1] is not None for word in (pair[0], str(pair[1]))),
-            ]
-        )
+        words = [word for flag, given in settings if given is not None for word in (flag, given)]
+        return shlex.join([self.file, *words])
 
 
 def require_prices(network: Network, needer: str) -> None:

@@ -7,7 +7,6 @@ import viadom
 from viadom import InconsistentModel, InputError, LimitError, Network, Undecided, generators
 from viadom.cli import options
 from viadom.cli.exits import finish
-from viadom.cli.inputs import parse_limits, read_model
 from viadom.cli.parameters import Argument, Option
 from viadom.cli.terminal import print_json, progress_bar, say
 from viadom.cli.wording import assignment_lines, counted, pointer_to_explain
@@ -18,7 +17,8 @@ _FAMILIES = {"sudoku": (generators.sudoku, 9, 3), "magic": (generators.magic_squ
 
 def puzzle(
     kind: Annotated[str, Argument(metavar="KIND", help="sudoku, magic, or a FILE with any model.")],
-    seed: Annotated[int | None, Option(metavar="N", help="The same seed gives the same puzzle.")] = None,
+    reading: options.Reading,
+    seed: options.Seed = None,
     size: Annotated[
         int | None,
         Option(metavar="N", help="The side of the grid: by default 9 for sudoku, 4 for magic."),
@@ -27,11 +27,9 @@ def puzzle(
     oracle: options.Oracle = "auto",
     timeout: options.Timeout = None,
     as_json: options.Json = False,
-    limit: options.Limit = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Add hints to a model until one solution is left."""
-    network = _network(kind, size, limit, encoding)
+    network = _network(kind, size, reading)
     seed = random.randrange(10**6) if seed is None else seed
     try:
         with progress_bar("Adding hints"):
@@ -40,7 +38,7 @@ def puzzle(
         status, found = "inconsistent", {"hints": None, "solution": None}
         lines = [
             "There is no solution, and so no puzzle.",
-            *[pointer_to_explain(kind)] * (kind not in _FAMILIES),
+            *[pointer_to_explain(options.Model(kind, **vars(reading)))] * (kind not in _FAMILIES),
         ]
     except (Undecided, KeyboardInterrupt):
         status, found = "incomplete", {"hints": None, "solution": None}
@@ -57,13 +55,15 @@ def puzzle(
     finish(status)
 
 
-def _network(kind: str, size: int | None, limit: list[str] | None, encoding: str | None) -> Network:
+def _network(kind: str, size: int | None, reading: options.Reading) -> Network:
     if kind not in _FAMILIES:
         if size is not None:
             raise InputError(f"--size is for sudoku and magic, but {kind!r} is read as a file.")
-        return read_model(kind, limit, encoding)
+        return reading.read_file(kind)
+    if (reading.prices, reading.price_attribute, reading.budget) != (None, None, None):
+        raise InputError(f"Prices and a budget are for a FILE, but {kind!r} is generated.")
     generate, usual, power = _FAMILIES[kind]
-    size, most = usual if size is None else size, parse_limits(limit).values
+    size, most = usual if size is None else size, reading.limits.values
     if size > 0 and size**power > most:
         raise LimitError(
             f"--size {size} makes more than {most:,} values. Lower it, or raise --limit values=N."

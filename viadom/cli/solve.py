@@ -6,7 +6,7 @@ import viadom
 from viadom import InputError, UnknownNameError
 from viadom.cli import options
 from viadom.cli.exits import finish
-from viadom.cli.inputs import parse_assignments, parse_level, parse_oracle, read_model_timed
+from viadom.cli.inputs import parse_assignments, parse_level, parse_oracle
 from viadom.cli.parameters import Option
 from viadom.cli.terminal import print_json, progress_bar, say
 from viadom.cli.wording import assignment_lines, counted, pointer_to_explain
@@ -14,7 +14,7 @@ from viadom.oracles import MacOracle
 
 
 def solve(
-    file: options.File,
+    model: options.Model,
     maintain: Annotated[
         str | None, Option(metavar="LEVEL", help="Enforce this level at each node, such as fc, ac or sac.")
     ] = None,
@@ -32,15 +32,13 @@ def solve(
     assign: options.Assign = None,
     timeout: options.Timeout = None,
     as_json: options.Json = False,
-    limit: options.Limit = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Find one solution."""
     level = None if maintain is None else parse_level(maintain)
     if level is not None and failed_values is not None:
         raise InputError("--failed-values belongs to the search of mac, which --maintain replaces. Keep one.")
     spec = parse_oracle(_oracle_spec(oracle, None if level else heuristic, failed_values))
-    network, load_seconds = read_model_timed(file, limit, encoding)
+    network, load_seconds = model.read_timed()
     assignment = parse_assignments(network, assign)
     with progress_bar("Solving"):
         outcome = viadom.solve(
@@ -60,7 +58,7 @@ def solve(
     elif outcome.solution is not None:
         say(*assignment_lines(network.variables, outcome.solution), "", f"Satisfiable {effort}.")
     elif outcome.status == "unsatisfiable":
-        say(f"Unsatisfiable {effort}.", pointer_to_explain(file, assign))
+        say(f"Unsatisfiable {effort}.", pointer_to_explain(model, assign))
     else:
         say(f"Unknown: the search stopped before an answer {effort}.")
     finish(outcome.status.value)

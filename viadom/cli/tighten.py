@@ -6,7 +6,7 @@ import viadom
 from viadom import InputError, Status, Tightening
 from viadom.cli import options
 from viadom.cli.exits import finish
-from viadom.cli.inputs import parse_level, read_model_timed
+from viadom.cli.inputs import parse_level
 from viadom.cli.outputs import require_writable, write_model
 from viadom.cli.parameters import Option
 from viadom.cli.terminal import note, print_json, progress_bar, say
@@ -15,7 +15,7 @@ from viadom.formats import format_names, format_of
 
 
 def tighten(
-    file: options.File,
+    model: options.Model,
     output: Annotated[
         str | None,
         Option(
@@ -29,8 +29,6 @@ def tighten(
     oracle: options.Oracle = "auto",
     timeout: options.Timeout = None,
     as_json: options.Json = False,
-    limit: options.Limit = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Remove every value and tuple that is in no solution, or that a level rules out."""
     if as_json and output == "-":
@@ -44,7 +42,7 @@ def tighten(
             raise InputError(
                 f"{output}: viadom cannot write {written_as}. Give a name that ends in .xml or .cnf."
             )
-    network, load_seconds = read_model_timed(file, limit, encoding)
+    network, load_seconds = model.read_timed()
     with progress_bar("Tightening") as progress:
         result = viadom.tighten(network, chosen, oracle=oracle, timeout=timeout, progress=progress)
     if output is not None and result.network is not None:
@@ -54,13 +52,13 @@ def tighten(
         document["stats"]["load_seconds"] = load_seconds
         print_json(document)
     else:
-        (note if output == "-" else say)(*_report(result, file, output))
+        (note if output == "-" else say)(*_report(result, model, output))
     finish(result.status)
 
 
-def _report(result: Tightening, file: str, output: str | None) -> list[str]:
+def _report(result: Tightening, model: options.Model, output: str | None) -> list[str]:
     if result.network is None:
-        return ["Inconsistent: there is no solution, so nothing is written.", pointer_to_explain(file)]
+        return ["Inconsistent: there is no solution, so nothing is written.", pointer_to_explain(model)]
     values, tuples = counted(result.values_removed, "value"), counted(result.tuples_removed, "further tuple")
     lines = [f"Removed {values} with their tuples, and {tuples} ({cost(result.stats)})."]
     if result.status is Status.INCOMPLETE:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from viadom import Constraint, Stats, Value
+from viadom.cli.options import Model
 from viadom.cli.terminal import table
 
 #: How many rows of a table, and how many items of a list within a row, are shown unless all are asked for.
@@ -51,9 +52,9 @@ def cost(stats: Stats) -> str:
     return f"{counted(stats.oracle_calls, 'oracle call')}, {stats.seconds:.2f} s"
 
 
-def pointer_to_explain(file: str, assign: Iterable[str] | None = None) -> str:
-    options = [word for text in assign or () for word in ("--assign", text)]
-    return f"To see why: {shlex.join(['viadom', 'explain', file, *options])}"
+def pointer_to_explain(model: Model, assign: Iterable[str] | None = None) -> str:
+    options = "".join(f" --assign {shlex.quote(text)}" for text in assign or ())
+    return f"To see why: viadom explain {model}{options}"
 
 
 def described(constraint: Constraint) -> str:

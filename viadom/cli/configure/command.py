@@ -11,7 +11,7 @@ from viadom import Decision, ImpossibleDecision, InconsistentModel, InputError, 
 from viadom.cli import options
 from viadom.cli.configure.dialogue import Dialogue
 from viadom.cli.exits import ExitStatus, finish, status_of
-from viadom.cli.inputs import parse_assignments, parse_level, parse_limits, read_model
+from viadom.cli.inputs import parse_assignments, parse_level
 from viadom.cli.parameters import Option
 from viadom.cli.terminal import note, print_json, say
 from viadom.cli.wording import pointer_to_explain
@@ -19,7 +19,7 @@ from viadom.formats import read_text
 
 
 def configure(
-    file: options.File,
+    model: options.Model,
     level: options.Level = "gic",
     oracle: options.Oracle = "auto",
     algorithm: options.Algorithm = None,
@@ -31,19 +31,18 @@ def configure(
         str, Option(metavar="NAME", help="Where a retraction tests a value: last or dichotomic.")
     ] = "last",
     as_json: options.Json = False,
-    limit: options.Limit = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Make choices with no dead ends, at a prompt or from a script."""
-    if file == "-":
+    if model.file == "-":
         raise InputError("configure reads its commands from standard input, so the model must be a file.")
-    chosen, network = parse_level(level), read_model(file, limit, encoding)
+    chosen, network = parse_level(level), model.read_without_budget()
     decisions = [Decision.assign(*pair) for pair in parse_assignments(network, assign).items()]
+    decisions += [] if model.budget is None else [Decision.budget(model.budget)]
     settings = {"algorithm": algorithm, "timeout": timeout, "restoration": restoration}
     try:
-        dialogue = Dialogue(file, network, decisions, level=chosen, oracle=oracle, **settings)
+        dialogue = Dialogue(model.file, network, decisions, level=chosen, oracle=oracle, **settings)
     except (InconsistentModel, ImpossibleDecision) as error:
-        note(f"Error: {error}", pointer_to_explain(file, assign))
+        note(f"Error: {error}", pointer_to_explain(model, assign))
         if as_json:
             empty: dict[str, Any] = {"domains": dict.fromkeys(network.variables, ()), "undecided": {}}
             print_json({"status": "inconsistent", "decisions": [], **empty, "steps": []})
@@ -53,7 +52,7 @@ def configure(
 
         steps, status = converse(dialogue, note if as_json else say), ExitStatus.DONE
     else:
-        steps, status = _run_script(dialogue, _script(parse_limits(limit), encoding), as_json)
+        steps, status = _run_script(dialogue, _script(model.limits, model.encoding), as_json)
     if as_json:
         print_json({**dialogue.state(), "steps": steps})
     finish(status or dialogue.status)
