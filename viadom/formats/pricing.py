@@ -3,7 +3,7 @@
 from viadom.errors import FormatError
 from viadom.formats.limits import Limits
 from viadom.formats.price_attributes import attribute_prices
-from viadom.formats.source import ZIP_MARKS, Readable, Source, as_source, name_of, read_bytes
+from viadom.formats.source import COMPOUND_MARK, ZIP_MARKS, Readable, Source, as_source, name_of, read_bytes
 from viadom.formats.xcsp2 import FORMAT as XCSP2
 from viadom.formats.xcsp2.reader import read_price_file
 from viadom.models.network import Network
@@ -27,7 +27,8 @@ def with_prices_from(
 
 def _with_price_file(network: Network, file: Readable, limits: Limits, encoding: str | None) -> Network:
     name, data = name_of(file), read_bytes(file, limits)
-    source = Source(name, limits) if data.startswith(ZIP_MARKS) else as_source(data, name, limits, encoding)
+    is_text = not data.startswith((*ZIP_MARKS, COMPOUND_MARK))
+    source = as_source(data, name, limits, encoding) if is_text else Source(name, limits)
     with source.placing_errors():
         if not XCSP2.recognise(source):
             source.line = None

@@ -59,12 +59,16 @@ class Costs:
         text = "".join(part if isinstance(part, str) else part.tag for part in element.content)
         costs: dict[_Tuple, Money | None] = {}
         cost: Money | None = None
+        has_cost = False
         for row in tuples_in(text.rstrip().removesuffix("|"), self._draft.source):
             written, colon, cells = row.rpartition(":")
             if colon:
-                cost = self._cost(written)
-            elif not costs:
+                cost, has_cost = self._cost(written), True
+            elif not has_cost:
                 raise FormatError(f"the first tuple has no cost. Write it as 100:{cells.strip()[:60]}.")
+            # The Renault files give a cost to a relation with no tuple.
+            if colon and not cells.strip():
+                continue
             if costs.setdefault(values_in(cells, arity), cost) != cost:
                 raise FormatError(f"the tuple {cells.strip()[:60]!r} is given two different costs. Keep one.")
         return SoftRelation(arity, costs, default)
