@@ -52,7 +52,7 @@ def explain(
     if as_json:
         print_json(finding.as_dict())
     else:
-        say(*_report(finding, show_all))
+        say(*_report(finding, network, show_all))
     finish(finding.status if finding.is_minimal else ExitStatus.INCOMPLETE)
 
 
@@ -88,7 +88,7 @@ def _investigate(
     )
 
 
-def _report(finding: _Finding, show_all: bool) -> Iterator[str]:
+def _report(finding: _Finding, network: Network, show_all: bool) -> Iterator[str]:
     value, given, constraints = pairs(finding.value), pairs(finding.assignments), finding.constraints
     if finding.status == "unknown":
         yield "Unknown: the search stopped before an answer."
@@ -103,7 +103,7 @@ def _report(finding: _Finding, show_all: bool) -> Iterator[str]:
     yield f"{claim}, because of {counted(len(constraints), 'constraint')}:" if constraints else f"{claim}."
     # A minimal conflict is only of use whole.
     shown = constraints if show_all or finding.is_minimal else constraints[:MOST_ROWS]
-    yield from (f"  {described(constraint)}" for constraint in shown)
+    yield from (f"  {described(constraint, network)}" for constraint in shown)
     yield from left_out(len(constraints), len(shown), "constraint")
     if not finding.is_minimal:
         yield "The search stopped early, so some of these may not be needed."

@@ -1,6 +1,7 @@
 """From the words of a command line to networks, levels and values."""
 
 import dataclasses
+import random
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
@@ -68,6 +69,11 @@ def typed_amount(amount: Money) -> str:
     whole, _, decimals = f"{Decimal(amount):f}".partition(".")
     decimals = decimals.rstrip("0")
     return f"{whole}.{decimals.ljust(4 if len(decimals) > 2 else 2, '0')}" if decimals else whole
+
+
+def given_or_drawn(seed: int | None) -> int:
+    """A seed that is short enough to be shown, and typed again."""
+    return random.randrange(10**6) if seed is None else seed
 
 
 def parse_level(text: str) -> Level:

@@ -8,8 +8,15 @@ from typing import Annotated
 import click
 
 import viadom
-from viadom import InputError, Limits, Money, Network
-from viadom.cli.inputs import parse_amount, parse_limits, parse_oracle, reading, typed_amount
+from viadom import Decision, InputError, Limits, Money, Network
+from viadom.cli.inputs import (
+    parse_amount,
+    parse_assignments,
+    parse_limits,
+    parse_oracle,
+    reading,
+    typed_amount,
+)
 from viadom.cli.parameters import Argument, Option
 from viadom.oracles import OracleSpec
 
@@ -134,6 +141,11 @@ class Model(Reading):
     def read_without_budget(self) -> Network:
         """For a configurator, which takes `budget` as a decision."""
         return self.load(self.file)
+
+    def decisions(self, network: Network, assign: list[str] | None) -> list[Decision]:
+        """Those of --assign, and then the budget."""
+        assigned = [Decision.assign(*pair) for pair in parse_assignments(network, assign).items()]
+        return assigned if self.budget is None else [*assigned, Decision.budget(self.budget)]
 
     def read_timed(self) -> tuple[Network, float]:
         started = perf_counter()

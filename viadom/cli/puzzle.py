@@ -1,12 +1,12 @@
 """`viadom puzzle`."""
 
-import random
 from typing import Annotated
 
 import viadom
 from viadom import InconsistentModel, InputError, LimitError, Network, Undecided, generators
 from viadom.cli import options
 from viadom.cli.exits import finish
+from viadom.cli.inputs import given_or_drawn
 from viadom.cli.parameters import Argument, Option
 from viadom.cli.terminal import print_json, progress_bar, say
 from viadom.cli.wording import assignment_lines, counted, pointer_to_explain
@@ -30,7 +30,7 @@ def puzzle(
 ) -> None:
     """Add hints to a model until one solution is left."""
     network = _network(kind, size, reading)
-    seed = random.randrange(10**6) if seed is None else seed
+    seed = given_or_drawn(seed)
     try:
         with progress_bar("Adding hints"):
             made = viadom.make_puzzle(network, seed=seed, oracle=oracle, timeout=timeout)

@@ -3,9 +3,10 @@
 import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
-from viadom import Constraint, Stats, Value
+from viadom import Constraint, Money, Network, Stats, Table, Value
 from viadom.cli.options import Model
 from viadom.cli.terminal import table
 
@@ -15,7 +16,32 @@ _CELL = re.compile(r"(.*)\[([0-9]{1,3})\]\[([0-9]{1,3})\]")
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{digits(number, ',')} {noun}{'s' * (number != 1)}"
+
+
+def digits(number: Money, separator: str = "") -> str:
+    """In full and with no exponent. `str` refuses an integer of more than 4,300 digits."""
+    return f"{Decimal(number):{separator}f}"
+
+
+def priced(amount: Money, network: Network) -> str:
+    """As in €1,180, -€40, 39.50 CHF or 9,420."""
+    currency, text = network.prices.currency if network.prices else "", digits(amount, ",")
+    if currency[-1:].isalpha() or currency.endswith("."):
+        return f"{text} {currency}"
+    return f"-{currency}{text[1:]}" if amount < 0 else f"{currency}{text}"
+
+
+def ruled_out_by(
+    reasons: Sequence[str], budget: Money | None, cheapest: Money | None, network: Network
+) -> str:
+    """As in "body = suv and a budget of 9,000; the cheapest such product costs 9,420"."""
+    text = ", ".join(reasons)
+    if budget is not None:
+        text += f"{' and ' * bool(text)}a budget of {priced(budget, network)}"
+    if cheapest is not None:
+        text += f"; the cheapest such product costs {priced(cheapest, network)}"
+    return text
 
 
 def listed(items: Sequence[str], most: int | None = MOST_ITEMS) -> str:
@@ -57,8 +83,12 @@ def pointer_to_explain(model: Model, assign: Iterable[str] | None = None) -> str
     return f"To see why: viadom explain {model}{options}"
 
 
-def described(constraint: Constraint) -> str:
-    """Its name and what it says, or just the latter. A long statement is cut."""
+def described(constraint: Constraint, network: Network) -> str:
+    """Its name and what it says, or just the latter. A long statement is cut. A catalogue has its own words."""
+    if network.options and constraint.name:
+        if isinstance(constraint, Table) and not constraint.forbidden:
+            return f"{constraint.name}: the allowed combinations of {listed(constraint.columns)}"
+        return constraint.name
     statement = repr(constraint)
     statement = statement if len(statement) <= 200 else f"{statement[:197]}..."
     return statement if constraint.name in (None, statement) else f"{constraint.name}: {statement}"

@@ -7,11 +7,11 @@ from functools import partial
 from itertools import islice
 from typing import Annotated, Any
 
-from viadom import Decision, ImpossibleDecision, InconsistentModel, InputError, Limits, ViadomError
+from viadom import ImpossibleDecision, InconsistentModel, InputError, Limits, ViadomError
 from viadom.cli import options
 from viadom.cli.configure.dialogue import Dialogue
 from viadom.cli.exits import ExitStatus, finish, status_of
-from viadom.cli.inputs import parse_assignments, parse_level
+from viadom.cli.inputs import parse_level
 from viadom.cli.parameters import Option
 from viadom.cli.terminal import note, print_json, say
 from viadom.cli.wording import pointer_to_explain
@@ -36,8 +36,7 @@ def configure(
     if model.file == "-":
         raise InputError("configure reads its commands from standard input, so the model must be a file.")
     chosen, network = parse_level(level), model.read_without_budget()
-    decisions = [Decision.assign(*pair) for pair in parse_assignments(network, assign).items()]
-    decisions += [] if model.budget is None else [Decision.budget(model.budget)]
+    decisions = model.decisions(network, assign)
     settings = {"algorithm": algorithm, "timeout": timeout, "restoration": restoration}
     try:
         dialogue = Dialogue(model.file, network, decisions, level=chosen, oracle=oracle, **settings)

@@ -218,7 +218,7 @@ class Dialogue:
         decisions, constraints = list(map(str, found.decisions)), found.constraints or ()
         claim = f"{variable} = {value} is ruled out by {', '.join(decisions) or 'the model itself'}"
         lines = [f"{claim}, because of:" if constraints else f"{claim}."]
-        lines += [f"  {described(constraint)}" for constraint in constraints]
+        lines += [f"  {described(constraint, self.network)}" for constraint in constraints]
         lines += ["Time ran out, so some of these may not be needed."] * (not found.is_minimal)
         data = {"ruled_out": True, "decisions": decisions, "is_minimal": found.is_minimal}
         return Reply(
