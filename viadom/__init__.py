@@ -69,7 +69,7 @@ _LATER = {
     "oracles.contract": ("Oracle",),
     "queries.conflict": ("Explanation", "find_conflict"),
     "queries.enforce": ("enforce",),
-    "queries.lint": ("Finding", "lint"),
+    "queries.lint": ("Finding", "Findings", "lint"),
     "queries.solve": ("Outcome", "Solutions", "solutions", "solve"),
     "queries.tighten": ("Tightening", "tighten"),
 }
@@ -137,7 +137,7 @@ if TYPE_CHECKING:
     from viadom.oracles.contract import Oracle
     from viadom.queries.conflict import Explanation, find_conflict
     from viadom.queries.enforce import enforce
-    from viadom.queries.lint import Finding, lint
+    from viadom.queries.lint import Finding, Findings, lint
     from viadom.queries.solve import Outcome, Solutions, solutions, solve
     from viadom.queries.tighten import Tightening, tighten
 else:
@@ -171,6 +171,7 @@ __all__ = [
     "Feature",
     "FeatureGroup",
     "Finding",
+    "Findings",
     "FormatError",
     "ImpossibleDecision",
     "InconsistentModel",
