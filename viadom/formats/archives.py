@@ -32,7 +32,7 @@ class Archive(Folder):
         the zip file itself: then its pictures lie in the folder `home`.
         """
         if is_office_document(self._zip):
-            return read_workbook(self._zip, self._whole, home)
+            return read_workbook(self._zip.data, self._whole, home)
         files = [path for path in self._zip.members if not _is_incidental(path)]
         workbooks = [path for path in files if path.suffix.lower() in WORKBOOK_SUFFIXES]
         models = [path for path in files if format_of(path)] or workbooks or files
@@ -70,6 +70,7 @@ class Archive(Folder):
         name = f"{self._whole.name}/{path}"
         with (place := Source(name, self._limits)).placing_errors():
             place.require("bytes", self._size + self._zip.size_of(path))
+            self._zip.refuse_bomb(self._size + self._zip.size_of(path))
             content = io.BytesIO(self._zip.read(path))
         content.name = name
         return name, read_bytes(content, self._limits)

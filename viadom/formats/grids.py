@@ -1,10 +1,9 @@
 """A sheet as a grid of text, whether it comes from a workbook or from a CSV file."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, count
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,10 +14,19 @@ from viadom.formats.source import Source
 BLANK = 0
 #: A header is sought in this many rows that are not blank.
 _HEAD = 200
+#: What a spreadsheet shows for a formula that fails, in English and in the commonest other languages.
+ERROR = re.compile(
+    r"#(N/[ABD]|NV|DIV/0!|NAME\?|NOM\?|(REF|VALUE|NUM|NULL|SPILL|CALC|ERROR|BEZUG|WERT|ZAHL|VALEUR|¡REF|¡VALOR)!)"
+    r"|Err:5[0-9]{2}"
+)
 
 
 class Number(str):
     """A cell that a workbook stores as a number. So its point is a decimal point, whatever follows it."""
+
+
+class Date(str):
+    """A cell that a workbook stores as a date or a time, in the form of ISO 8601."""
 
 
 class Flaw(str):
@@ -32,6 +40,10 @@ class Flaw(str):
         flaw = cls(shown)
         flaw.reason = reason
         return flaw
+
+
+def error_cell(shown: str) -> Flaw:
+    return Flaw.of(shown, f"the cell shows the error {shown[:20]}. Mend its formula, or write the value itself.")
 
 
 class Area(NamedTuple):
@@ -60,16 +72,11 @@ class Grid:
     lengths: Sequence[int] = ()
 
     @classmethod
-    def of(cls, source: Source, rows: Sequence[Sequence[Any]], as_text: Callable[[Any], str]) -> Self:
-        """From `rows` of one length, whose cells `as_text` reads."""
-        shape = len(rows), len(rows[0]) if rows else 0
-        numbers = defaultdict[Any, int](count().__next__)
-        codes = np.fromiter(
-            map(numbers.__getitem__, chain.from_iterable(rows)), np.int32, shape[0] * shape[1]
-        )
+    def of(cls, source: Source, texts: Iterable[str], codes: NDArray[np.int32]) -> Self:
+        """From `codes` that are positions in any `texts`, even ones that repeat."""
         distinct: dict[tuple[type, str], int] = {(str, ""): BLANK}
-        recoded = [distinct.setdefault((type(text), text), len(distinct)) for text in map(as_text, numbers)]
-        return cls(source, [text for _, text in distinct], np.array(recoded, np.int32)[codes].reshape(shape))
+        recoded = [distinct.setdefault((type(text), text), len(distinct)) for text in texts]
+        return cls(source, [text for _, text in distinct], np.array(recoded, np.int32)[codes])
 
     def row(self, row: int) -> list[str]:
         return [self.texts[code] for code in self.codes[row].tolist()]
@@ -103,6 +110,14 @@ def numbered(codes: NDArray[np.int32]) -> tuple[list[int], list[int], NDArray[np
 
 def cell_name(row: int, column: int) -> str:
     return f"{column_name(column)}{row + 1}"
+
+
+def cell_at(name: str) -> tuple[int, int]:
+    """The inverse of `cell_name`."""
+    letters, column = name.rstrip("0123456789"), 0
+    for letter in letters:
+        column = 26 * column + ord(letter) - ord("A") + 1
+    return int(name[len(letters) :]) - 1, column - 1
 
 
 def column_name(column: int) -> str:

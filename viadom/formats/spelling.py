@@ -9,6 +9,7 @@ from viadom.errors import FormatError
 from viadom.formats.integers import LARGEST
 from viadom.models.values import Value
 
+CURRENCY_SIGNS = "$£¥₩₪₫€₱₴₹₺₽฿"
 #: With a zero in front, as in 007, it is a code and not a number.
 NUMBER = "[-+\u2212]?(?:0|[1-9][0-9]{0,15})(?:[.,][0-9]{1,15})?"
 _NUMBER = re.compile(NUMBER)

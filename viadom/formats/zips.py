@@ -7,11 +7,13 @@ from contextlib import suppress
 from pathlib import PurePath, PurePosixPath
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
-from viadom.errors import FormatError
+from viadom.errors import FormatError, LimitError
 
 _DAMAGE = (BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, OverflowError, ValueError)
 _DAMAGED = "the zip file is damaged or cut short."
 _ENCRYPTED, _NAMED_IN_UTF8 = 0x1, 0x800
+#: Deflate can pack a thousand bytes into one. Real files of more than a few megabytes stay far below that.
+_HARMLESS_SIZE, _HIGHEST_RATIO = 32 * 2**20, 400
 
 
 class Zip:
@@ -20,7 +22,7 @@ class Zip:
             self._zip = ZipFile(io.BytesIO(data))
         except _DAMAGE:
             raise FormatError(_DAMAGED) from None
-        self.packed_size = len(data)
+        self.data = data
         files = [each for each in self._zip.infolist() if not each.filename.endswith(("/", "\\"))]
         self.members: dict[PurePath, ZipInfo] = {_path_of(each): each for each in files}
         if len(self.members) < len(files):
@@ -30,6 +32,13 @@ class Zip:
         if path not in self.members:
             raise FormatError("no such file.")
         return self.members[path].file_size
+
+    def refuse_bomb(self, size: int) -> None:
+        if size > max(_HARMLESS_SIZE, _HIGHEST_RATIO * len(self.data)):
+            raise LimitError(
+                f"{len(self.data):,} bytes would unpack to {size:,}, as in a zip bomb. "
+                "If the file is sound, unpack it, or save its sheets as CSV."
+            )
 
     def read(self, path: PurePath) -> bytes:
         size, member = self.size_of(path), self.members[path]

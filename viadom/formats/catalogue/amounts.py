@@ -5,11 +5,10 @@ from decimal import Decimal
 
 from viadom.errors import FormatError
 from viadom.formats.grids import Number
-from viadom.formats.spelling import value_of
+from viadom.formats.spelling import CURRENCY_SIGNS, value_of
 from viadom.models.money import Money, as_money, places_of
 
-_SIGNS = "$£¥₩₪₫€₱₴₹₺₽฿"
-_CURRENCY = rf"[A-Z]{{0,3}}[{_SIGNS}]|[A-Z]{{3}}|(?i:eur|euros?|usd|gbp|chf|kr\.?|s?fr\.?|zł|kč|ft|lei)"
+_CURRENCY = rf"[A-Z]{{0,3}}[{CURRENCY_SIGNS}]|[A-Z]{{3}}|(?i:eur|euros?|usd|gbp|chf|kr\.?|s?fr\.?|zł|kč|ft|lei)"
 _PRICE_COLUMN = re.compile(rf"(?i:prices?)(?:,? *(?i:in )?[(\[]? *(?i:in )?({_CURRENCY}) *[)\]]?)?")
 _AMOUNT = re.compile(
     rf"(?P<sign>[-+]?) *(?P<before>{_CURRENCY})? *(?P<late_sign>[-+]?) *"

@@ -11,7 +11,6 @@ from viadom.formats.csv.reader import TABLE_SUFFIXES
 from viadom.formats.limits import Limits
 from viadom.formats.source import Source, read_source, uncompressed
 from viadom.formats.workbooks import WORKBOOK_SUFFIXES, read_grids
-from viadom.formats.zips import Zip
 from viadom.models.network import Network
 
 #: Files that may hold a table, and so are not passed over in silence.
@@ -20,7 +19,7 @@ _OTHER_SHEETS = (".txt", ".numbers", *WORKBOOK_SUFFIXES)
 _MOST_SEARCHED = 100
 
 
-def read_workbook(data: bytes | Zip, whole: Source, home: Path | None) -> Network:
+def read_workbook(data: bytes, whole: Source, home: Path | None) -> Network:
     grids, currency = read_grids(data, whole)
     return read_sheets(grids, whole, whole.stem, home, currency)
 

@@ -2,16 +2,19 @@
 
 import io
 import re
-from collections import Counter
+from array import array
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib.util import find_spec, module_from_spec
-from itertools import islice
+from itertools import count, islice
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from viadom.errors import FormatError
-from viadom.formats.grids import Grid
+from viadom.formats.grids import ERROR, Grid, error_cell
 from viadom.formats.limits import DEFAULT_LIMITS, Limits
 from viadom.formats.source import Readable, Source, printable, read_source
 
@@ -131,15 +134,20 @@ def plain_columns(source: Source) -> tuple[tuple[str, ...], list[list[str]]] | N
 
 def parse_grid(source: Source, is_known: Callable[[str], bool]) -> Grid:
     """All the cells. The separator is the one under which some row has the most names that are known."""
-    rows, width = list[list[str]](), 0
-    for cells in _records(source, _telling_separator(source, is_known)[0]):
-        rows.append([] if len(cells) == 1 and _FENCE.fullmatch(cells[0]) else cells)
-        if len(cells) > width or not len(rows) % _SAMPLE:
-            width = max(width, len(cells))
-            source.require("terms", width * len(rows))
-    source.line, lengths = None, list(map(len, rows))
-    padded = [cells if len(cells) == width else cells + [""] * (width - len(cells)) for cells in rows]
-    return replace(Grid.of(source, padded, cleaned), lengths=lengths)
+    numbers, cells, lengths = defaultdict[str, int](count(1).__next__), array("i"), list[int]()
+    for record in _records(source, _telling_separator(source, is_known)[0]):
+        if len(record) == 1 and _FENCE.fullmatch(record[0]):
+            record = []
+        cells.extend(map(numbers.__getitem__, record))
+        lengths.append(len(record))
+        if not len(lengths) % _SAMPLE:
+            source.require("terms", max(len(cells), len(lengths)))
+    source.line = None
+    source.require("terms", len(lengths) * (width := max(lengths, default=0)))
+    codes = np.zeros((len(lengths), width), np.int32)
+    codes[np.arange(width) < np.array(lengths)[:, None]] = cells
+    texts = (error_cell(text) if ERROR.fullmatch(text) else text for text in map(cleaned, numbers))
+    return replace(Grid.of(source, ["", *texts], codes), lengths=lengths)
 
 
 def has_header(source: Source, names: Collection[str]) -> bool:

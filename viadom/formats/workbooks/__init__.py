@@ -15,8 +15,9 @@ def is_office_document(archive: Zip) -> bool:
     return any(PurePosixPath(name) in archive.members for name in _OF_DOCUMENTS)
 
 
-def read_grids(data: bytes | Zip, whole: Source) -> tuple[list[Grid], str]:
+def read_grids(data: bytes, whole: Source) -> tuple[list[Grid], str]:
     """The sheets that are not empty, hidden ones too, and the currency that numbers are shown in, if just one is."""
     from viadom.formats.workbooks.reader import read
 
-    return read(data, whole)
+    with whole.placing_errors():
+        return read(data, whole)

@@ -1,0 +1,32 @@
+"""What calamine does not tell of a workbook. It reads an error as a blank cell, which would make a part free."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from viadom.formats.grids import Area, Flaw
+from viadom.formats.spelling import CURRENCY_SIGNS
+
+DAMAGED = "this is a workbook that is damaged{}. Open it in a spreadsheet, and save it again."
+FAR_CELL = "Ctrl+End shows its last cell. Delete the rows and columns beyond the data."
+UNSAVED = Flaw.of(
+    "=",
+    "the formula has no saved result. Recalculate the workbook in a spreadsheet and save it, "
+    "or write the value itself.",
+)
+#: As in `[$CHF-807] 0.00`, `0.00 "kr"` and `\$0.00`. `[$-407]` only names a language.
+_CURRENCY = re.compile(rf'\[\$([^-\]]*)[^\]]*\]|" *(CHF|EUR|USD|GBP|kr\.?|zł|Kč) *"|([{CURRENCY_SIGNS}])')
+
+
+@dataclass
+class Survey:
+    #: By the sheet's name, and then by row and column.
+    flaws: dict[str, dict[tuple[int, int], Flaw]] = field(default_factory=lambda: defaultdict(dict))
+    merged: dict[str, list[Area]] = field(default_factory=lambda: defaultdict(list))
+    #: Those that numbers are shown in.
+    currencies: set[str] = field(default_factory=set)
+
+
+def currencies_in(number_formats: Iterable[str]) -> set[str]:
+    return {"".join(found) for each in number_formats for found in _CURRENCY.findall(each)} - {""}

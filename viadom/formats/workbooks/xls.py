@@ -1,0 +1,74 @@
+"""Surveys a workbook in the binary format of Excel 97 to 2003 ([MS-XLS]). Its stream is a series of records."""
+
+import io
+import struct
+from collections.abc import Iterator, Sequence
+
+import olefile
+
+from viadom.errors import FormatError
+from viadom.formats.grids import error_cell
+from viadom.formats.workbooks.survey import DAMAGED, UNSAVED, Survey, currencies_in
+
+_FORMULA, _EOF, _BOUND_SHEET, _XF, _BOOL_ERR, _FORMAT, _BOF = 0x6, 0xA, 0x85, 0xE0, 0x205, 0x41E, 0x809
+_ERRORS = {0x0: "#NULL!", 0x7: "#DIV/0!", 0xF: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!"}
+#: The kinds of a formula's result, where it is not a number.
+_AN_ERROR, _EMPTY = 2, 3
+_IS_STYLE = 0x4
+
+
+def _workbook_stream(data: bytes) -> bytes:
+    try:
+        with olefile.OleFileIO(io.BytesIO(data)) as compound:
+            name = next(filter(compound.exists, ("Workbook", "Book")), None)
+            return compound.openstream(name).read() if name else b""
+    # What a damaged file makes it raise is not documented.
+    except Exception:
+        raise FormatError(DAMAGED.format("")) from None
+
+
+def survey_xls(data: bytes, names: Sequence[str]) -> Survey:
+    """`names` are those of the worksheets, in order."""
+    stream, survey = _workbook_stream(data), Survey()
+    try:
+        book = list(_records(stream, 0))
+        starts = [struct.unpack_from("<I", body)[0] for kind, body in book if kind == _BOUND_SHEET and not body[5]]
+        results = [each for name, start in zip(names, starts) for each in _results(stream, start, name)]
+        survey.currencies = currencies_in(_formats_in_use(book))
+    except (struct.error, IndexError):
+        raise FormatError(DAMAGED.format("")) from None
+    # A program that cannot calculate saves empty text as the result of every formula.
+    is_uncalculated = all(kind == _EMPTY for _, _, kind, _ in results)
+    for name, place, kind, code in results:
+        if kind == _AN_ERROR or is_uncalculated:
+            survey.flaws[name][place] = UNSAVED if is_uncalculated else error_cell(_ERRORS.get(code, "#N/A"))
+    return survey
+
+
+def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
+    """The kind and the body of each record of one part, without those of a chart within it."""
+    depth = 0
+    while at + 4 <= len(stream):
+        kind, size = struct.unpack_from("<HH", stream, at)
+        at += 4 + size
+        depth += (kind == _BOF) - (kind == _EOF)
+        if depth <= 0:
+            return
+        if depth == 1:
+            yield kind, stream[at - size : at]
+
+
+def _results(stream: bytes, start: int, name: str) -> Iterator[tuple[str, tuple[int, int], int | None, int]]:
+    """Of each formula and each error: the sheet, the cell, the kind of result, and the code of an error."""
+    for kind, body in _records(stream, start):
+        if kind == _FORMULA:
+            yield name, struct.unpack_from("<HH", body), body[6] if body[12:14] == b"\xff\xff" else None, body[8]
+        elif kind == _BOOL_ERR and body[7]:
+            yield name, struct.unpack_from("<HH", body), _AN_ERROR, body[6]
+
+
+def _formats_in_use(book: list[tuple[int, bytes]]) -> Iterator[str]:
+    used = {body[2:4] for kind, body in book if kind == _XF and not body[4] & _IS_STYLE}
+    for kind, body in book:
+        if kind == _FORMAT and body[:2] in used and len(body) > 5:
+            yield body[5:].decode("utf-16-le" if body[4] == 1 else "latin-1", errors="replace")
