@@ -11,6 +11,7 @@ from viadom.formats.draft import distinct_names
 from viadom.formats.uvl.formulas import COMPARISONS
 from viadom.models.catalogue.basic import all_of, any_of
 from viadom.models.constraints import ANY, Clause, Constraint, Literal, Table
+from viadom.models.evaluation import satisfies
 from viadom.models.expressions import Expression, Predicate, Variable
 from viadom.models.features import Attribute, Feature, features_in
 from viadom.models.operators import CONNECTIVES
@@ -153,8 +154,20 @@ class Speller:
     def _name(self, variable: str) -> str:
         return spelt_name(self._features[variable].integer or variable)
 
+    def _counted(self, term: Any) -> Any:
+        """A condition on one feature, such as a budget adds up, as the number that it is. Any other term stays."""
+        if isinstance(term, Variable) or not self._is_condition(term):
+            return term
+        condition = Predicate(term)
+        if len(scope := condition.scope) > 1 or not self._features.keys() >= set(scope):
+            return term
+        without, selected = (int(satisfies(dict.fromkeys(scope, value), condition)) for value in (0, 1))
+        return without if without == selected else Variable(scope[0]) if selected else 1 - Variable(scope[0])
+
     def _number(self, term: Any, is_inner: bool = False) -> str:
-        match term:
+        if isinstance(term, Expression) and term.operator == "mul":
+            term = Expression("mul", tuple(map(self._counted, term.operands)))
+        match term := self._counted(term):
             case int():
                 return str(int(term))
             case Variable():

@@ -45,7 +45,7 @@ class Costs:
     """Gathers the prices of one file. What a cost forbids goes to the draft."""
 
     def __init__(self, constraints: Element | None, draft: Draft) -> None:
-        self._draft, self._tables = draft, list[CostTable]()
+        self._draft, self.tables = draft, list[CostTable]()
         draft.source.line = self._line = constraints.line if constraints else None
         given = constraints.attributes if constraints else {}
         self._maximal = _number(given.get("maximalCost", "infinity"))
@@ -79,7 +79,7 @@ class Costs:
         self._draft.spend("terms", len(relation.costs) * relation.arity)
         variables, costs = tuple(dict.fromkeys(scope)), dict(self._rows(relation, scope))
         priced = {row: cost for row, cost in costs.items() if cost is not None}
-        self._tables.append(CostTable(variables, priced, relation.default or 0, name=name))
+        self.tables.append(CostTable(variables, priced, relation.default or 0, name=name))
         if relation.default is None:
             self._draft.post(Table(variables, Relation.from_rows(priced, len(variables)), False, name))
         elif forbidden := [row for row in costs if row not in priced]:
@@ -91,7 +91,7 @@ class Costs:
             (variable, value), source.line = next(iter(self._strays.items()))
             others = f" (and {len(self._strays) - 1:,} more)" * (len(self._strays) > 1)
             source.warn(f"the model has no {variable} = {value}{others}, so its cost is never charged.")
-        dearest = (max([table.default, *(cost for _, cost in table.rows)]) for table in self._tables)
+        dearest = (max([table.default, *(cost for _, cost in table.rows)]) for table in self.tables)
         if self._initial + sum(dearest) >= self._maximal:
             source.line = self._line
             source.warn(
@@ -99,7 +99,7 @@ class Costs:
                 "single tuples here. To rule out such totals too, set a budget below it."
             )
         source.line = None
-        return Prices(tuple(self._tables), self._initial)
+        return Prices(tuple(self.tables), self._initial)
 
     def _rows(self, relation: SoftRelation, scope: Sequence[str]) -> Iterator[tuple[_Tuple, Money | None]]:
         """Those that can occur, with one cell for a variable that stands twice in the scope."""

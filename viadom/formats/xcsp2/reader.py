@@ -79,11 +79,11 @@ def read_price_file(source: Source, model: Network) -> Network:
     reader.draft.domains.update(model.domains)
     declared = {name: (frozenset(domain), source.line) for name, domain in reader.variables()}
     reader.read_constraints()
-    prices, rules = reader.costs.prices(), reader.draft.network().constraints
-    used = [name for each in prices.tables for name in each.variables]
+    rules = reader.draft.network().constraints
+    used = [name for each in reader.costs.tables for name in each.variables]
     used += [name for rule in rules for name in rule.scope]
     _compare_domains({name: declared[name] for name in used if name in declared}, model, source)
-    return (model.with_constraints(rules) if rules else model).with_prices(prices)
+    return (model.with_constraints(rules) if rules else model).with_prices(reader.costs.prices())
 
 
 def _compare_domains(
@@ -113,11 +113,13 @@ class _Reader:
         self._root, self._source, self.draft = source.parsed(parse_xml), source, Draft(source)
         #: Each relation and predicate, as a function that applies it to a <constraint>.
         self._definitions: dict[str, Callable[[Element], None]] = {}
-        kind = "CSP"
+        kind = "?"
         for presentation in self._root.all("presentation"):
             source.line = presentation.line
-            if (kind := presentation.attributes.get("type", "CSP")) not in ("CSP", "WCSP", "?"):
+            if (kind := presentation.attributes.get("type", "?")) not in ("CSP", "WCSP", "?"):
                 raise FormatError(f"instances of type {kind!r} are not supported: only CSP and WCSP are.")
+        if kind == "?" and any(each.attributes.get("semantics") == "soft" for each in self._each("relation")):
+            kind = "WCSP"
         require_known(self._root, _WEIGHTED_OUTLINE if kind == "WCSP" else _OUTLINE, source)
         self.costs = Costs(self._root.optional("constraints"), self.draft) if kind == "WCSP" else None
 
