@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from viadom import Constraint, Money, Network, Stats, Table, Value
+from viadom import Constraint, Money, Network, Stats, Value
 from viadom.cli.options import Model
 from viadom.cli.terminal import table
 
@@ -86,8 +86,8 @@ def pointer_to_explain(model: Model, assign: Iterable[str] | None = None) -> str
 def described(constraint: Constraint, network: Network) -> str:
     """Its name and what it says, or just the latter. A long statement is cut. A catalogue has its own words."""
     if network.options and constraint.name:
-        if isinstance(constraint, Table) and not constraint.forbidden:
-            return f"{constraint.name}: the allowed combinations of {listed(constraint.columns)}"
+        if repr(constraint).startswith("table("):
+            return f"{constraint.name}: the allowed combinations of {listed(constraint.scope)}"
         return constraint.name
     statement = repr(constraint)
     statement = statement if len(statement) <= 200 else f"{statement[:197]}..."
