@@ -29,13 +29,13 @@ def read_rules(page: Page, options: Network, draft: Draft) -> None:
                 continue
             draft.spend("terms", len(text))
             condition = parser.freely(text)
-            _refuse_slips(condition, options)
+            refuse_slips(condition, options)
             # A rule that is merged across the sheet is not its own message.
             name = message if message not in ("", text) else f"{page.name}, row {row + 1}: {text}"
             draft.post(condition.named(" ".join(name.split())))
 
 
-def _refuse_slips(condition: Expression, options: Network) -> None:
+def refuse_slips(condition: Expression, options: Network) -> None:
     """The language allows these, but in a catalogue they can only be mistakes, and would switch the rule off."""
     for node in nodes(condition):
         constants = [operand for operand in node.operands if isinstance(operand, int | str)]
