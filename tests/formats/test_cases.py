@@ -21,6 +21,7 @@ def cases():
     ]
 
 
+@pytest.mark.filterwarnings("ignore::viadom.ViadomWarning")
 @pytest.mark.parametrize(("path", "expected"), cases())
 def test_a_case_gives_its_expected_result(path, expected):
     assert expected.keys() & {"refused", "warns", "status", "domains"}
@@ -38,6 +39,8 @@ def test_a_case_gives_its_expected_result(path, expected):
         )
     else:
         network = viadom.load(path)
+    if "count" in expected:
+        assert_prices(network, expected)
     closure = viadom.enforce(network)
     if "status" in expected:
         assert closure.status == expected["status"]
@@ -45,6 +48,16 @@ def test_a_case_gives_its_expected_result(path, expected):
     assert {name: set(closure.domains[name]) for name in domains} == {
         name: set(values) for name, values in domains.items()
     }
+
+
+def assert_prices(network, expected):
+    products = [(each, network.prices.price_of(each)) for each in viadom.solutions(network)]
+    prices = sorted(price for _, price in products)
+    assert len(products) == expected["count"]
+    assert [str(prices[0]), str(prices[-1])] == expected["price_range"]
+    affordable = [each for each, price in products if price <= expected["budget"]]
+    for name, values in expected["domains_within_budget"].items():
+        assert {each[name] for each in affordable} == set(values)
 
 
 def assert_holds(message, words):

@@ -4,7 +4,13 @@ import io
 from pathlib import Path, PurePath
 
 from viadom.errors import FormatError
-from viadom.formats.catalogue import is_passed_over, read_sheets, read_workbook, reading_order
+from viadom.formats.catalogue import (
+    PICTURE_SUFFIXES,
+    is_passed_over,
+    read_sheets,
+    read_workbook,
+    reading_order,
+)
 from viadom.formats.folders import Folder
 from viadom.formats.limits import Limits
 from viadom.formats.registry import format_of
@@ -53,7 +59,10 @@ class Archive(Folder):
                     f"several files could be the model: {_listed(models)}. Unpack it, and give one of them."
                 )
         # A table is as likely to be the data of a model, or one part of it, as the whole.
-        if are_tables and (others := [path for path in files if not format_of(path)]):
+        others = [
+            path for path in files if not format_of(path) and path.suffix.lower() not in PICTURE_SUFFIXES
+        ]
+        if are_tables and others:
             read = f"{models[0]} is" if len(models) == 1 else "the tables are"
             self._whole.warn(f"{read} read as the whole model, and {others[0]} is not read.")
         if models == workbooks:

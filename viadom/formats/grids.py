@@ -43,7 +43,9 @@ class Flaw(str):
 
 
 def error_cell(shown: str) -> Flaw:
-    return Flaw.of(shown, f"the cell shows the error {shown[:20]}. Mend its formula, or write the value itself.")
+    return Flaw.of(
+        shown, f"the cell shows the error {shown[:20]}. Mend its formula, or write the value itself."
+    )
 
 
 class Area(NamedTuple):

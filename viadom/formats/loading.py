@@ -68,7 +68,10 @@ def _model(source: Readable, limits: Limits, encoding: str | None) -> Network:
                 found = _format_of(opened)
                 if found is not FORMATS["csv"] or not is_option_list(opened):
                     return found.read(opened)
-            return read_sheets([opened], opened, opened.stem, home)
+            # From a zip file, it has another name and no pictures.
+            return read_sheets(
+                [opened], opened, opened.stem, home if opened.name == name_of(source) else None
+            )
 
 
 def _open(

@@ -56,5 +56,13 @@ def as_number(value: Value) -> Decimal | None:
 def misspelt(text: str, known: Iterable[str]) -> str | None:
     """The one of the `known` names that `text` is most likely a slip for, if any is that near."""
     names = {folded(name): name for name in known}
-    nearest = difflib.get_close_matches(folded(text[:200]), names, n=1, cutoff=0.8)
+    word = folded(text[:200])
+    nearest = difflib.get_close_matches(word, names, n=1, cutoff=0.8)
+    # In a word of four letters, one wrong letter or two that are swapped fall below that.
+    nearest = nearest or [name for name in names if len(name) == len(word) == 4 and _is_one_slip(word, name)]
     return names[nearest[0]] if nearest else None
+
+
+def _is_one_slip(word: str, name: str) -> bool:
+    wrong = sum(map(str.__ne__, word, name))
+    return wrong == 1 or (wrong == 2 and sorted(word) == sorted(name))

@@ -4,15 +4,14 @@ import re
 from decimal import Decimal
 
 from viadom.errors import FormatError
+from viadom.formats.csv.conventions import CURRENCY, PRICE_COLUMN
 from viadom.formats.grids import Number
-from viadom.formats.spelling import CURRENCY_SIGNS, value_of
+from viadom.formats.spelling import value_of
 from viadom.models.money import Money, as_money, places_of
 
-_CURRENCY = rf"[A-Z]{{0,3}}[{CURRENCY_SIGNS}]|[A-Z]{{3}}|(?i:eur|euros?|usd|gbp|chf|kr\.?|s?fr\.?|zł|kč|ft|lei)"
-_PRICE_COLUMN = re.compile(rf"(?i:prices?)(?:,? *(?i:in )?[(\[]? *(?i:in )?({_CURRENCY}) *[)\]]?)?")
 _AMOUNT = re.compile(
-    rf"(?P<sign>[-+]?) *(?P<before>{_CURRENCY})? *(?P<late_sign>[-+]?) *"
-    rf"(?P<digits>[0-9.,' ]*[0-9]|-)(?P<round>[.,]--?)? *(?P<after>{_CURRENCY})?"
+    rf"(?P<sign>[-+]?) *(?P<before>{CURRENCY})? *(?P<late_sign>[-+]?) *"
+    rf"(?P<digits>[0-9.,' ]*[0-9]|-)(?P<round>[.,]--?)? *(?P<after>{CURRENCY})?"
 )
 #: Groups of three digits or, as in India, of two before the last.
 _DIGITS = re.compile(
@@ -35,10 +34,6 @@ _SAME_CURRENCY = {
 _MOST_PLACES = 6
 
 
-def is_price_column(name: str) -> bool:
-    return _PRICE_COLUMN.fullmatch(name) is not None
-
-
 class Till:
     """Reads the amounts of one catalogue, which must all be in one currency."""
 
@@ -49,7 +44,7 @@ class Till:
     def open_column(self, name: str) -> None:
         """The header may tell the currency, as in "price (€)"."""
         self.has_prices = True
-        if found := _PRICE_COLUMN.fullmatch(name):
+        if found := PRICE_COLUMN.fullmatch(name):
             self._note(found[1])
 
     def amount(self, text: str) -> Money:

@@ -8,11 +8,12 @@ from pathlib import Path, PureWindowsPath
 from typing import TypeVar
 
 from viadom.errors import FormatError
-from viadom.formats.catalogue.amounts import Till, is_price_column
+from viadom.formats.catalogue.amounts import Till
 from viadom.formats.catalogue.pages import Page
 from viadom.formats.catalogue.values import Range, Values, declared_value, range_in
-from viadom.formats.csv.conventions import mark_in
+from viadom.formats.csv.conventions import is_price_column, mark_in
 from viadom.formats.draft import Draft
+from viadom.formats.grids import Date
 from viadom.formats.spelling import folded, value_of
 from viadom.models.money import Money
 from viadom.models.options import Choice, Option
@@ -21,7 +22,7 @@ from viadom.models.values import Value
 #: The columns that make a sheet an option list.
 KEY_COLUMNS = ("option", "value")
 COLUMNS = (*KEY_COLUMNS, "label", "description", "group", "price", "default", "image")
-_PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".gif", ".webp", ".avif", ".svg")
+PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".gif", ".webp", ".avif", ".svg")
 _URL = re.compile(r"[A-Za-z][\w+.-]*:")
 _Read = TypeVar("_Read")
 
@@ -137,6 +138,11 @@ class OptionList:
         image = row.read("image", lambda text: self._picture(text, row))
         with row.at("value"):
             text = row.page.text(row.number, row.columns["value"])
+            if isinstance(text, Date):
+                cure = (
+                    "If you typed something else, such as 1/2, format the column as text and type it again."
+                )
+                row.warn("value", f"the cell holds a date or a time, which is read as {str(text)!r}. {cure}")
             if span := range_in(text):
                 values = self._values_of(span, row)
                 # One label cannot tell many numbers apart, so it is the option's.
@@ -171,9 +177,9 @@ class OptionList:
         written = PureWindowsPath(text)
         if written.anchor or _URL.match(text) or ".." in written.parts:
             raise FormatError(f"{text!r} lies outside the catalogue's folder. {cure}")
-        if written.suffix.lower() not in _PICTURE_SUFFIXES:
+        if written.suffix.lower() not in PICTURE_SUFFIXES:
             raise FormatError(
-                f"{text!r} is not a picture. Its name must end in {', '.join(_PICTURE_SUFFIXES)}."
+                f"{text!r} is not a picture. Its name must end in {', '.join(PICTURE_SUFFIXES)}."
             )
         if self._home is None:
             if not self._has_warned_of_pictures:
@@ -189,7 +195,7 @@ class OptionList:
             raise FormatError(
                 f"{text!r} cannot be read: its name is too long, or its links form a loop."
             ) from None
-        if not path.is_relative_to(self._home.resolve()) or path.suffix.lower() not in _PICTURE_SUFFIXES:
+        if not path.is_relative_to(self._home.resolve()) or path.suffix.lower() not in PICTURE_SUFFIXES:
             raise FormatError(f"{text!r} is a link to something else than a picture in this folder. {cure}")
         if not is_file:
             row.warn("image", f"there is no file {text!r}, so no picture is shown. {cure}")

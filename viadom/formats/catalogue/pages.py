@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from viadom.errors import FormatError, unknown_name
 from viadom.formats.catalogue.report import Report
+from viadom.formats.csv.conventions import NOTES
 from viadom.formats.grids import BLANK, Flaw, Grid, column_name, numbered
-from viadom.formats.spelling import misspelt
+from viadom.formats.spelling import folded, misspelt
 
 _Meaning = TypeVar("_Meaning")
 
@@ -71,7 +72,7 @@ class Page:
                     )
         absent = [name for name in expected if name not in found] if others else []
         for column, text in others.items():
-            if meant := misspelt(text, absent):
+            if not NOTES.fullmatch(folded(text)) and (meant := misspelt(text, absent)):
                 cure = " If not, give the column a name that is less like it."
                 self.error(self.top, column, f"{unknown_name('column', text, [meant])}{cure}")
                 found[meant] = column

@@ -7,13 +7,14 @@ from functools import cached_property
 from pathlib import Path
 
 from viadom.errors import FormatError, unknown_name
-from viadom.formats.catalogue.amounts import Till, is_price_column
+from viadom.formats.catalogue.amounts import Till
 from viadom.formats.catalogue.matrices import corner_in, read_matrix
 from viadom.formats.catalogue.options import COLUMNS, KEY_COLUMNS, OptionList
 from viadom.formats.catalogue.pages import Page
 from viadom.formats.catalogue.report import Report, TooManyErrors
 from viadom.formats.catalogue.rules import read_rules
 from viadom.formats.catalogue.tables import TableReader, is_note
+from viadom.formats.csv.conventions import is_price_column
 from viadom.formats.csv.reader import read_tables
 from viadom.formats.csv.sheets import has_header, parse_grid
 from viadom.formats.draft import Draft
@@ -121,16 +122,16 @@ class _Catalogue:
         corners = [column for column, text in page.header.items() if corner_in(text, options)]
         if corners:
             read_matrix(page, corners[0], options, self._draft)
-        elif "rule" in map(folded, page.header.values()) and options.find("rule") is None:
-            read_rules(page, self._bare_network, self._draft)
-        elif self._is_rules_despite_an_option(page):
+        elif self._holds_rules(page):
             read_rules(page, self._bare_network, self._draft)
         elif costs := TableReader(page, options, self._draft, self._till).read():
             self._costs.append(costs)
 
-    def _is_rules_despite_an_option(self, page: Page) -> bool:
+    def _holds_rules(self, page: Page) -> bool:
         """An option may be named "rule". Then only a message beside it makes a sheet one of rules."""
         names = set(map(folded, page.header.values()))
+        if self._options.find("rule") is None:
+            return "rule" in names
         return names == {"rule", "message"} and self._options.find("message") is None
 
     def _header_row(self, grid: Grid) -> int | None:
@@ -188,5 +189,5 @@ class _Catalogue:
 
     @cached_property
     def _bare_network(self) -> Network:
-        """The options with no constraint. One whose values all had errors gets a stand-in, so that rules can be checked."""
+        """The options with no constraint. One whose values all had errors gets a stand-in."""
         return Network({entry.name: tuple(entry.values) or ("",) for entry in self._options.entries.values()})

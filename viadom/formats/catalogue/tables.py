@@ -1,6 +1,5 @@
 """Reads a table of allowed or forbidden rows against the option list, with the prices of its combinations."""
 
-import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -10,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viadom.errors import FormatError, shortened
-from viadom.formats.catalogue.amounts import Till, is_price_column
+from viadom.formats.catalogue.amounts import Till
 from viadom.formats.catalogue.options import OptionList
 from viadom.formats.catalogue.pages import Page
 from viadom.formats.catalogue.values import Values
-from viadom.formats.csv.conventions import BAN, LIKE_A_BAN, words_of
+from viadom.formats.csv.conventions import BAN, LIKE_A_BAN, NOTES, is_price_column, words_of
 from viadom.formats.draft import Draft
 from viadom.formats.spelling import folded, misspelt
 from viadom.models.constraints import ANY, STAR, Cell, Relation, Table
@@ -38,7 +37,7 @@ class _Column(NamedTuple):
 
 def is_forbidden(page: Page) -> bool:
     labels = {label: words_of(label) for label in (page.name, *page.titles)}
-    for label, words in labels.items():
+    for words in labels.values():
         if BAN.match(words) or (BAN.search(words) and not _DOUBTS.search(BAN.sub("", words))):
             return True
     for label, words in labels.items():
@@ -63,6 +62,16 @@ def is_note(values: Values | None, text: str) -> bool:
     return not is_value and not first[:1].isdigit() and not misspelt(first, map(str, values))
 
 
+def _refuse_matrix(page: Page, options: OptionList) -> None:
+    """With only one name in its corner, a matrix would pass for a table of one column, and forbid nothing."""
+    first, *others = page.header.values()
+    across = [text for text in others if not NOTES.fullmatch(folded(text)) and not is_price_column(text)]
+    if len(across) > 1 and all(options.find(text) is None for text in across):
+        for entry in options.entries.values():
+            if sum(entry.values.find(text) is not None for text in across) > 1:
+                raise FormatError(f'this looks like a matrix. Write "{first} \\ {entry.name}" in its corner.')
+
+
 class TableReader:
     def __init__(self, page: Page, options: OptionList, draft: Draft, till: Till) -> None:
         self._page, self._draft, self._till = page, draft, till
@@ -77,6 +86,7 @@ class TableReader:
             is_message = self._is_forbidden and folded(text) == "message"
             return "price" if is_price_column(text) else "message" if is_message else None
 
+        _refuse_matrix(page, options)
         columns = page.columns(name_of, [*options.names, "price"])
         self._values = {
             at: values for name, at in columns.items() if (values := options.find(name)) is not None
@@ -133,7 +143,7 @@ class TableReader:
         """A tuple for each combination that a row lists, and the number of the row that each comes from."""
         sizes = [np.array(list(map(len, column.meanings)))[column.places] for column in columns]
         # Floats, since the product may pass any integer.
-        total = min(float(math.prod(size.astype(float) for size in sizes).sum()), 1e30)  # type: ignore[attr-defined]
+        total = min(np.prod(sizes, axis=0, dtype=float).sum(), 1e30)
         self._draft.spend("terms", int(total) * len(columns))
         counts = np.prod(sizes, axis=0)
         origins = np.repeat(np.arange(len(counts)), counts)

@@ -103,8 +103,8 @@ class _Reader:
                 return self._named(node)
             case ast.UnaryOp(ast.USub(), inner):
                 (operand,) = read(inner)
-                number = None if isinstance(operand, Expression) else as_number(operand)
-                return Expression("neg", (operand,)) if number is None else value_of(-number)
+                amount = None if isinstance(operand, Expression) else as_number(operand)
+                return Expression("neg", (operand,)) if amount is None else value_of(-amount)
             case ast.UnaryOp(ast.Not(), inner):
                 return Expression("not", tuple(read(inner)))
             case ast.BoolOp(connective, parts):

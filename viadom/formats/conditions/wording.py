@@ -175,10 +175,8 @@ class Freely:
         subject = self._subject()
         if token["ticked"]:
             self._at = token.end()
-            name = (
-                self._vocabulary.variable(token["ticked"]) or self._vocabulary.network[token["ticked"]].name
-            )
-            return Variable(name)
+            name = self._vocabulary.variable(token["ticked"])
+            return Variable(name or self._vocabulary.network[token["ticked"]].name)
         if token["quoted"] or token["curly"]:
             self._at = token.end()
             return self._quoted(token[0], subject)

@@ -2,7 +2,7 @@
 
 import re
 
-from viadom.formats.spelling import folded
+from viadom.formats.spelling import CURRENCY_SIGNS, folded
 
 #: In a sheet's name or title, these make its rows forbidden if there is an option list.
 BAN = re.compile(r"\b(forbidden|not ?allowed|excluded)\b")
@@ -11,10 +11,18 @@ LIKE_A_BAN = re.compile(
     r"\b(bans?|banned|disallowed|prohibited|incompatib\w+|exclusions?|excludes?|conflicts|forbid\w*|blacklist"
     r"|not (permitted|possible|available|sold|compatible)|impossible|invalid|unavailable)\b"
 )
+CURRENCY = (
+    rf"[A-Z]{{0,3}}[{CURRENCY_SIGNS}]|[A-Z]{{3}}|(?i:eur|euros?|usd|gbp|chf|kr\.?|s?fr\.?|zł|kč|ft|lei)"
+)
+PRICE_COLUMN = re.compile(rf"(?i:prices?)(?:,? *(?i:in )?[(\[]? *(?i:in )?({CURRENCY}) *[)\]]?)?")
 NOTES = re.compile(r"(notes?|comments?|remarks?|descriptions?)")
 TICKS = ("✓", "✔", "☑", "✅", "√")
 _YES = frozenset({"x", "yes", "y", "1", "true", *TICKS})
 _NO = frozenset({"", "-", "\u2014", "\u2212", "no", "n", "0", "false", "✗", "✘", "❌", "☐"})
+
+
+def is_price_column(name: str) -> bool:
+    return PRICE_COLUMN.fullmatch(name) is not None
 
 
 def words_of(label: str) -> str:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from viadom.errors import FormatError
 from viadom.formats.csv.sheets import Row, Sheet, check_names, cleaned, parse_sheet, plain_columns, sheet_of
+from viadom.formats.csv.suspects import Placed, warn_of_contents, warn_of_heading
 from viadom.formats.draft import Draft
 from viadom.formats.grids import Flaw, Grid, cell_name, numbered
 from viadom.formats.integers import LARGEST
@@ -53,8 +54,8 @@ def _plain_table(source: Source) -> _Plain | None:
 def _table_in(grid: Grid) -> Sheet | _Plain:
     """What a workbook's sheet would read as if it were saved as CSV. A merged cell counts for each of its rows."""
     grid.spread(area._replace(right=area.left + 1) for area in grid.merged)
-    source, texts, (height, width) = grid.source, grid.texts, grid.codes.shape
-    header = tuple(grid.row(0))
+    source, texts, (height, width) = grid.source, list(map(str, grid.texts)), grid.codes.shape
+    header = tuple(map(str, grid.row(0)))
     is_full = height > 1 and width > 1 and grid.codes.all() and not any("|" in text for text in texts)
     if is_full and not (grid.codes[1:, 0] == grid.codes[0, 0]).any():
         source.line = 1
@@ -65,10 +66,9 @@ def _table_in(grid: Grid) -> Sheet | _Plain:
             distinct, _, codes[place] = numbered(column)
             cells.append([texts[code] for code in distinct])
         return _Plain(header, cells, codes)
-    rows = (
-        Row(row + 1, tuple(grid.row(row)) if filled else ())
-        for row, filled in enumerate(grid.codes.any(axis=1))
-    )
+    filled = np.flatnonzero(grid.codes.any(axis=1)).tolist()
+    cells_of = {row: tuple(texts[code] for code in grid.codes[row].tolist()) for row in filled}
+    rows = (Row(row + 1, cells_of.get(row, ())) for row in range(height))
     sheet = sheet_of(rows, source, set())
     _refuse_flaws(grid, sheet.header_line - 1)
     return sheet
@@ -149,10 +149,12 @@ class _Tables:
         #: For each variable, what each cell of a plain table has meant.
         self._meanings: dict[str, dict[str, Cell]] = {}
         self._warned: set[tuple[str, str]] = set()
+        self._tables: list[Placed] = []
 
     def add(self, source: Source, sheet: Sheet | _Plain) -> None:
         source.line = None
         forbidden = _is_forbidden(source, sheet)
+        warn_of_heading(source, sheet.titles, sheet.header, forbidden)
         source.line = sheet.header_line
         if isinstance(sheet, Sheet) and not sheet.rows and not forbidden:
             raise FormatError(
@@ -164,7 +166,8 @@ class _Tables:
             if isinstance(sheet, _Plain)
             else self._of_rows(sheet, columns, source)
         )
-        self._draft.post(Table(columns, relation, forbidden, source.stem))
+        self._draft.post(table := Table(columns, relation, forbidden, source.stem))
+        self._tables.append(Placed(source, table))
 
     def _of_plain(self, grid: _Plain, columns: tuple[str, ...], source: Source) -> Relation:
         self._draft.spend("terms", grid.codes.size)
@@ -199,6 +202,7 @@ class _Tables:
                     f"no value of {variable!r} is named, only *. List its values in some table."
                 )
             self._draft.declare(variable, tuple(values.values()))
+        warn_of_contents(self._tables)
         return self._draft.network(name)
 
     def _variable(self, spelling: str, source: Source) -> str:

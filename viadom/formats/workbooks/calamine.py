@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from viadom.errors import FormatError, LimitError, ViadomError, shortened
 from viadom.formats.grids import Area
 from viadom.formats.limits import Limits
-from viadom.formats.workbooks.survey import DAMAGED, FAR_CELL
+from viadom.formats.workbooks.survey import DAMAGED, FAR_CELL, LOCKED
 
 #: What the process may take: so much for any workbook, and so much more for each byte of it, once unpacked.
 _BYTES, _BYTES_PER_BYTE = 512 * 2**20, 24
@@ -39,10 +39,10 @@ def read_cells(data: bytes, unpacked_size: int, limits: Limits) -> Iterator[tupl
             name = content
         elif kind == "cells":
             shape, distinct, codes, merged = content
-            areas = [Area(*first, last[0] + 1, last[1] + 1) for first, last in merged]
+            areas = [Area(top, left, bottom + 1, right + 1) for (top, left), (bottom, right) in merged]
             yield str(name), Cells(distinct, np.frombuffer(codes, np.int32).reshape(shape), areas)
         elif kind == "fails":
-            raise _failure(*content, name)
+            raise _failure(content[0], content[1], name)
         else:
             return
     raise _failure("MemoryError" if "memory allocation" in complaint else "", complaint, name)
@@ -72,10 +72,12 @@ def _run(data: bytes, size: int, limits: Limits) -> tuple[list[tuple[str, Any]],
 
 
 def _failure(kind: str, message: str, sheet: str | None) -> FormatError | LimitError:
-    if kind == "MemoryError" or "capacity overflow" in message:
+    if kind == "MemoryError" or "capacity overflow" in message or "limit exceeded" in message:
         subject = "a sheet" if sheet is None else f'the sheet "{sheet}"'
-        return LimitError(f"{subject} spans more cells than the limit 'terms' or the memory allows. {FAR_CELL}")
+        return LimitError(
+            f"{subject} spans more cells than the limit 'terms' or the memory allows. {FAR_CELL}"
+        )
     if kind == "PasswordError":
-        return FormatError("the workbook has a password. Save a copy without one.")
+        return FormatError(LOCKED)
     details = [f'in the sheet "{sheet}"'] * (sheet is not None) + [shortened(message, 120)] * bool(message)
     return FormatError(DAMAGED.format(f" ({': '.join(details)})" if details else ""))

@@ -39,7 +39,9 @@ def _numbered(rows: list[list[Any]]) -> tuple[list[Any], bytes]:
     codes = array("i", map(numbers.__getitem__, chain.from_iterable(rows)))
     # To a dictionary, True is 1.
     if (0 in numbers or 1 in numbers) and bool in set(map(type, chain.from_iterable(rows))):
-        return _numbered([[str(cell).upper() if type(cell) is bool else cell for cell in row] for row in rows])
+        return _numbered(
+            [[str(cell).upper() if type(cell) is bool else cell for cell in row] for row in rows]
+        )
     return list(numbers), codes.tobytes()
 
 

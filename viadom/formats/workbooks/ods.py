@@ -1,13 +1,14 @@
-"""Surveys an OpenDocument workbook. Only a row that has a formula or a merged cell is looked into."""
+"""Surveys an OpenDocument workbook. Only a row that has a formula or a merged cell, or that repeats, is looked into."""
 
 import re
 from html import unescape
-from itertools import product
+from itertools import accumulate, product
 from pathlib import PurePosixPath
 
 from viadom.errors import FormatError, LimitError
 from viadom.formats.grids import ERROR, Area, Flaw, error_cell
-from viadom.formats.workbooks.survey import UNSAVED, Survey
+from viadom.formats.limits import Limits
+from viadom.formats.workbooks.survey import FAR_CELL, LOCKED, UNSAVED, Survey
 from viadom.formats.zips import Zip
 
 _TABLE, _ROW, _CELL = (
@@ -21,16 +22,18 @@ _TEXT = re.compile(rb"<text:p>([^<]*)")
 _MOST_MARKED = 10**6
 
 
-def survey_ods(archive: Zip) -> Survey:
+def survey_ods(archive: Zip, limits: Limits) -> Survey:
     if b"encryption-data" in _part(archive, "META-INF/manifest.xml"):
-        raise FormatError("the workbook has a password. Save a copy without one.")
+        raise FormatError(LOCKED)
     xml, survey = _part(archive, "content.xml"), Survey()
     survey.currencies = {each.decode() for each in set(re.findall(rb'office:currency="([A-Z]{3})"', xml))}
-    for attributes, table in _parts(xml, _TABLE) if _is_of_note(xml) else ():
-        name, row = unescape(attributes.get(b"table:name", b"").decode(errors="replace")), 0
+    for attributes, table in _parts(xml, _TABLE) if _is_of_note(xml) or b"rows-repeated" in xml else ():
+        name, rows = unescape(attributes.get(b"table:name", b"").decode(errors="replace")), range(0)
         for attributes, content in _parts(table, _ROW):
-            rows = range(row, row := row + _times(attributes, b"rows-repeated"))
-            if _is_of_note(content):
+            above, rows = rows, range(rows.stop, rows.stop + _times(attributes, b"rows-repeated"))
+            if len(above) > 1 or len(rows) > 1 or _is_of_note(content):
+                if (cells := rows.stop * _width(content)) > limits.terms:
+                    raise LimitError(f'the sheet "{name}" claims {cells:,} cells. {FAR_CELL}')
                 _survey_row(content, rows, name, survey)
     return survey
 
@@ -56,6 +59,13 @@ def _parts(xml: bytes, opening: re.Pattern[bytes]) -> list[tuple[dict[bytes, byt
 def _times(attributes: dict[bytes, bytes], what: bytes) -> int:
     number = attributes.get(b"table:number-" + what, b"")
     return int(number[:12]) if number.isdigit() else 1
+
+
+def _width(row: bytes) -> int:
+    """As far as its last value. Blank cells often fill a row to the end of the sheet."""
+    cells = [attributes for attributes, _ in _parts(row, _CELL)]
+    ends = accumulate(_times(cell, b"columns-repeated") for cell in cells)
+    return max((end for cell, end in zip(cells, ends) if b"office:value-type" in cell), default=0)
 
 
 def _survey_row(xml: bytes, rows: range, name: str, survey: Survey) -> None:

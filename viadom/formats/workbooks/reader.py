@@ -7,14 +7,14 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from viadom.errors import FormatError
+from viadom.errors import FormatError, LimitError
 from viadom.formats.csv.sheets import cleaned
 from viadom.formats.grids import Area, Date, Flaw, Grid, Number, error_cell
 from viadom.formats.source import COMPOUND_MARK, ZIP_MARKS, Source, Worksheet, normalised
 from viadom.formats.workbooks.calamine import Cells, read_cells
 from viadom.formats.workbooks.ods import survey_ods
-from viadom.formats.workbooks.survey import Survey
-from viadom.formats.workbooks.xls import survey_xls
+from viadom.formats.workbooks.survey import FAR_CELL, Survey
+from viadom.formats.workbooks.xls import survey_xls, workbook_stream
 from viadom.formats.workbooks.xlsx import survey_xlsx
 from viadom.formats.zips import Zip
 
@@ -30,8 +30,9 @@ _SIGNS = {"EUR": "€", "GBP": "£", "USD": "$"}
 
 def read(data: bytes, whole: Source) -> tuple[list[Grid], str]:
     if data.startswith(COMPOUND_MARK):
+        stream = workbook_stream(data)
         sheets = list(read_cells(data, len(data), whole.limits))
-        survey = survey_xls(data, [name for name, _ in sheets])
+        survey = survey_xls(stream, [name for name, _ in sheets])
     elif data.startswith(ZIP_MARKS):
         size, survey = _survey_zipped(Zip(data), whole)
         sheets = list(read_cells(data, size, whole.limits))
@@ -60,7 +61,7 @@ def _survey_zipped(archive: Zip, whole: Source) -> tuple[int, Survey]:
     whole.require("bytes", size)
     archive.refuse_bomb(size)
     is_ods = PurePosixPath("mimetype") in archive.members
-    return size, survey_ods(archive) if is_ods else survey_xlsx(archive, whole.limits)
+    return size, (survey_ods if is_ods else survey_xlsx)(archive, whole.limits)
 
 
 def _grid(
@@ -71,12 +72,15 @@ def _grid(
         # A formula with no result may lie beyond the last cell that calamine knows of.
         rows, columns = np.array(list(flaws)).T
         height, width = max(len(codes), int(rows.max()) + 1), max(codes.shape[1], int(columns.max()) + 1)
-        sheet.require("terms", cells_before + height * width)
+        if cells_before + height * width > sheet.limits.terms:
+            raise LimitError(f'the sheet "{sheet.title}" claims {height * width:,} cells. {FAR_CELL}')
         codes = np.pad(codes, ((0, height - len(codes)), (0, width - codes.shape[1])))
         codes[rows, columns] = len(texts) + np.arange(len(flaws))
         texts += flaws.values()
     grid, (height, width) = Grid.of(sheet, texts, codes), codes.shape
-    grid.merged = [Area(top, left, min(bottom, height), min(right, width)) for top, left, bottom, right in merged]
+    grid.merged = [
+        Area(top, left, min(bottom, height), min(right, width)) for top, left, bottom, right in merged
+    ]
     sheet.require("terms", sum(area.size for area in grid.merged))
     return grid
 

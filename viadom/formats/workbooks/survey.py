@@ -9,6 +9,7 @@ from viadom.formats.grids import Area, Flaw
 from viadom.formats.spelling import CURRENCY_SIGNS
 
 DAMAGED = "this is a workbook that is damaged{}. Open it in a spreadsheet, and save it again."
+LOCKED = "the workbook has a password. Save a copy without one."
 FAR_CELL = "Ctrl+End shows its last cell. Delete the rows and columns beyond the data."
 UNSAVED = Flaw.of(
     "=",

@@ -3,36 +3,49 @@
 import io
 import struct
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import olefile
 
 from viadom.errors import FormatError
 from viadom.formats.grids import error_cell
-from viadom.formats.workbooks.survey import DAMAGED, UNSAVED, Survey, currencies_in
+from viadom.formats.workbooks.survey import DAMAGED, LOCKED, UNSAVED, Survey, currencies_in
 
 _FORMULA, _EOF, _BOUND_SHEET, _XF, _BOOL_ERR, _FORMAT, _BOF = 0x6, 0xA, 0x85, 0xE0, 0x205, 0x41E, 0x809
 _ERRORS = {0x0: "#NULL!", 0x7: "#DIV/0!", 0xF: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!"}
 #: The kinds of a formula's result, where it is not a number.
 _AN_ERROR, _EMPTY = 2, 3
-_IS_STYLE = 0x4
+_FILE_PASS, _IS_STYLE, _SECTOR = 0x2F, 0x4, 512
 
 
-def _workbook_stream(data: bytes) -> bytes:
+def workbook_stream(data: bytes) -> bytes:
+    """It lies in a compound file, which other office documents use too."""
     try:
+        # olefile takes the sizes of the allocation tables on trust.
+        if max(struct.unpack_from("<I24xI", data, 44)) * _SECTOR > len(data):
+            raise EOFError
         with olefile.OleFileIO(io.BytesIO(data)) as compound:
             name = next(filter(compound.exists, ("Workbook", "Book")), None)
-            return compound.openstream(name).read() if name else b""
+            stream = compound.openstream(name).read() if name else b""
+            is_locked = compound.exists("EncryptedPackage")
     # What a damaged file makes it raise is not documented.
     except Exception:
         raise FormatError(DAMAGED.format("")) from None
+    if is_locked or any(kind == _FILE_PASS for kind, _ in islice(_records(stream, 0), 5)):
+        raise FormatError(LOCKED)
+    if not stream:
+        raise FormatError("this is an office document, but not a workbook.")
+    return stream
 
 
-def survey_xls(data: bytes, names: Sequence[str]) -> Survey:
+def survey_xls(stream: bytes, names: Sequence[str]) -> Survey:
     """`names` are those of the worksheets, in order."""
-    stream, survey = _workbook_stream(data), Survey()
+    survey = Survey()
     try:
         book = list(_records(stream, 0))
-        starts = [struct.unpack_from("<I", body)[0] for kind, body in book if kind == _BOUND_SHEET and not body[5]]
+        starts = [
+            struct.unpack_from("<I", body)[0] for kind, body in book if kind == _BOUND_SHEET and not body[5]
+        ]
         results = [each for name, start in zip(names, starts) for each in _results(stream, start, name)]
         survey.currencies = currencies_in(_formats_in_use(book))
     except (struct.error, IndexError):
@@ -62,7 +75,12 @@ def _results(stream: bytes, start: int, name: str) -> Iterator[tuple[str, tuple[
     """Of each formula and each error: the sheet, the cell, the kind of result, and the code of an error."""
     for kind, body in _records(stream, start):
         if kind == _FORMULA:
-            yield name, struct.unpack_from("<HH", body), body[6] if body[12:14] == b"\xff\xff" else None, body[8]
+            yield (
+                name,
+                struct.unpack_from("<HH", body),
+                body[6] if body[12:14] == b"\xff\xff" else None,
+                body[8],
+            )
         elif kind == _BOOL_ERR and body[7]:
             yield name, struct.unpack_from("<HH", body), _AN_ERROR, body[6]
 
