@@ -47,7 +47,7 @@ def is_passed_over(path: PurePath) -> bool:
     return path.name.lower().startswith((".", "~$", "readme", "license.txt"))
 
 
-def _is_table(path: PurePath) -> bool:
+def is_table(path: PurePath) -> bool:
     return uncompressed(path).suffix.lower() in TABLE_SUFFIXES and not is_passed_over(path)
 
 
@@ -56,7 +56,7 @@ def _table_files(folder: Path, whole: Source) -> Iterator[Path]:
         paths = [path for path in sorted(folder.iterdir(), key=reading_order) if not is_passed_over(path)]
     except OSError as error:
         raise FormatError(f"cannot be read: {error.strerror}.") from None
-    tables = {uncompressed(path).stem for path in paths if _is_table(path)}
+    tables = {uncompressed(path).stem for path in paths if is_table(path)}
     for path in paths:
         name = uncompressed(path)
         if not path.is_file():
@@ -65,7 +65,7 @@ def _table_files(folder: Path, whole: Source) -> Iterator[Path]:
                     f"{table.relative_to(folder)} is not read, because it lies in a subfolder. "
                     f"If the tables in {path.name} belong to the model, move them up beside the others."
                 )
-        elif _is_table(path):
+        elif is_table(path):
             yield path
         elif name.suffix.lower() in _OTHER_SHEETS and name.stem not in tables:
             cure = "If it is the catalogue, give that file. " * (name.suffix.lower() in WORKBOOK_SUFFIXES)
@@ -74,4 +74,4 @@ def _table_files(folder: Path, whole: Source) -> Iterator[Path]:
 
 def _tables_below(folder: Path) -> Iterator[Path]:
     for parent, _, names in islice(os.walk(folder), _MOST_SEARCHED):
-        yield from filter(_is_table, (Path(parent, name) for name in sorted(names)))
+        yield from filter(is_table, (Path(parent, name) for name in sorted(names)))
