@@ -8,16 +8,18 @@ from viadom.formats.csv.sheets import Row, Sheet, as_text_cell, read_sheet
 from viadom.formats.limits import Limits
 from viadom.formats.loading import load
 from viadom.formats.registry import format_names, format_of
-from viadom.formats.saving import save
+from viadom.formats.saving import CATALOGUE_FORMATS, catalogue_format, save
 from viadom.formats.source import printable, read_text
 
 __all__ = [
+    "CATALOGUE_FORMATS",
     "CONDITION_FUNCTIONS",
     "CONDITION_SYNTAX",
     "Limits",
     "Row",
     "Sheet",
     "as_text_cell",
+    "catalogue_format",
     "format_names",
     "format_of",
     "load",

@@ -15,6 +15,8 @@ from viadom.formats.registry import FORMATS, format_of
 from viadom.formats.source import printable
 from viadom.models.network import Network
 
+#: `save` writes these too, but only to a path.
+CATALOGUE_FORMATS = ("xlsx", "csv")
 _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
     ".gz": partial(gzip.compress, mtime=0),
     ".bz2": bz2.compress,
@@ -27,21 +29,47 @@ def save(
     network: Network,
     destination: str | os.PathLike[str] | IO[str],
     format: str | None = None,
+    *,
+    overwrite: bool = False,
 ) -> None:
     """Writes `network` to a path, whole or not at all, or to a text stream.
 
     With no `format`, the path's suffix decides, and a stream gets XCSP3. A suffix such as ".gz" compresses.
+    A catalogue is "xlsx", or "csv" for a folder, which a path with no suffix is too. People edit catalogues by
+    hand, so one that exists is replaced only with `overwrite`.
     """
     writers = {name: each.write for name, each in FORMATS.items() if each.write}
-    if format is not None and format not in writers:
-        raise unknown_name("format", format, writers)
+    if format is not None and format not in (*writers, *CATALOGUE_FORMATS):
+        raise unknown_name("format", format, [*writers, *CATALOGUE_FORMATS])
     if not isinstance(destination, str | os.PathLike):
+        if format in CATALOGUE_FORMATS:
+            raise FormatError("A catalogue cannot be written to a stream. Name a workbook or a folder.")
         destination.write(writers[format or "xcsp3"](network))
+        return
+    if kind := catalogue_format(destination, format):
+        from viadom.formats.catalogue_writer import save_catalogue
+
+        save_catalogue(network, Path(destination), kind == "xlsx", overwrite)
         return
     chosen = format or format_of(destination)
     if chosen is None or chosen not in writers:
         endings = " or ".join(f"{FORMATS[name].suffixes[0]} for {FORMATS[name].title}" for name in writers)
-        cure = f"End it in {endings}, or give the format."
+        cure = (
+            f"End it in {endings} or .xlsx for a workbook, name a folder for CSV files, or give the format."
+        )
         raise FormatError(f"{printable(os.fspath(destination))}: the name does not tell the format. {cure}")
     compress = _COMPRESSORS.get(Path(destination).suffix.lower(), bytes)
     write_atomically(destination, compress(writers[chosen](network).encode()))
+
+
+def catalogue_format(path: str | os.PathLike[str], format: str | None = None) -> str | None:
+    """The one of `CATALOGUE_FORMATS` that `save` writes to `path`, or `None` if it writes something else."""
+    name, place = os.fspath(path), Path(path)
+    if format is not None or name in ("", "-"):
+        return format if format in CATALOGUE_FORMATS and name else None
+    if name.endswith(("/", os.sep)):
+        return "csv"
+    if place.suffix.lower() == ".xlsx":
+        return "xlsx"
+    is_folder = os.path.isdir(place) if os.path.exists(place) else not place.suffix  # noqa: PTH110, PTH112
+    return "csv" if is_folder and format_of(place) is None else None

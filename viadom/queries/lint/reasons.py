@@ -48,8 +48,9 @@ class Refutation:
         suspects = self._suspects([*others, *self.given], domains, run)
         with suppress(Undecided):
             if suspects is not None and test(suspects) is not None:
-                if len(others := suspects) <= _FEW:
-                    return Explanation((), _one_by_one(suspects, test))
+                others = suspects
+            if len(others) <= _FEW:
+                return Explanation((), _one_by_one(others, test))
         found = Shrinking(others, test)
         return Explanation((), found.items, found.is_minimal)
 
