@@ -68,8 +68,10 @@ _LATER = {
     "oracles": (),
     "oracles.contract": ("Oracle",),
     "queries.conflict": ("Explanation", "find_conflict"),
+    "queries.counting": ("count_solutions",),
     "queries.enforce": ("enforce",),
     "queries.lint": ("Finding", "Findings", "lint"),
+    "queries.prices": ("PriceRange",),
     "queries.solve": ("Outcome", "Solutions", "solutions", "solve"),
     "queries.tighten": ("Tightening", "tighten"),
 }
@@ -136,8 +138,10 @@ if TYPE_CHECKING:
     from viadom.models.values import Value
     from viadom.oracles.contract import Oracle
     from viadom.queries.conflict import Explanation, find_conflict
+    from viadom.queries.counting import count_solutions
     from viadom.queries.enforce import enforce
     from viadom.queries.lint import Finding, Findings, lint
+    from viadom.queries.prices import PriceRange
     from viadom.queries.solve import Outcome, Solutions, solutions, solve
     from viadom.queries.tighten import Tightening, tighten
 else:
@@ -187,6 +191,7 @@ __all__ = [
     "Option",
     "Oracle",
     "Outcome",
+    "PriceRange",
     "Prices",
     "Progress",
     "Puzzle",
@@ -214,6 +219,7 @@ __all__ = [
     "clause",
     "compare",
     "count",
+    "count_solutions",
     "cumulative",
     "element",
     "enforce",

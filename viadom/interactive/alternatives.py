@@ -7,8 +7,9 @@ import numpy as np
 
 from viadom.consistency.run import Pruning, Run, WipeOut
 from viadom.consistency.trees import WIDE
+from viadom.interactive.maintainers import BudgetMaintainer, Maintainer
 from viadom.interactive.trace import Trace
-from viadom.interactive.workspace import Maintainer, Workspace
+from viadom.interactive.workspace import Workspace
 from viadom.models.decisions import assignments_among, narrowed
 from viadom.models.index import Indices, Mask, ValueIndex
 from viadom.runtime.deadline import OutOfTime
@@ -24,7 +25,16 @@ def alternative_domains(workspace: Workspace, trace: Trace, bound: Mask, run: Ru
     base = narrowed(index, trace.stage(0), [each for each in trace.decisions if each.kind != "assign"])
     result = base & bound
     with suppress(OutOfTime):
-        if workspace.traits.is_gac and trace.exact_stages:
+        if isinstance(maintainer, BudgetMaintainer):
+            assignments = _Assignments(index, trace, base, places, assigned)
+            if (
+                possible := maintainer.oracle.possible(assignments.decided, run.deadline, lenient=True)
+            ) is None:
+                run.deadline.check()
+                _by_witnesses(maintainer.searcher, assignments, result, run)
+            else:
+                result &= possible
+        elif workspace.traits.is_gac and trace.exact_stages:
             result &= _by_justifications(maintainer, base, assigned.tolist(), run)
         elif workspace.traits.is_global:
             _by_witnesses(maintainer, _Assignments(index, trace, base, places, assigned), result, run)

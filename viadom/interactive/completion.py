@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from viadom.consistency.run import Run
-from viadom.interactive.workspace import Maintainer
+from viadom.interactive.maintainers import Maintainer
 from viadom.models.index import Mask, Solution
 from viadom.runtime.deadline import OutOfTime
 

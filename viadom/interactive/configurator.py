@@ -27,13 +27,16 @@ from viadom.interactive.steps import Dropped, Step, establish, forced, retrace, 
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import Workspace, WorkspacePool
 from viadom.models.constraints import Constraint
-from viadom.models.decisions import Decision
+from viadom.models.decisions import Decision, budget_among
 from viadom.models.expressions import Expression, as_constraint
 from viadom.models.index import Domains, Mask
+from viadom.models.money import Money
 from viadom.models.network import Network, starting_domains
 from viadom.models.values import Value
 from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.queries.conflict import Explanation, is_refuted
+from viadom.queries.counting import Census
+from viadom.queries.prices import PriceRange, Pricing
 from viadom.runtime.deadline import OutOfTime
 
 
@@ -65,13 +68,14 @@ class Configurator:
         self.timeout = timeout
         #: The decisions under which alternatives were last worked out, and those alternatives.
         self._alternatives: tuple[frozenset[Decision], Mask] = frozenset(), starting_domains(network)
+        self._census: Census | None = None
         self._network, self._index, self._pick, self._progress = network, network.index, restoration, progress
         self._past: deque[Trace] = deque(maxlen=history)
         self._future: list[Trace] = []
         self._workspaces = WorkspacePool(create_oracle(network, oracle), as_level(level), algorithm)
         with self._working() as (workspace, run):
             self._trace = establish(workspace, run)
-            self._workspaces.keep_witnesses(workspace)
+            self._workspaces.keep_root(workspace, self._trace.domains)
 
     # The state
 
@@ -82,6 +86,11 @@ class Configurator:
     @property
     def decisions(self) -> tuple[Decision, ...]:
         return self._trace.decisions
+
+    @property
+    def budget(self) -> Money | None:
+        """The one among the decisions."""
+        return budget_among(self.decisions)
 
     @property
     def domains(self) -> Domains:
@@ -120,16 +129,7 @@ class Configurator:
         With `force`, as few earlier decisions as possible give way to it, and the step's `dropped` has them.
         It then raises only if the model itself rules the value out.
         """
-        choice = Decision.assign(variable, value)
-        try:
-            return self.decide(choice)
-        except ImpossibleDecision:
-            if not force:
-                raise
-        others = [each for each in self.decisions if (each.kind, each.variable) != ("assign", variable)]
-        with self._working() as (workspace, run):
-            trace, dropped = forced(workspace, self._trace, others, choice, run)
-        return self._move_to(trace, dropped)
+        return self._choose(Decision.assign(variable, value), force)
 
     def exclude(self, variable: str, values: Value | Iterable[Value]) -> Step:
         return self.decide(Decision.exclude(variable, values))
@@ -140,6 +140,15 @@ class Configurator:
     def post(self, constraint: Constraint | Expression) -> Step:
         """Require any constraint on the network's variables, such as `network["a"] < network["b"]`."""
         return self.decide(Decision.post(constraint))
+
+    def set_budget(self, amount: Money | str | None, *, force: bool = False) -> Step:
+        """Leave exactly the values that are in some product at or under this price. `None` lifts the budget.
+
+        It takes the place of any earlier budget. `force` is as for `assign`.
+        """
+        if amount is None:
+            return self.set_decisions(each for each in self.decisions if each.kind != "budget")
+        return self._choose(Decision.budget(amount), force)
 
     def decide(self, decision: Decision) -> Step:
         if not isinstance(decision, Decision) or decision.variable in [
@@ -259,6 +268,42 @@ class Configurator:
             return self._index.assignment(closest_solution(maintainer, domains, answer.solution, wishes, run))
         raise Undecided
 
+    # Counts and prices
+
+    def count(self) -> int:
+        """The exact number of products. Like `counts` and `sample`, it honours the budget or raises `Undecided`."""
+        with self._working() as (workspace, run):
+            return self._present_census(workspace).count(run.deadline)
+
+    def counts(self) -> dict[str, dict[Value, int]]:
+        """For each possible value, the number of products that have it."""
+        with self._working() as (workspace, run):
+            return self._present_census(workspace).counts(run.deadline)
+
+    def sample(self, number: int = 1, *, seed: int | None = None) -> list[dict[str, Value]]:
+        """Products drawn independently, each as likely as any other. The same `seed` gives the same ones."""
+        with self._working() as (workspace, run):
+            if (drawn := self._present_census(workspace).sample(number, seed, run.deadline)) is None:
+                raise self._dead_end(workspace, run)
+            return drawn
+
+    def price_range(self) -> PriceRange:
+        """The prices of the cheapest and the dearest product. The dearest takes no account of a budget."""
+        with self._pricing() as pricing:
+            return pricing.range()
+
+    def price_ranges(self, *, alternatives: bool = False) -> dict[str, dict[Value, PriceRange]]:
+        """The same for each possible value. With `alternatives`, for those too, as if each were chosen instead."""
+        with self._pricing() as pricing:
+            return pricing.ranges(self._trace.domains, alternatives)
+
+    def cheapest(self) -> dict[str, Value]:
+        """A product at the lowest price. Raises `Undecided` if time runs out before that is proved."""
+        with self._pricing() as pricing:
+            if (solution := pricing.cheapest().solution) is None:
+                raise Undecided
+            return self._index.assignment(solution)
+
     # Keeping
 
     def as_dict(self) -> dict[str, Any]:
@@ -317,6 +362,31 @@ class Configurator:
             yield workspace, run
         self._stats = run.stats()
 
+    @contextmanager
+    def _pricing(self) -> Iterator[Pricing]:
+        with self._working() as (workspace, run):
+            try:
+                yield workspace.pricing(workspace.with_own_budget(self.decisions), run)
+            except WipeOut:
+                raise self._dead_end(workspace, run) from None
+
+    def _present_census(self, workspace: Workspace) -> Census:
+        decisions = workspace.with_own_budget(self.decisions)
+        if self._census is None or self._census.decisions != decisions:
+            self._census = Census(workspace.diagrams, decisions)
+        return self._census
+
+    def _choose(self, choice: Decision, force: bool) -> Step:
+        try:
+            return self.decide(choice)
+        except ImpossibleDecision:
+            if not force:
+                raise
+        others = [each for each in self.decisions if _role(each) != _role(choice)]
+        with self._working() as (workspace, run):
+            trace, dropped = forced(workspace, self._trace, others, choice, run)
+        return self._move_to(trace, dropped)
+
     def _work_out_stages(self, only: int | None = None) -> None:
         """Where values are undecided, the stages stay supersets until `resume` has settled those."""
         trace, chosen = self._trace, slice(None) if only is None else only
@@ -345,15 +415,20 @@ class Configurator:
         return Step(self._index, before, self._trace, self._stats)
 
 
+def _role(decision: Decision) -> object:
+    """Of the decisions with one role, a configuration holds just one."""
+    return (decision.kind, decision.variable) if decision.kind in ("assign", "budget") else decision
+
+
 def _without_replaced(decisions: Iterable[Decision]) -> Sequence[Decision]:
-    """A repeated decision keeps its place. A new assignment takes the last place, and the old one goes."""
+    """A repeated decision keeps its place. A new assignment or budget takes the last place, and the old one goes."""
     kept: dict[object, Decision] = {}
     for decision in decisions:
         if not isinstance(decision, Decision):
             raise InputError(
                 f"{decision!r} is not a decision. Make one with Decision.assign(variable, value)."
             )
-        key = decision.variable if decision.kind == "assign" else decision
+        key = _role(decision)
         if (known := kept.setdefault(key, decision)) is not decision and known != decision:
             del kept[key]
             kept[key] = decision

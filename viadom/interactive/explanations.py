@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 from viadom.consistency.run import Run, WipeOut
+from viadom.diagrams.store import Diagrams
 from viadom.errors import Undecided, ViadomError
 from viadom.interactive.workspace import Workspace
-from viadom.models.decisions import Decision, narrowed, posted
+from viadom.models.constraints import Constraint
+from viadom.models.decisions import Decision, budget_among, narrowed, posted
 from viadom.models.index import Mask
-from viadom.models.network import Network
-from viadom.queries.conflict import Explanation, Shrinking, constraints_test, find_conflict, is_refuted
+from viadom.models.money import Money
+from viadom.models.network import Network, prices_of, with_only
+from viadom.models.prices import within_budget
+from viadom.oracles.budget import BudgetOracle
+from viadom.oracles.contract import Oracle
+from viadom.queries.conflict import Explanation, Shrinking, Test, constraints_test, find_conflict, is_refuted
 
 
 class ImpossibleDecision(ViadomError, ValueError):
@@ -77,19 +84,56 @@ class Question:
         core = answer.core
         if core is None:
             return decisions
-        return [each for each in decisions if each.constraint or (core > narrowed(index, core, [each])).any()]
+        return [
+            each
+            for each in decisions
+            if each.variable is None or (core > narrowed(index, core, [each])).any()
+        ]
 
     def explanation(self, conflict: Sequence[Decision], with_constraints: bool = False) -> Explanation:
         decisions = Shrinking(conflict, self.test)
+        together = [*decisions.items, *self.given]
+        cheapest = None if budget_among(together) is None else self._cheapest(together)
         if not with_constraints:
-            return Explanation(decisions.items, None, decisions.is_minimal)
-        together, index = [*decisions.items, *self.given], self.workspace.index
-        oracle, domains = self.workspace.maintainer(together).oracle, narrowed(index, index.mask(), together)
-        test = constraints_test(oracle, posted(together), domains, self.value, self.run)
-        constraints = Shrinking(self.workspace.network.constraints, test)
-        return Explanation(
-            decisions.items, constraints.items, decisions.is_minimal and constraints.is_minimal
-        )
+            return Explanation(decisions.items, None, decisions.is_minimal, cheapest)
+        constraints = Shrinking(self.workspace.network.constraints, self._constraints_test(together))
+        is_minimal = decisions.is_minimal and constraints.is_minimal
+        return Explanation(decisions.items, constraints.items, is_minimal, cheapest)
+
+    def _cheapest(self, decisions: list[Decision]) -> Money | None:
+        """The price that the budget among these decisions fails to reach, if that can be proved."""
+        others = [each for each in decisions if each.kind != "budget"]
+        if self.value is not None:
+            others.append(Decision.assign(*self.workspace.index.pair(self.value)))
+        with suppress(WipeOut):
+            pricing = self.workspace.pricing(others, self.run)
+            if (bound := pricing.cheapest()).solution is not None:
+                return pricing.money(bound.least)
+        return None
+
+    def _constraints_test(self, decisions: list[Decision]) -> Test[Constraint]:
+        network, index, budget = self.workspace.network, self.workspace.index, budget_among(decisions)
+        domains, given = narrowed(index, index.mask(), decisions), posted(decisions)
+        if budget is None:
+            return constraints_test(
+                self.workspace.maintainer(decisions).oracle, given, domains, self.value, self.run
+            )
+
+        def searcher(part: Network) -> Oracle:
+            limit = within_budget(prices_of(part), part.domains, budget)
+            return self.workspace.plain.oracle.for_network(part.with_constraints([limit]))
+
+        def test(constraints: list[Constraint]) -> list[Constraint] | None:
+            """A diagram has no constraint that could be switched off, so each test compiles its own."""
+            self.run.deadline.check()
+            part, within = with_only(network, [*constraints, *given]), index.assume(domains, self.value)
+            if not index.sizes(within).all():
+                return constraints
+            (diagrams := Diagrams(part)).narrow_root(within)
+            oracle = BudgetOracle(diagrams, (), budget, partial(searcher, part))
+            return constraints if is_refuted(lambda: self.run.ask(oracle, within)) else None
+
+        return test
 
     def repairs(self, decisions: Sequence[Decision]) -> Iterator[tuple[Decision, ...]]:
         """The minimal sets that hit every conflict (Reiter, 1987), smallest first. Conflicts are found as needed."""

@@ -13,8 +13,9 @@ import numpy as np
 
 from viadom.consistency.run import Run, WipeOut
 from viadom.consistency.witnesses import seek_witnesses
+from viadom.interactive.maintainers import Maintainer
 from viadom.interactive.trace import Stages, Trace
-from viadom.interactive.workspace import Maintainer, Workspace
+from viadom.interactive.workspace import Workspace
 from viadom.models.decisions import first_to_shut_out
 from viadom.models.index import Mask, Solution, ValueIndex
 from viadom.oracles.contract import Verdict

@@ -14,10 +14,10 @@ from viadom.interactive.explanations import ImpossibleDecision, InconsistentMode
 from viadom.interactive.restoration import bounds_after_deleting, with_exact_stages
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import Workspace, subject_of
-from viadom.models.decisions import Decision, first_to_shut_out, narrowed, posted
+from viadom.models.decisions import Decision, budget_among, first_to_shut_out, narrowed, posted
 from viadom.models.index import Domains, ValueIndex
 from viadom.models.values import Value
-from viadom.queries.conflict import Explanation
+from viadom.queries.conflict import Shrinking
 from viadom.runtime.deadline import OutOfTime
 
 
@@ -131,7 +131,9 @@ def _in_one_closure(workspace: Workspace, trace: Trace, new: Sequence[Decision],
         if not index.sizes(pruning.domains).all():
             raise WipeOut
         return trace.extended(new, pruning, shut_out)
-    pruning = Pruning(domains, before if trace.is_settled and not posted(new) else None)
+    pruning = Pruning(
+        domains, before if trace.is_settled and all(each.variable is not None for each in new) else None
+    )
     if not new:
         pruning.unproved &= trace.undecided
     pruning.decided = [subject_of(decision) for decision in new]
@@ -173,10 +175,10 @@ def forced(
     except OutOfTime:
         raise Undecided from None
     if given_up is None:
-        raise ImpossibleDecision(choice, Explanation(()))
+        raise ImpossibleDecision(choice, question.explanation(()))
     kept, dropped = [each for each in others if each not in given_up], []
     for decision in given_up:
-        allies = replace(question, given=(decision, choice)).explanation(kept).decisions
+        allies = Shrinking(kept, replace(question, given=(decision, choice)).test).items
         together = f", together with {', '.join(map(str, allies))}" * bool(allies)
         dropped.append(Dropped(decision, f"It rules out {choice}{together}."))
     try:
@@ -192,8 +194,9 @@ def work_out_stages(
     workspace: Workspace, trace: Trace, pick: str, run: Run, only: int | None = None
 ) -> Trace:
     """Find the stage at which each value went, or `only` one, where that was passed over."""
-    # Restoration seeks a witness for each value, which a very wide domain cannot afford.
-    if workspace.traits.is_global and workspace.index.largest_domain <= WIDE:
+    # Restoration seeks a witness for each value, which a very wide domain cannot afford, and a budget does not need.
+    is_narrow = workspace.index.largest_domain <= WIDE
+    if workspace.traits.is_global and is_narrow and budget_among(trace.decisions) is None:
         return with_exact_stages(workspace, trace, pick, run, only)
     replayed = take(workspace, trace.prefix(max(trace.exact_stages - 1, 0)), (), run)
     for decision in trace.decisions[len(replayed.decisions) :]:

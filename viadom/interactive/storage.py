@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -10,19 +11,20 @@ from viadom.errors import FormatError, InputError, unknown_name
 from viadom.models.catalogue.basic import table
 from viadom.models.catalogue.paths import Automaton
 from viadom.models.constraints import ANY, Clause, Constraint, Table
-from viadom.models.decisions import Decision
+from viadom.models.decisions import Decision, budget_among
 from viadom.models.evaluation import satisfies
 from viadom.models.expressions import Expression, Predicate, Variable
-from viadom.models.network import Network
+from viadom.models.network import Network, prices_of
 from viadom.models.values import as_name, as_value, in_order
 
-FORMAT, VERSION = "viadom-configuration", 1
+#: Version 2 adds budgets. A configuration without one is saved as version 1, which every release can open.
+FORMAT, VERSION = "viadom-configuration", 2
 
 
 def as_document(network: Network, decisions: Sequence[Decision]) -> dict[str, Any]:
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1 if budget_among(decisions) is None else 2,
         "model": network.name,
         "decisions": list(map(encoded_decision, decisions)),
     }
@@ -38,10 +40,10 @@ def read_decisions(source: str | os.PathLike[str] | Mapping[str, Any]) -> list[D
         raise FormatError(f"{name} is not JSON: {error}.") from error
     if not isinstance(document, Mapping) or document.get("format") != FORMAT:
         raise FormatError(f'{name} is not a saved configuration: its "format" is not "{FORMAT}".')
-    if document.get("version") != VERSION:
+    if document.get("version") not in range(1, VERSION + 1):
         found = document.get("version")
         raise FormatError(
-            f"{name} has format version {found!r}, but this viadom reads {VERSION}. Upgrade viadom."
+            f"{name} has format version {found!r}, but this viadom reads up to {VERSION}. Upgrade viadom."
         )
     if not isinstance(document.get("decisions"), list):
         raise FormatError(f'{name} has no list of "decisions".')
@@ -58,6 +60,9 @@ def read_decisions(source: str | os.PathLike[str] | Mapping[str, Any]) -> list[D
 
 def adapted(decision: Decision, network: Network) -> Decision:
     """The decision as it applies to `network`, less any values that are gone. Raises if nothing of it does."""
+    if decision.kind == "budget":
+        prices_of(network)
+        return decision
     if decision.constraint is not None:
         Network(network.domains, [decision.constraint])
         try:
@@ -79,6 +84,8 @@ def adapted(decision: Decision, network: Network) -> Decision:
 def encoded_decision(decision: Decision) -> dict[str, Any]:
     if decision.constraint is not None:
         return {"kind": "post", "name": decision.constraint.name, **_encoded_constraint(decision.constraint)}
+    if decision.amount is not None:
+        return {"kind": "budget", "amount": f"{Decimal(decision.amount):f}"}
     values = {"value": decision.value} if decision.kind == "assign" else {"values": list(decision.values)}
     return {"kind": decision.kind, "variable": decision.variable, **values}
 
@@ -87,6 +94,8 @@ def _decoded(entry: Mapping[str, Any]) -> Decision:
     if entry["kind"] == "post":
         name = entry.get("name")
         return Decision.post(_decoded_constraint(entry, None if name is None else str(name)))
+    if entry["kind"] == "budget":
+        return Decision.budget(entry["amount"])
     variable = as_name(entry["variable"])
     if entry["kind"] == "assign":
         return Decision.assign(variable, entry["value"])

@@ -3,29 +3,32 @@
 from __future__ import annotations
 
 from collections import OrderedDict
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
-from viadom.consistency.algorithms import Algorithm, create_algorithm
 from viadom.consistency.checks import Level, traits_of
-from viadom.consistency.gic import GIC1, GIC4
-from viadom.consistency.run import OutOfMemory, Pruning, Run, WipeOut
+from viadom.consistency.names import as_level
+from viadom.consistency.run import Pruning, Run, WipeOut
+from viadom.diagrams.store import Diagrams
 from viadom.errors import LevelError, ViadomError
+from viadom.interactive.maintainers import BudgetMaintainer, Maintainer
 from viadom.models.constraints import Constraint
-from viadom.models.decisions import Decision, narrowed, posted
+from viadom.models.decisions import Decision, budget_among, narrowed, posted
 from viadom.models.evaluation import satisfies
 from viadom.models.index import Mask
-from viadom.oracles.contract import Answer, Oracle
+from viadom.models.money import Money
+from viadom.models.network import prices_of
+from viadom.models.prices import within_budget
+from viadom.oracles.contract import Oracle
 from viadom.oracles.propagation import propagator_for
-from viadom.runtime.deadline import NEVER, OutOfTime
+from viadom.queries.price_search import PriceSearch
+from viadom.queries.prices import Pricing
+from viadom.runtime.deadline import NEVER
 
-if TYPE_CHECKING:
-    from viadom.interactive.justifications import Justifications
-
-#: Algorithms are kept for this many sets of posted constraints.
+#: Algorithms are kept for this many sets of posted constraints and budgets.
 _REMEMBERED = 8
 
 
@@ -33,66 +36,39 @@ def subject_of(decision: Decision) -> str | Constraint | None:
     return decision.variable if decision.constraint is None else decision.constraint
 
 
-class Maintainer:
-    """An oracle, a propagator and an algorithm, for the network with one set of posted constraints."""
-
-    def __init__(self, oracle: Oracle, level: Level, algorithm: str | None) -> None:
-        self.oracle, self.propagator = oracle, propagator_for(oracle)
-        self.algorithm: Algorithm = create_algorithm(oracle, level, algorithm)
-        #: Settles single values by search, whatever the level.
-        self.prover = GIC4(oracle, self.propagator)
-        if isinstance(self.algorithm, GIC1):
-            self.prover.solutions = self.algorithm.solutions
-        self.solutions = self.prover.solutions
-        self.justifications: Justifications | None = None
-
-    def enforce(self, pruning: Pruning, run: Run) -> Pruning:
-        """Raises `WipeOut`. A limit leaves values unproved."""
-        with suppress(OutOfTime, OutOfMemory):
-            run.prepare(self.oracle)
-            self.algorithm.enforce(pruning, run)
-        return pruning
-
-    def search(
-        self,
-        run: Run,
-        within: Mask,
-        value: int | None = None,
-        prefer: Mask | None = None,
-        effort: int | None = None,
-    ) -> Answer:
-        """Ask the oracle, and keep its solution as a witness."""
-        answer = run.ask(self.oracle, within, value, prefer, effort)
-        if answer.solution is not None:
-            self.solutions.add(answer.solution)
-        return answer
-
-    def recall_or_search(self, run: Run, within: Mask, value: int | None = None) -> Answer:
-        known = self.solutions.find(within, value)
-        run.reused_witnesses += known is not None
-        return self.search(run, within, value) if known is None else Answer.found(known)
-
-
 class Workspace:
     """Serves one operation at a time. What it knows holds whatever the decisions, so any configurator can use it."""
 
-    def __init__(self, oracle: Oracle, level: Level, algorithm: str | None) -> None:
+    def __init__(self, oracle: Oracle, level: Level, algorithm: str | None, diagrams: Diagrams) -> None:
         self.network, self.index, self.level = oracle.network, oracle.index, level
-        self.traits = traits_of(level)
+        self.traits, self.diagrams = traits_of(level), diagrams
         self.plain = Maintainer(oracle, level, algorithm)
         self._algorithm, self._widest = algorithm, oracle
-        self._extended: OrderedDict[tuple[Constraint, ...], Maintainer] = OrderedDict()
+        self._extended: OrderedDict[tuple[tuple[Constraint, ...], Money | None], Maintainer] = OrderedDict()
+        self._price_searches: dict[tuple[Constraint, ...], PriceSearch] = {}
 
-    def maintainer(self, decisions: Iterable[Decision]) -> Maintainer:
-        constraints = posted(decisions)
-        if not constraints:
+    def maintainer(self, decisions: Sequence[Decision]) -> Maintainer:
+        key = constraints, budget = posted(decisions), budget_among(decisions)
+        if not constraints and budget is None:
             return self.plain
-        if constraints not in self._extended:
-            self._extended[constraints] = self._new_maintainer(constraints)
+        if key not in self._extended:
+            self._extended[key] = (
+                self._new_maintainer(constraints, self.level, self._algorithm)
+                if budget is None
+                else self._new_budget_maintainer(constraints, budget)
+            )
             if len(self._extended) > _REMEMBERED:
                 self._extended.popitem(last=False)
-        self._extended.move_to_end(constraints)
-        return self._extended[constraints]
+        self._extended.move_to_end(key)
+        return self._extended[key]
+
+    def with_own_budget(self, decisions: Sequence[Decision]) -> Sequence[Decision]:
+        """The diagrams know nothing of a budget that is part of the network."""
+        budget = self.network.budget
+        return decisions if budget is None else [*decisions, Decision.budget(budget)]
+
+    def pricing(self, decisions: Sequence[Decision], run: Run) -> Pricing:
+        return Pricing(self.diagrams, decisions, partial(self._price_search, posted(decisions)), run)
 
     def closure(self, root: Mask, decisions: Sequence[Decision], run: Run) -> Pruning:
         """What the level leaves after just these `decisions`. Raises `WipeOut`."""
@@ -113,7 +89,26 @@ class Workspace:
         for maintainer in (self.plain, *self._extended.values()):
             maintainer.solutions.forget_old()
 
-    def _new_maintainer(self, constraints: Sequence[Constraint]) -> Maintainer:
+    def _price_search(self, constraints: tuple[Constraint, ...]) -> PriceSearch:
+        """Only the last is kept."""
+        if (search := self._price_searches.get(constraints)) is None:
+            oracle = self.plain.oracle.for_network(self.diagrams.network_with(constraints))
+            self._price_searches = {constraints: (search := PriceSearch(oracle, self.diagrams.costs))}
+        return search
+
+    def _new_budget_maintainer(self, constraints: tuple[Constraint, ...], budget: Money) -> Maintainer:
+        def searcher() -> Maintainer:
+            limit = within_budget(prices_of(self.network), self.network.domains, budget)
+            return self._new_maintainer([*constraints, limit], as_level("gic"), None)
+
+        # A constraint that cannot be solved raises here.
+        plain = self.maintainer(list(map(Decision.post, constraints)))
+        least = budget if self.network.budget is None else min(budget, self.network.budget)
+        return BudgetMaintainer(self.diagrams, constraints, least, plain, searcher)
+
+    def _new_maintainer(
+        self, constraints: Sequence[Constraint], level: Level, algorithm: str | None
+    ) -> Maintainer:
         """Only a new constraint needs a new oracle. Fewer constraints are a view on the last one."""
         network = self.network.with_constraints(constraints)
         if network.is_part_of(self._widest.network):
@@ -123,7 +118,7 @@ class Workspace:
             # A constraint that cannot be solved raises here, and must not stay behind in the widest oracle.
             propagator_for(oracle).flattened(NEVER)
             self._widest = oracle
-        maintainer, known = Maintainer(oracle, self.level, self._algorithm), self.plain.solutions
+        maintainer, known = Maintainer(oracle, level, algorithm), self.plain.solutions
         scope = self.index.numbers({variable for constraint in constraints for variable in constraint.scope})
         assignments = (self.index.assignment(solution[scope]) for solution in known)
         holds = [all(satisfies(each, constraint) for constraint in constraints) for each in assignments]
@@ -136,10 +131,12 @@ class WorkspacePool:
 
     def __init__(self, oracle: Oracle, level: Level, algorithm: str | None) -> None:
         self._first, self._level, self._algorithm = oracle, level, algorithm
-        self._idle = [Workspace(oracle, level, algorithm)]
+        self.diagrams = Diagrams(oracle.network)
+        self._idle = [Workspace(oracle, level, algorithm, self.diagrams)]
         self._root_witnesses = self._idle[0].plain.solutions.rows
 
-    def keep_witnesses(self, workspace: Workspace) -> None:
+    def keep_root(self, workspace: Workspace, root: Mask) -> None:
+        self.diagrams.narrow_root(root)
         workspace.plain.solutions.pin()
         self._root_witnesses = workspace.plain.solutions.rows.copy()
 
@@ -161,7 +158,7 @@ class WorkspacePool:
 
     def _new_workspace(self) -> Workspace:
         oracle = self._first.for_network(self._first.network)
-        workspace = Workspace(oracle, self._level, self._algorithm)
+        workspace = Workspace(oracle, self._level, self._algorithm, self.diagrams)
         workspace.plain.solutions.extend(self._root_witnesses)
         workspace.plain.solutions.pin()
         return workspace

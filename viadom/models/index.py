@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, ItemsView, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, compress, pairwise
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 Solution: TypeAlias = NDArray[np.int32]
 Indices: TypeAlias = NDArray[np.int64]
 _VALUE_TYPES = int, str, np.integer
+_Figure = TypeVar("_Figure")
 
 
 def ranges(firsts: Indices, stops: Indices) -> Indices:
@@ -139,6 +140,11 @@ class ValueIndex:
         """`values` for each variable in order, at a small part of the cost."""
         kept = tuple(compress(chain.from_iterable(self._domains), mask.tolist()))
         return (kept[start:stop] for start, stop in pairwise(starts(self.sizes(mask)).tolist()))
+
+    def by_name(self, figures: Iterable[_Figure], mask: Mask) -> dict[str, dict[Value, _Figure]]:
+        """From one figure for each value of `mask`, in order, to {variable: {value: figure}}."""
+        rest = iter(figures)
+        return {name: dict(zip(values, rest)) for name, values in zip(self.variables, self.all_values(mask))}
 
     def assignment(self, solution: Solution) -> dict[str, Value]:
         return dict(map(self.pair, solution.tolist()))

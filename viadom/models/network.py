@@ -386,6 +386,20 @@ def with_options(network: Network, options: Iterable[Option]) -> Network:
     return presented
 
 
+def with_only(network: Network, constraints: Iterable[Constraint]) -> Network:
+    """All its variables and its prices, under these `constraints` alone."""
+    return network._lend_description(network._part(network.variables, constraints))
+
+
+def without_prices(network: Network) -> Network:
+    """It must have no budget."""
+    if network.prices is None:
+        return network
+    plain = copy(network)
+    plain._prices = None
+    return plain
+
+
 def prices_of(network: Network) -> Prices:
     if network.prices is None:
         raise InputError(

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from math import ceil
 from time import perf_counter
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
 
 from viadom.engine.options import Budget
 from viadom.engine.service import Propagator
@@ -20,6 +23,8 @@ from viadom.runtime.deadline import Deadline, OutOfTime
 
 if TYPE_CHECKING:
     from viadom.engine.runner import Swept
+    from viadom.flat.costs import Costs
+    from viadom.oracles.budget import BudgetOracle
 
 #: A race costs about this many seconds to start, so a query that is over sooner is not worth one.
 _RACE_OVERHEAD = 0.002
@@ -102,7 +107,33 @@ class AutoOracle(Oracle):
         return (getattr(host, counter) if host._is_prepared else 0) + self._portfolio.total(counter)
 
     def search_solution_for(self, query: Query) -> Answer:
+        if self._pricer is not None and query.effort is None:
+            quick = (
+                None if self._pricer.has_diagram else _attempt(self._members["mac"], query, _MAC_CONFLICTS)
+            )
+            if answer := quick or _attempt(self._pricer, query, 0):
+                return answer
         return self._answer(query, self._member)
+
+    def least_cost(
+        self, costs: Costs, sign: int, within: Mask, deadline: Deadline
+    ) -> tuple[int, Answer] | None:
+        return self._optimiser.least_cost(costs, sign, within, deadline) if self._chosen is None else None
+
+    @cached_property
+    def _optimiser(self) -> Any:
+        """Not the member of the portfolio, which may still be at work on a race that it has lost."""
+        return create_oracle(self.network, "cpsat")
+
+    @cached_property
+    def _pricer(self) -> BudgetOracle | None:
+        """To refute a budget takes search very long, and a diagram one pass."""
+        if self.network.budget is None or self._chosen is not None:
+            return None
+        from viadom.diagrams.store import Diagrams
+        from viadom.oracles.budget import BudgetOracle
+
+        return BudgetOracle(Diagrams(self.network), (), self.network.budget)
 
     def shared_propagator(self) -> Propagator:
         return self._engine
@@ -111,6 +142,13 @@ class AutoOracle(Oracle):
         self, domains: Mask, unproved: Mask, held: Sequence[int], deadline: Deadline
     ) -> Iterator[Swept]:
         """Within the budget, and only while `mac` leads. What is left goes through the portfolio."""
+        if (
+            self._pricer is not None
+            and not held
+            and (possible := self._pricer.possible(domains, deadline)) is not None
+        ):
+            yield from _settled(domains, unproved, possible)
+            return
         runner, part = self._engine.engaged(deadline)
         for swept in (
             runner.sweep(part, domains, unproved, held, deadline, self._budget)
@@ -201,6 +239,15 @@ def _by_name(members: Sequence[OracleSpec]) -> dict[str, OracleSpec]:
             "A race needs one or more back ends, each with a name of its own, as in auto:mac,sat."
         )
     return named
+
+
+def _settled(domains: Mask, unproved: Mask, possible: Mask) -> Iterator[Swept]:
+    """A sweep that needs no solutions."""
+    from viadom.engine.runner import Swept
+
+    domains &= possible
+    unproved[:] = False
+    yield Swept(np.zeros((0, -(-len(domains) // 64)), np.uint64), is_wiped_out=not possible.any())
 
 
 def _attempt(oracle: Oracle, query: Query, effort: int) -> Answer | None:

@@ -10,6 +10,7 @@ from viadom.errors import Undecided
 from viadom.models.constraints import Constraint
 from viadom.models.decisions import Decision
 from viadom.models.index import Mask
+from viadom.models.money import Money, spoken
 from viadom.models.network import Assignment, Network, starting_domains
 from viadom.oracles.contract import Answer, Oracle, Verdict
 from viadom.oracles.registry import OracleSpec, create_oracle
@@ -28,14 +29,21 @@ class Explanation:
     constraints: tuple[Constraint, ...] | None = None
     #: False if a time limit left it larger than it need be. It is a true reason all the same.
     is_minimal: bool = True
+    #: If a budget is too low: the price of the cheapest product that all else allows, unless time ran out.
+    cheapest: Money | None = None
 
     def __str__(self) -> str:
-        reasons = [", ".join(map(str, self.decisions))] if self.decisions else []
+        choices = ", ".join(str(each) for each in self.decisions if each.kind != "budget")
+        budgets = [str(each) for each in self.decisions if each.kind == "budget"]
+        reasons = [" and ".join(filter(None, [choices, *budgets]))] if self.decisions else []
         if self.constraints:
             reasons.append(
                 f"the constraint{'s' * (len(self.constraints) > 1)} {'; '.join(map(str, self.constraints))}"
             )
-        return " with ".join(reasons) or "the model itself"
+        reason = " with ".join(reasons) or "the model itself"
+        if self.cheapest is None:
+            return reason
+        return f"{reason}; the cheapest {'such ' * bool(reasons)}product costs {spoken(self.cheapest)}"
 
 
 def find_conflict(

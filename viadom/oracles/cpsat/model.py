@@ -10,6 +10,7 @@ import numpy as np
 
 from viadom.flat import FALSE, STAR, TRUE, Distinct, FlatNetwork, Sum, Table
 from viadom.flat.builder import Cells
+from viadom.flat.costs import Costs
 from viadom.models.index import Indices, Mask
 from viadom.oracles.contract import Answer
 
@@ -22,6 +23,11 @@ _WIDEST = 1 << 31
 
 def is_too_wide(flat: FlatNetwork) -> bool:
     return any(sum(int(weights.max()) for weights in each.weights) >= _WIDEST for each in flat.sums)
+
+
+def is_too_dear(costs: Costs) -> bool:
+    joint = sum(int(np.abs(np.unique(each.costs) - each.default).sum()) for each in costs.joint)
+    return joint + np.abs(costs.own).sum(dtype=float) >= _WIDEST
 
 
 class Model:
@@ -40,6 +46,9 @@ class Model:
         self._allowed = np.ones(len(self._owner), np.bool_)
         self._members: dict[tuple[int, bytes], int] = {}
         self._literals: dict[int, int] = {}
+        #: The last costs aimed at, and their constant and the factor of each variable.
+        self._priced: Costs | None = None
+        self._price: tuple[int, dict[int, int]] = 0, {}
         #: The condition of every table, if there is one.
         self.guard: int | None = None
         #: Run it to the end to build the model. It pauses often.
@@ -70,6 +79,46 @@ class Model:
             self.proto.solution_hint.values.extend(
                 self._coordinates[values[starts + rotation % counts]][order].tolist()
             )
+
+    def aim_at(self, costs: Costs, sign: int) -> int:
+        """Minimise `sign` times the price. Returns what is to be added to the objective to get that."""
+        if self._priced is not costs:
+            self._price, self._priced = self._linear_price(costs), costs
+        constant, factors = self._price
+        self.proto.clear_objective()
+        self.proto.objective.vars.extend(list(factors))
+        self.proto.objective.coeffs.extend([sign * factor for factor in factors.values()])
+        return sign * constant
+
+    def _linear_price(self, costs: Costs) -> tuple[int, dict[int, int]]:
+        values = np.flatnonzero(costs.own).tolist()
+        terms = [(self._literal(2 * value), int(costs.own[value])) for value in values]
+        for table in costs.joint:
+            by_cost: dict[int, list[int]] = {}
+            for row, cost in zip(table.cells.T.tolist(), table.costs.tolist()):
+                taken = (
+                    self._first[variable] + cell for variable, cell in zip(table.scope, row) if cell != STAR
+                )
+                by_cost.setdefault(cost, []).append(
+                    ~self._any([~self._literal(2 * value) for value in taken])
+                )
+            terms += [(self._any(matches), cost - table.default) for cost, matches in by_cost.items()]
+        constant, factors = costs.base + sum(table.default for table in costs.joint), dict[int, int]()
+        for literal, cost in terms:
+            variable = max(literal, ~literal)
+            factors[variable] = factors.get(variable, 0) + (cost if literal >= 0 else -cost)
+            constant += cost * (literal < 0)
+        return constant, factors
+
+    def _any(self, literals: list[int]) -> int:
+        """A literal that holds exactly when one of these does."""
+        if len(literals) == 1:
+            return literals[0]
+        result = self._new_variable([0, 1])
+        self._clause([~result, *literals])
+        for literal in literals:
+            self._clause([result, ~literal])
+        return result
 
     def answer(self, response: CpSolverResponse) -> Answer:
         taken = np.fromiter(response.solution, np.int64, self._flat.visible)

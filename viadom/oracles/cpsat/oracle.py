@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 
 from viadom.errors import InputError, ModelError
 from viadom.flat import FlatNetwork, flatten
+from viadom.flat.costs import Costs
+from viadom.models.index import Mask
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Query
-from viadom.oracles.cpsat.model import Model, is_too_wide
+from viadom.oracles.cpsat.model import Model, is_too_dear, is_too_wide
 from viadom.oracles.registry import create_oracle
 from viadom.runtime.deadline import Deadline, OutOfTime
 from viadom.runtime.threads import BackgroundSolve
@@ -29,6 +31,9 @@ _STRATEGIES = (
 )
 #: In CP-SAT's deterministic time, whose unit is a few seconds.
 _FIRST_BUDGET = 0.1
+#: Unsatisfiable cores raise the bound far sooner than branch and bound does. No gap is tolerated.
+_OPTIMISING = "optimize_with_core:true absolute_gap_limit:0"
+_OWN_SHARE = 0.85
 
 
 class CpSatOracle(Oracle):
@@ -69,9 +74,7 @@ class CpSatOracle(Oracle):
             model = self._prepared(query.deadline)
             if isinstance(model, Oracle):
                 return model.search_solution_for(query)
-            model.restrict(domains)
-            if model.guard is not None:
-                model.guard_tables(self.propagate(query.within, query.value, query.deadline) is None)
+            self._restrict(model, domains, query.deadline)
             self._queries += 1
             model.hint(domains & (False if query.prefer is None else query.prefer), self._queries)
             if self._asked != domains.tobytes():
@@ -79,6 +82,38 @@ class CpSatOracle(Oracle):
             return self._search(model, query)
         except OutOfTime:
             return Answer.unknown()
+
+    def least_cost(
+        self, costs: Costs, sign: int, within: Mask, deadline: Deadline
+    ) -> tuple[int, Answer] | None:
+        """A bound on `sign` times the price, with a solution if one reaches it. May raise `OutOfTime`.
+
+        `None` where CP-SAT cannot be trusted.
+        """
+        from ortools.sat.python import cp_model
+
+        if is_too_dear(costs) or isinstance(model := self._prepared(deadline), Oracle):
+            return None
+        self._restrict(model, within.copy(), deadline)
+        model.proto.clear_solution_hint()
+        offset = model.aim_at(costs, sign)
+        # Its bound is lost if the deadline stops it, so it stops by itself a little sooner.
+        seconds = min(deadline.remaining * _OWN_SHARE, 1e9)
+        response = self._solve(model, f"{_OPTIMISING} max_time_in_seconds:{seconds}", deadline)
+        if response.status == cp_model.INFEASIBLE:
+            return 0, Answer.refuted()
+        if response.status == cp_model.UNKNOWN:
+            raise OutOfTime
+        is_best = response.status == cp_model.OPTIMAL
+        return response.inner_objective_lower_bound + offset, model.answer(
+            response
+        ) if is_best else Answer.unknown()
+
+    def _restrict(self, model: Model, domains: Mask, deadline: Deadline) -> None:
+        model.proto.clear_objective()
+        model.restrict(domains)
+        if model.guard is not None:
+            model.guard_tables(self.propagate(domains, None, deadline) is None)
 
     def _prepared(self, deadline: Deadline) -> Model | Oracle:
         deadline.check()
@@ -100,27 +135,13 @@ class CpSatOracle(Oracle):
 
     def _search(self, model: Model, query: Query) -> Answer:
         from ortools.sat.python import cp_model
-        from ortools.sat.python.cp_model_helper import SolveWrapper
 
         effort = 1 << 62 if query.effort is None else max(query.effort, 1)
         while effort > 0:
-            query.deadline.check()
             lap, place = divmod(self._turn, len(_STRATEGIES))
             strategy = (self._favourite + place) % len(_STRATEGIES)
-            parameters = cp_model.SatParameters()
-            parameters.parse_text_format(_ALWAYS + _STRATEGIES[strategy])
-            parameters.max_deterministic_time = _FIRST_BUDGET * 4.0**lap
-            parameters.max_number_of_conflicts = effort
-            solver = SolveWrapper()
-            solver.set_parameters(parameters)
-            self._run = BackgroundSolve(partial(solver.solve, model.proto), solver.stop_search)
-            response = self._run.result(query.deadline)
-            self._decisions += response.num_branches
-            self._conflicts += response.num_conflicts
-            if response.status == cp_model.MODEL_INVALID:
-                raise ModelError(
-                    f"CP-SAT refuses this network: {response.solution_info[:200]}. Try another oracle."
-                )
+            limits = f" max_deterministic_time:{_FIRST_BUDGET * 4.0**lap} max_number_of_conflicts:{effort}"
+            response = self._solve(model, _STRATEGIES[strategy] + limits, query.deadline)
             if response.status != cp_model.UNKNOWN:
                 self._favourite, self._turn = strategy, 0
                 return Answer.refuted() if response.status == cp_model.INFEASIBLE else model.answer(response)
@@ -128,3 +149,21 @@ class CpSatOracle(Oracle):
             effort -= response.num_conflicts
             self._turn += effort > 0
         return Answer.unknown()
+
+    def _solve(self, model: Model, settings: str, deadline: Deadline) -> CpSolverResponse:
+        from ortools.sat.python import cp_model
+        from ortools.sat.python.cp_model_helper import SolveWrapper
+
+        deadline.check()
+        parameters, solver = cp_model.SatParameters(), SolveWrapper()
+        parameters.parse_text_format(_ALWAYS + settings)
+        solver.set_parameters(parameters)
+        self._run = BackgroundSolve(partial(solver.solve, model.proto), solver.stop_search)
+        response = self._run.result(deadline)
+        self._decisions += response.num_branches
+        self._conflicts += response.num_conflicts
+        if response.status == cp_model.MODEL_INVALID:
+            raise ModelError(
+                f"CP-SAT refuses this network: {response.solution_info[:200]}. Try another oracle."
+            )
+        return response

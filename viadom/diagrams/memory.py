@@ -1,0 +1,13 @@
+"""How large a diagram may grow."""
+
+#: The most bytes for one diagram with its cache of components, and for all the finished diagrams of one network.
+MOST_BYTES = 512 << 20
+
+
+class TooWide(Exception):
+    """The work would outgrow its memory."""
+
+
+def require_room(size: int) -> None:
+    if size > MOST_BYTES:
+        raise TooWide

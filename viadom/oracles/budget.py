@@ -1,0 +1,62 @@
+"""Answers under a budget, from the diagram: a value is possible exactly when its cheapest product is affordable."""
+
+from collections.abc import Callable
+
+from viadom.diagrams.passes import Diagram
+from viadom.diagrams.prices import Extreme
+from viadom.diagrams.store import Diagrams
+from viadom.models.constraints import Constraint
+from viadom.models.index import Mask
+from viadom.models.money import Money
+from viadom.models.network import prices_of
+from viadom.models.prices import budget_units
+from viadom.oracles.contract import Answer, Oracle, Query
+from viadom.runtime.deadline import Deadline
+
+
+class BudgetOracle(Oracle):
+    """For the network of the `diagrams`, with `posted` constraints and a budget.
+
+    While there is no diagram, the `searcher` answers. Without one, the answer is "unknown".
+    """
+
+    is_trusted = True
+
+    def __init__(
+        self,
+        diagrams: Diagrams,
+        posted: tuple[Constraint, ...],
+        budget: Money,
+        searcher: Callable[[], Oracle] | None = None,
+    ) -> None:
+        super().__init__(diagrams.network)
+        self._diagrams, self._posted, self._searcher = diagrams, posted, searcher
+        self._units = budget_units(prices_of(self.network), budget)
+        self._diagram: Diagram | None = None
+        #: Compiling gets its share of each deadline once, and not at every query.
+        self._tried_within: Deadline | None = None
+
+    @property
+    def has_diagram(self) -> bool:
+        return self._diagram is not None
+
+    def search_solution_for(self, query: Query) -> Answer:
+        if diagram := self._compiled(query.deadline):
+            cheapest = Extreme(diagram, query.domains)
+            return Answer.found(cheapest.solution()) if cheapest.least <= self._units else Answer.refuted()
+        if self._searcher is None:
+            return Answer.unknown()
+        return self._searcher().ask(
+            query.within, query.value, prefer=query.prefer, deadline=query.deadline, effort=query.effort
+        )
+
+    def possible(self, within: Mask, deadline: Deadline, lenient: bool = False) -> Mask | None:
+        """The values of the affordable solutions, or `None` without a diagram. For `lenient`, see `Extreme`."""
+        diagram = self._compiled(deadline)
+        return None if diagram is None else Extreme(diagram, within).by_value(lenient) <= self._units
+
+    def _compiled(self, deadline: Deadline) -> Diagram | None:
+        if self._diagram is None and self._tried_within is not deadline:
+            self._diagram = self._diagrams.in_good_time(self._posted, self._diagrams.root, deadline)
+            self._tried_within = deadline
+        return self._diagram

@@ -1,0 +1,130 @@
+"""Counts and samples, and `viadom.count_solutions`."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from numbers import Integral
+from random import Random
+
+import numpy as np
+
+from viadom.diagrams import memory
+from viadom.diagrams.budgets import affordable
+from viadom.diagrams.counts import Tally
+from viadom.diagrams.memory import TooWide
+from viadom.diagrams.store import Diagrams
+from viadom.errors import InputError, Undecided
+from viadom.models.decisions import Decision, budget_among, narrowed, posted
+from viadom.models.network import Assignment, Network, prices_of, starting_domains, without_prices
+from viadom.models.prices import budget_units
+from viadom.models.values import Value
+from viadom.queries.enforce import enforce
+from viadom.runtime.deadline import Deadline, OutOfTime
+
+#: Sampling by rejection gives up after this many unaffordable products in a row.
+_MOST_REJECTIONS = 2000
+
+
+def count_solutions(
+    network: Network, assign: Assignment | None = None, *, timeout: float | None = None
+) -> int:
+    """The exact number of solutions. `assign` limits variables to a value, or to a collection of values.
+
+    Raises `Undecided` after `timeout` seconds, or if the network is too wide to compile.
+    """
+    starting_domains(network, assign)
+    deadline, budget = Deadline(timeout), network.budget
+    diagrams = Diagrams(without_prices(network) if budget is None else network.with_budget(None))
+    closure = enforce(diagrams.network, assign=assign, timeout=timeout)
+    if closure.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    if closure.status == "inconsistent":
+        return 0
+    diagrams.narrow_root(closure.domains.mask)
+    return Census(diagrams, [] if budget is None else [Decision.budget(budget)]).count(deadline)
+
+
+class Census:
+    """The solutions under some decisions. Each question may raise `Undecided`."""
+
+    def __init__(self, diagrams: Diagrams, decisions: Sequence[Decision]) -> None:
+        network, budget = diagrams.network, budget_among(decisions)
+        self.decisions, self._diagrams, self._index = decisions, diagrams, network.index
+        self._within = narrowed(self._index, diagrams.root, decisions)
+        self._budget = None if budget is None else budget_units(prices_of(network), budget)
+        self._tally: Tally | None = None
+        #: False if the tally ignores the budget, because the products have too many different prices.
+        self._is_whole = True
+
+    def count(self, deadline: Deadline) -> int:
+        with _deciding():
+            return self._whole_tally(deadline).total
+
+    def counts(self, deadline: Deadline) -> dict[str, dict[Value, int]]:
+        with _deciding():
+            counts = self._whole_tally(deadline).by_value(deadline)
+        return self._index.by_name(filter(None, counts), np.array(list(map(bool, counts)), np.bool_))
+
+    def sample(self, number: int, seed: int | None, deadline: Deadline) -> list[dict[str, Value]] | None:
+        """`None` if there is no solution."""
+        if not isinstance(number, Integral) or number < 0:
+            raise InputError(f"The size of a sample is a whole number, 0 or more, not {number!r}.")
+        if seed is not None and not isinstance(seed, Integral):
+            raise InputError(f"A seed is a whole number, not {seed!r}.")
+        with _deciding():
+            if not (tally := self._tallied(deadline)).total:
+                return None
+            # `Random` drops the sign of a number.
+            draws, sample = tally.draws(Random(seed if seed is None else str(seed)), deadline), []
+            for _ in range(number):
+                fitting = (
+                    solution
+                    for solution, price in islice(draws, _MOST_REJECTIONS)
+                    if self._budget is None or price <= self._budget
+                )
+                if (solution := next(fitting, None)) is None:
+                    raise _too_many_prices("sample")
+                sample.append(self._index.assignment(solution))
+            return sample
+
+    def _whole_tally(self, deadline: Deadline) -> Tally:
+        tally = self._tallied(deadline)
+        if not self._is_whole:
+            raise _too_many_prices("count")
+        return tally
+
+    def _tallied(self, deadline: Deadline) -> Tally:
+        if self._tally is None:
+            has_budget = self._budget is not None
+            diagram = self._diagrams.covering(posted(self.decisions), self._within, deadline, has_budget)
+            try:
+                part = (
+                    diagram
+                    if self._budget is None
+                    else affordable(diagram, self._within, self._budget, deadline)
+                )
+                self._tally = Tally(part, self._within, deadline)
+            except TooWide:
+                if not has_budget:
+                    raise
+                self._is_whole, self._tally = False, Tally(diagram, self._within, deadline)
+        return self._tally
+
+
+def _too_many_prices(verb: str) -> Undecided:
+    return Undecided(
+        f"The products have too many different prices to {verb} those within the budget. "
+        "Decide more, or lift the budget."
+    )
+
+
+@contextmanager
+def _deciding() -> Iterator[None]:
+    try:
+        yield
+    except OutOfTime:
+        raise Undecided from None
+    except TooWide:
+        raise Undecided(
+            f"The model is too wide to count in {memory.MOST_BYTES >> 20} MB. More decisions may narrow it."
+        ) from None

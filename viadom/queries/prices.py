@@ -1,0 +1,114 @@
+"""Price ranges, and the cheapest product: by passes over the diagram, or else by search."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Self
+
+from viadom.consistency.run import Run, WipeOut
+from viadom.diagrams.passes import IMPOSSIBLE, Diagram
+from viadom.diagrams.prices import CHEAPEST, DEAREST, Extreme
+from viadom.diagrams.store import Diagrams
+from viadom.models.decisions import Decision, budget_among, narrowed, posted
+from viadom.models.index import Mask
+from viadom.models.money import Money, from_units
+from viadom.models.network import prices_of
+from viadom.models.prices import budget_units
+from viadom.models.values import Value
+from viadom.queries.price_search import Bound, PriceSearch
+
+
+class PriceRange(tuple[Money, Money]):
+    """The pair (cheapest, dearest)."""
+
+    #: False if a time limit came first. No product then lies outside the range, but its ends may not be reached.
+    is_exact = True
+
+    def __new__(cls, cheapest: Money, dearest: Money, is_exact: bool = True) -> Self:
+        pair = super().__new__(cls, (cheapest, dearest))
+        if not is_exact:
+            pair.is_exact = False
+        return pair
+
+    def __getnewargs__(self) -> tuple[Money, Money]:
+        return self.cheapest, self.dearest
+
+    @property
+    def cheapest(self) -> Money:
+        return self[0]
+
+    @property
+    def dearest(self) -> Money:
+        return self[1]
+
+    def __repr__(self) -> str:
+        return (
+            super().__repr__() if self.is_exact else f"PriceRange({self[0]!r}, {self[1]!r}, is_exact=False)"
+        )
+
+
+class Pricing:
+    """The prices under some decisions. A budget among them changes none: it only leaves out what it cannot afford.
+
+    Each question raises `WipeOut` if it finds that there is no solution.
+    """
+
+    def __init__(
+        self, diagrams: Diagrams, decisions: Sequence[Decision], search: Callable[[], PriceSearch], run: Run
+    ) -> None:
+        self._diagrams, self._decisions, self._search, self._run = diagrams, decisions, search, run
+        self._index, self._prices = diagrams.network.index, prices_of(diagrams.network)
+        self._within, budget = narrowed(self._index, diagrams.root, decisions), budget_among(decisions)
+        self._budget = IMPOSSIBLE - 1 if budget is None else budget_units(self._prices, budget)
+
+    def cheapest(self) -> Bound:
+        if diagram := self._diagram(self._within):
+            self._require_affordable((extreme := Extreme(diagram, self._within)).least)
+            return Bound(extreme.least, extreme.solution())
+        bound = self._search().least(self._within, CHEAPEST, self._run.deadline)
+        self._require_affordable(bound.least)
+        return bound
+
+    def range(self) -> PriceRange:
+        if diagram := self._diagram(self._within):
+            low, high = (Extreme(diagram, self._within, sign).least for sign in (CHEAPEST, DEAREST))
+            is_exact = True
+        else:
+            cheapest, dearest = self._search().both(self._within, self._run.deadline)
+            low, high = cheapest.least, dearest.least
+            is_exact = cheapest.solution is not None and dearest.solution is not None
+        self._require_affordable(low)
+        return PriceRange(self.money(low), self.money(-high), is_exact)
+
+    def ranges(self, domains: Mask, alternatives: bool) -> dict[str, dict[Value, PriceRange]]:
+        """For the values of `domains` that are possible, and perhaps for the alternatives to the assignments."""
+        index, reach = self._index, self._within
+        if alternatives:
+            reach = narrowed(
+                index, self._diagrams.root, [each for each in self._decisions if each.kind != "assign"]
+            )
+        wanted = domains | (reach > self._within)
+        if diagram := self._diagram(reach):
+            low, high = (
+                Extreme(diagram, self._within, sign).by_value(alternatives) for sign in (CHEAPEST, DEAREST)
+            )
+            is_exact = wanted
+        else:
+            low, high, is_exact = self._search().by_value(self._within, wanted, self._run.deadline)
+        wanted &= low <= self._budget
+        if not index.sizes(wanted & self._within).all():
+            raise WipeOut
+        columns = map(self.money, low[wanted].tolist()), map(self.money, (-high[wanted]).tolist())
+        return index.by_name(map(PriceRange, *columns, is_exact[wanted].tolist()), wanted)
+
+    def money(self, units: int) -> Money:
+        return from_units(units, self._prices.places)
+
+    def _diagram(self, domains: Mask) -> Diagram | None:
+        if not self._index.sizes(self._within).all():
+            raise WipeOut
+        return self._diagrams.in_good_time(posted(self._decisions), domains, self._run.deadline)
+
+    def _require_affordable(self, least: int) -> None:
+        if least > self._budget:
+            raise WipeOut
