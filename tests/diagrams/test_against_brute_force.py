@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 from collections import Counter
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -63,7 +64,7 @@ def test_counts_that_are_known_from_mathematics():
     assert viadom.count_solutions(generators.pigeonhole(5)) == 0
     assert viadom.count_solutions(Network({})) == 1
     chain = [Variable(f"x{place}", range(4)) for place in range(1500)]
-    car = Configurator(Network(chain, [a != b for a, b in zip(chain, chain[1:])]))
+    car = Configurator(Network(chain, [a != b for a, b in pairwise(chain)]))
     assert car.count() == 4 * 3**1499 and car.counts()["x700"] == dict.fromkeys(range(4), 3**1499)
     flags = [Variable(f"f{place}", (0, 1)) for place in range(120)]
     assert viadom.count_solutions(Network(flags, [sum(flags) == 60])) == math.comb(120, 60)
