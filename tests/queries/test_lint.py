@@ -161,6 +161,7 @@ def test_wherever_the_time_runs_out_each_finding_is_true_and_the_rest_is_undecid
         monkeypatch.undo()
         check_partial(findings, whole)
         check_reasons([each for each in findings if each.because is not None], network)
+        assert findings.undecided.get("reasons", 0) == sum(each.because is None for each in findings)
         sizes.add(len(findings))
         if findings == whole:
             break

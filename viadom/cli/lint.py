@@ -6,16 +6,22 @@ from itertools import groupby
 from typing import Annotated
 
 import viadom
-from viadom import Finding, Findings, UnknownNameError
+from viadom import Constraint, Finding, Findings, UnknownNameError
 from viadom.cli import options
 from viadom.cli.exits import ExitStatus, finish
 from viadom.cli.parameters import Option
 from viadom.cli.terminal import print_json, progress_bar, say
-from viadom.cli.wording import counted, folded, left_out
+from viadom.cli.wording import counted, folded, left_out, listed
 
 #: How many findings of a kind, and how many reasons for each, are shown unless all are asked for.
 _MOST_SHOWN = 20
-_UNITS = {"dead": "value", "false-optional": "feature", "redundant": "constraint", "default": "default"}
+_UNITS = {
+    "dead": "value",
+    "false-optional": "feature",
+    "redundant": "constraint",
+    "default": "default",
+    "reasons": "finding",
+}
 
 
 def lint(
@@ -59,9 +65,15 @@ def _section(findings: list[Finding], most: int | None) -> Iterator[str]:
     for group in shown:
         reasons = group[0].because or ()
         yield f"{group[0].kind}: {_claim(group)}{', because of:' if reasons else '.'}"
-        yield from (f"  - {reason}" for reason in reasons[:most])
+        yield from (f"  - {_worded(reason)}" for reason in reasons[:most])
         yield from (f"  {line}" for line in left_out(len(reasons), len(reasons[:most]), "constraint"))
     yield from left_out(len(findings), sum(map(len, shown)), "finding")
+
+
+def _worded(reason: Constraint) -> str:
+    """A table of allowed rows is named after its sheet, which alone would not say what it is."""
+    is_sheet = reason.name and not getattr(reason, "forbidden", True)
+    return f'the table "{reason}", of {listed(reason.scope)}' if is_sheet else str(reason)
 
 
 def _claim(group: Sequence[Finding]) -> str:
@@ -81,4 +93,4 @@ def _summary(findings: Findings) -> Iterator[str]:
         left = (
             f"{counted(n, _UNITS.get(kind, 'variable'))} ({kind})" for kind, n in findings.undecided.items()
         )
-        yield f"Incomplete, so there may be more. Left undecided: {', '.join(left)}."
+        yield f"Stopped early. Left undecided: {', '.join(left)}."

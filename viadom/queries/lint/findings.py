@@ -27,7 +27,7 @@ class Finding:
     #: For `default`: all the defaults that conflict.
     defaults: tuple[tuple[str, Value], ...] = ()
     #: The constraints that make it so, of which none can be left out. `None` if they were not worked out.
-    because: tuple[Constraint, ...] | None = ()
+    because: tuple[Constraint, ...] | None = None
 
     def __str__(self) -> str:
         reasons = "; ".join(map(str, self.because or ()))
@@ -48,6 +48,7 @@ class Findings(Sequence[Finding]):
 
     _items: tuple[Finding, ...]
     #: For each kind that was not finished, how many values, variables or constraints are left to look at.
+    #: Under "reasons", how many findings still lack theirs.
     undecided: Mapping[str, int] = field(default_factory=dict)
 
     @overload

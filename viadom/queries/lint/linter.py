@@ -74,8 +74,8 @@ class _Linter:
         self._removable = removable(network) if "redundant" in kinds else []
         self._defaults = [(each.name, each.default) for each in network.options if each.default is not None]
         self._findings: list[Finding] = []
-        #: The findings that have no reason yet, by their places.
-        self._unexplained: dict[int, Refutation] = {}
+        #: What proves each finding, by its place.
+        self._refutations: dict[int, Refutation] = {}
         self._undecided = {
             "dead": len(network.index) - len(self._features),
             "fixed": len(network.variables),
@@ -88,6 +88,8 @@ class _Linter:
     def result(self) -> Findings:
         findings = sorted(self._findings, key=self._order)
         left = {kind: count for kind, count in self._undecided.items() if count and kind in self._kinds}
+        if unexplained := len(self._awaiting_reasons()):
+            left["reasons"] = unexplained
         return Findings(tuple(findings), left)
 
     def _order(self, finding: Finding) -> tuple[int, list[int]]:
@@ -123,22 +125,25 @@ class _Linter:
     def _note(self, finding: Finding, refuted: Assignment | Refutation | None) -> None:
         if isinstance(refuted, Mapping):
             refuted = Refutation(self._oracle, self._network.constraints, refuted)
-        self._findings.append(replace(finding, because=None))
+        self._findings.append(finding)
         if refuted:
-            self._unexplained[len(self._findings) - 1] = refuted
+            self._refutations[len(self._findings) - 1] = refuted
 
-    def _explain(self) -> None:
+    def _awaiting_reasons(self) -> list[int]:
         wanted, seen = list[int](), Counter[str]()
-        for at in sorted(self._unexplained, key=lambda at: self._order(self._findings[at])):
+        for at in sorted(self._refutations, key=lambda at: self._order(self._findings[at])):
             seen[kind := self._findings[at].kind] += 1
             if self._all_reasons or kind not in _PLENTIFUL or seen[kind] <= _MOST_EXPLAINED:
                 wanted.append(at)
+        return [at for at in wanted if self._findings[at].because is None]
+
+    def _explain(self) -> None:
+        wanted = self._awaiting_reasons()
         for done, at in enumerate(wanted):
             self._report("reasons", done, len(wanted))
-            reason = self._unexplained[at].reason(self._run)
+            reason = self._refutations[at].reason(self._run)
             if reason.is_minimal:
                 self._findings[at] = replace(self._findings[at], because=reason.constraints)
-        self._unexplained.clear()
 
     def _report(self, unit: str, done: int, total: int) -> None:
         if self._run.wants_progress:
@@ -150,12 +155,14 @@ class _Linter:
         # Features are many, and declared one by one, so a name that is one letter from another is no slip.
         for name, twin in near_duplicates(words, typos=not self._features):
             message = f"The names {twin!r} and {name!r} are nearly the same"
-            self._findings.append(Finding("spelling", message, name, resembles=twin))
+            self._findings.append(Finding("spelling", message, name, resembles=twin, because=()))
         for name, domain in domains.items():
             if str in map(type, domain):
                 for value, other in near_duplicates(domain, typos=True):
                     message = f"{name} has both {other!r} and {value!r}, which are nearly the same"
-                    self._findings.append(Finding("spelling", message, name, value, resembles=other))
+                    self._findings.append(
+                        Finding("spelling", message, name, value, resembles=other, because=())
+                    )
         self._undecided["spelling"] = 0
 
     def _check_values(self, closure: Closure, is_satisfiable: bool) -> None:
