@@ -6,14 +6,23 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 import viadom
-from viadom import Constraint, Network, Undecided, Value
+from viadom import Constraint, Explanation, Money, Network, Undecided, Value
 from viadom.cli import options
 from viadom.cli.conflicts import Judge, values_in
 from viadom.cli.exits import ExitStatus, finish
 from viadom.cli.inputs import parse_assignments, parse_pair
 from viadom.cli.parameters import Argument
 from viadom.cli.terminal import print_json, progress_bar, say
-from viadom.cli.wording import MOST_ROWS, constraint_as_dict, counted, described, left_out, pairs
+from viadom.cli.wording import (
+    MOST_ROWS,
+    constraint_as_dict,
+    counted,
+    described,
+    digits,
+    left_out,
+    pairs,
+    ruled_out_by,
+)
 from viadom.oracles import OracleSpec
 
 
@@ -27,9 +36,20 @@ class _Finding:
     assignments: dict[str, Value] = field(default_factory=dict)
     constraints: tuple[Constraint, ...] = ()
     is_minimal: bool = False
+    #: If a budget is to blame: its amount, and the price of the cheapest product with the value and assignments.
+    budget: Money | None = None
+    cheapest: Money | None = None
+
+    def blame(self, conflict: Explanation) -> dict[str, Value]:
+        """Returns all the values in the conflict."""
+        culprits = values_in(conflict)
+        self.assignments = {name: value for name, value in culprits.items() if name not in self.value}
+        return culprits
 
     def as_dict(self) -> dict[str, Any]:
-        return vars(self) | {"constraints": list(map(constraint_as_dict, self.constraints))}
+        document = vars(self) | {"constraints": list(map(constraint_as_dict, self.constraints))}
+        amounts = {key: document.pop(key) for key in ("budget", "cheapest")}
+        return document | {key: digits(amount) for key, amount in amounts.items() if amount is not None}
 
 
 def explain(
@@ -44,11 +64,12 @@ def explain(
     as_json: options.Json = False,
 ) -> None:
     """Say why there is no solution, or none with X=V."""
-    network = model.read()
+    network = model.read_without_budget()
     assignment = parse_assignments(network, assign)
     finding = _Finding(value={} if value is None else dict([parse_pair(network, value)]))
     with suppress(Undecided, KeyboardInterrupt), progress_bar("Looking for a conflict"):
-        _investigate(finding, network, assignment, oracle, timeout)
+        judge = Judge(network, oracle, timeout, model.budget)
+        _investigate(finding, judge, network, assignment, oracle)
     if as_json:
         print_json(finding.as_dict())
     else:
@@ -57,13 +78,9 @@ def explain(
 
 
 def _investigate(
-    finding: _Finding,
-    network: Network,
-    assignment: dict[str, Value],
-    oracle: OracleSpec,
-    timeout: float | None,
+    finding: _Finding, judge: Judge, network: Network, assignment: dict[str, Value], oracle: OracleSpec
 ) -> None:
-    judge, asked = Judge(network, oracle, timeout), finding.value
+    asked = finding.value
     if any(assignment.get(variable, value) != value for variable, value in asked.items()):
         finding.assignments = {variable: assignment[variable] for variable in asked}
         finding.status, finding.is_minimal = "unsatisfiable", True
@@ -74,10 +91,9 @@ def _investigate(
     elif asked:
         conflict = judge.conflict(assignment | asked)
     if conflict is None:
-        finding.status, finding.is_minimal = "satisfiable", True
+        _check_the_budget(finding, judge, assignment)
         return
-    culprits = values_in(conflict)
-    finding.assignments = {name: value for name, value in culprits.items() if name not in finding.value}
+    culprits = finding.blame(conflict)
     finding.status, finding.constraints = "unsatisfiable", network.constraints
     rules = viadom.find_conflict(network, oracle=oracle, assign=culprits, timeout=judge.deadline.remaining)
     if rules is None:
@@ -88,8 +104,23 @@ def _investigate(
     )
 
 
+def _check_the_budget(finding: _Finding, judge: Judge, assignment: dict[str, Value]) -> None:
+    overrun = judge.overrun(assignment)
+    if overrun is not None:
+        finding.value = {}
+    elif finding.value:
+        overrun = judge.overrun(assignment | finding.value)
+    if overrun is None:
+        finding.status, finding.is_minimal = "satisfiable", True
+        return
+    finding.blame(overrun)
+    finding.budget, finding.cheapest = judge.budget, overrun.cheapest
+    finding.status, finding.is_minimal = "unsatisfiable", overrun.is_minimal
+
+
 def _report(finding: _Finding, network: Network, show_all: bool) -> Iterator[str]:
-    value, given, constraints = pairs(finding.value), pairs(finding.assignments), finding.constraints
+    value, constraints = pairs(finding.value), finding.constraints
+    given = ruled_out_by(pairs(finding.assignments), finding.budget, finding.cheapest, network)
     if finding.status == "unknown":
         yield "Unknown: the search stopped before an answer."
         return

@@ -32,11 +32,9 @@ def priced(amount: Money, network: Network) -> str:
     return f"-{currency}{text[1:]}" if amount < 0 else f"{currency}{text}"
 
 
-def ruled_out_by(
-    reasons: Sequence[str], budget: Money | None, cheapest: Money | None, network: Network
-) -> str:
+def ruled_out_by(choices: str, budget: Money | None, cheapest: Money | None, network: Network) -> str:
     """As in "body = suv and a budget of 9,000; the cheapest such product costs 9,420"."""
-    text = ", ".join(reasons)
+    text = choices
     if budget is not None:
         text += f"{' and ' * bool(text)}a budget of {priced(budget, network)}"
     if cheapest is not None:
@@ -86,7 +84,7 @@ def pointer_to_explain(model: Model, assign: Iterable[str] | None = None) -> str
 def described(constraint: Constraint, network: Network) -> str:
     """Its name and what it says, or just the latter. A long statement is cut. A catalogue has its own words."""
     if network.options and constraint.name:
-        if repr(constraint).startswith("table("):
+        if constraint.kind == "table" and not getattr(constraint, "forbidden", False):
             return f"{constraint.name}: the allowed combinations of {listed(constraint.scope)}"
         return constraint.name
     statement = repr(constraint)

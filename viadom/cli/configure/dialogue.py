@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from viadom import (
     Configurator,
@@ -24,6 +24,9 @@ from viadom import (
 )
 from viadom.cli.configure import words
 from viadom.cli.configure.conditions import SYNTAX, parse_condition
+from viadom.cli.figures import Figures, Reply
+from viadom.cli.inputs import given_or_drawn, parse_amount
+from viadom.cli.options import require_prices
 from viadom.cli.terminal import progress_bar, table
 from viadom.cli.wording import (
     MOST_ITEMS,
@@ -32,11 +35,15 @@ from viadom.cli.wording import (
     constraint_as_dict,
     counted,
     described,
+    digits,
     folded,
     left_out,
     listed,
+    priced,
+    ruled_out_by,
 )
 from viadom.formats import format_of
+from viadom.oracles import Deadline
 
 #: What follows each command, and what it does. `Dialogue` has a method of the same name.
 COMMANDS = {
@@ -45,6 +52,7 @@ COMMANDS = {
     "exclude": ("X=A, B, 1..5", "rule these values out"),
     "restrict": ("X=A, B, 1..5", "keep only these values"),
     "post": ("CONDITION", "require a condition, such as: x < y or z == red"),
+    "budget": ("[AMOUNT [force] | none]", "keep only the products at or under this price"),
     "retract": ("X | #N", "take back the decisions on X, or decision number N"),
     "undo": ("", "go one step back"),
     "redo": ("", "go forward again"),
@@ -54,6 +62,10 @@ COMMANDS = {
     "why": ("X=V [with constraints]", "the decisions, and the model's constraints, that rule a value out"),
     "repair": ("X=V", "what to give up to get a value back"),
     "complete": ("[X=V ...]", "a whole solution, with these values where they fit"),
+    "count": ("[X ...]", "how many products are left, and how many with each value of X"),
+    "price": ("[X ...]", "the cheapest and the dearest price, and those with each value of X"),
+    "cheapest": ("", "the cheapest product"),
+    "sample": ("[N] [seed S]", "N products, drawn at random"),
     "save": ("FILE", "write the decisions"),
     "load": ("FILE", "replace the decisions with saved ones"),
     "resume": ("", "work on the values that the time limit left undecided"),
@@ -61,11 +73,8 @@ COMMANDS = {
     "quit": ("", "leave"),
 }
 _ALIASES = {"exit": "quit", "?": "help", "explain": "why"}
-
-
-class Reply(NamedTuple):
-    lines: list[str]
-    data: dict[str, Any]
+#: A variable may start with one of these words, and a line such as "price band=low" then assigns it.
+UNRESERVED = frozenset({"budget", "count", "price", "cheapest", "sample"})
 
 
 class Dialogue:
@@ -126,7 +135,23 @@ class Dialogue:
         same = [each for each in self.configurator.decisions if each.constraint and str(each) == text]
         return self._decided(same[0] if same else Decision.post(parse_condition(self.network, text)))
 
+    def _budget(self, text: str) -> Reply:
+        require_prices(self.network, "A budget")
+        if not text:
+            budget = self.configurator.budget
+            line = (
+                "There is no budget." if budget is None else f"The budget is {priced(budget, self.network)}."
+            )
+            return Reply([line], {"budget": None if budget is None else digits(budget)})
+        written, is_forced = re.subn(r"(?i)\sforce$", "", text)
+        currency = self.network.prices.currency if self.network.prices else ""
+        bare = written.strip().removeprefix(currency).removesuffix(currency)
+        amount = None if text.lower() == "none" else parse_amount(bare)
+        return self._moved(lambda: self.configurator.set_budget(amount, force=bool(is_forced)))
+
     def _retract(self, text: str) -> Reply:
+        if text.lower() == "budget" and text not in self.network and self.configurator.budget is not None:
+            return self._budget("none")
         decisions = self.configurator.decisions
         target: str | Decision = text if text in self.network else words.unquoted(text)
         if text not in self.network and (number := re.fullmatch(r"#?([0-9]{1,9})", text)):
@@ -216,11 +241,15 @@ class Dialogue:
             return Reply([f"{variable} = {value} is not ruled out."], {"ruled_out": False})
         found = self.configurator.explain(variable, value, constraints=bool(rest))
         decisions, constraints = list(map(str, found.decisions)), found.constraints or ()
-        claim = f"{variable} = {value} is ruled out by {', '.join(decisions) or 'the model itself'}"
+        others = [str(each) for each in found.decisions if each.amount is None]
+        budget = self.configurator.budget if len(others) < len(decisions) else None
+        cause = ruled_out_by(", ".join(others), budget, found.cheapest, self.network)
+        claim = f"{variable} = {value} is ruled out by {cause or 'the model itself'}"
         lines = [f"{claim}, because of:" if constraints else f"{claim}."]
         lines += [f"  {described(constraint, self.network)}" for constraint in constraints]
         lines += ["Time ran out, so some of these may not be needed."] * (not found.is_minimal)
         data = {"ruled_out": True, "decisions": decisions, "is_minimal": found.is_minimal}
+        data |= {} if found.cheapest is None else {"cheapest": digits(found.cheapest)}
         return Reply(
             lines, data | ({"constraints": list(map(constraint_as_dict, constraints))} if rest else {})
         )
@@ -240,6 +269,25 @@ class Dialogue:
     def _complete(self, text: str) -> Reply:
         solution = self.configurator.complete(words.pairs_in(self.network, text))
         return Reply(assignment_lines(self.network.variables, solution), {"solution": solution})
+
+    def _count(self, text: str) -> Reply:
+        return self._figures().count(words.variables_in(self.network, text))
+
+    def _price(self, text: str) -> Reply:
+        require_prices(self.network, "price")
+        return self._figures().price(words.variables_in(self.network, text))
+
+    def _cheapest(self) -> Reply:
+        require_prices(self.network, "cheapest")
+        return self._figures().cheapest()
+
+    def _sample(self, text: str) -> Reply:
+        if not (found := re.fullmatch(r"(?i)([1-9][0-9]{0,8})?\s*(?:seed[\s=]+([0-9]{1,18}))?", text)):
+            raise InputError(f"Write: sample {COMMANDS['sample'][0]}")
+        return self._figures().sample(int(found[1] or 1), given_or_drawn(int(found[2]) if found[2] else None))
+
+    def _figures(self) -> Figures:
+        return Figures(self.configurator, Deadline(self.configurator.timeout))
 
     # Keeping
 
@@ -271,13 +319,13 @@ class Dialogue:
     def _command_of(self, line: str) -> tuple[str, str]:
         word, *others = line.split(maxsplit=1)
         command, rest = _ALIASES.get(word.lower(), word.lower()), "".join(others)
+        start, equals, end = (part.strip() for part in line.partition("="))
+        is_variable = words.unquoted(start) in self.network
         if command in COMMANDS and not rest.startswith("="):
-            return command, rest
-        if (
-            "=" in word
-            or rest.startswith("=")
-            or words.unquoted(line.partition("=")[0].strip()) in self.network
-        ):
+            return ("assign", line) if command in UNRESERVED and equals and is_variable else (command, rest)
+        if start.lower() == "budget" and self.network.prices and not is_variable:
+            return "budget", end
+        if "=" in word or rest.startswith("=") or is_variable:
             return "assign", line
         raise UnknownNameError.of("command", word, COMMANDS)
 

@@ -16,7 +16,8 @@ from prompt_toolkit.output import create_output
 from viadom import InputError, Value, ViadomError
 from viadom.cli.configure import words
 from viadom.cli.configure.conditions import FUNCTIONS
-from viadom.cli.configure.dialogue import COMMANDS, Dialogue, Reply
+from viadom.cli.configure.dialogue import COMMANDS, UNRESERVED, Dialogue
+from viadom.cli.figures import Reply
 from viadom.cli.terminal import note
 from viadom.formats import printable
 
@@ -75,23 +76,31 @@ class Suggestions(Completer):
             return PathCompleter(expanduser=True).get_completions(Document(rest.lstrip()), complete_event)
         if space and command == "post":
             return islice(self._in_condition(rest), _MOST_COMPLETIONS)
-        if not (space and command in COMMANDS):
+        if not (space and command in COMMANDS) or self._is_assignment(command, text):
             command, rest = "", text
         found = _LAST_WORD.fullmatch(rest)
         word = found[1] if found else ""
         candidates = self._candidates(command, rest.removesuffix(word).strip())
         return islice(_matching(word, ((each, words.quoted(each)) for each in candidates)), _MOST_COMPLETIONS)
 
+    def _is_assignment(self, command: str, text: str) -> bool:
+        name, equals, _ = text.partition("=")
+        return bool(equals) and name.strip() in self._network and command in UNRESERVED
+
     def _candidates(self, command: str, before: str) -> Iterable[Value]:
         """What can come after the words `before`."""
         variables, decisions = self._network.variables, self._configurator.decisions
         if not before and command in ("", "help"):
-            return [*COMMANDS, *variables] if not command else COMMANDS
+            return dict.fromkeys([*COMMANDS, *variables]) if not command else COMMANDS
         if command in ("retract", "alternatives"):
             return dict.fromkeys(each.variable for each in decisions if each.variable)
         if command and not COMMANDS[command][0]:
             return ()
-        if command == "show" or not before:
+        if command == "budget":
+            return ["force"] if before else ["none"]
+        if command == "sample":
+            return () if "seed" in before else ["seed"]
+        if command in ("show", "count", "price") or not before:
             return variables
         try:
             variable, rest = words.take_variable(self._network, before)
