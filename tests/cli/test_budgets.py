@@ -5,8 +5,9 @@ from decimal import Decimal
 import pytest
 
 import viadom
-from tests.cli.running import CAR, as_sets, run, run_json, solutions, values_of, written
-from tests.cli.shop import RULE, products, shop_in
+from tests.cli.running import CAR, as_sets, run, run_json, values_of, written
+from tests.cli.shop import RULE, price_of, products, shop_in
+from tests.formats.priced import price_list
 from viadom import InputError
 from viadom.cli.app import app
 from viadom.cli.inputs import parse_amount, typed_amount
@@ -46,13 +47,35 @@ def test_a_doubtful_amount_is_refused(text):
         parse_amount(text)
 
 
-def test_enforce_solve_tighten_and_puzzle_keep_to_the_budget(shop, tmp_path):
+def test_enforce_solve_and_puzzle_keep_to_the_budget(shop):
     words, affordable = [shop, "--budget", 9300], products(9300)
     assert as_sets(run_json("enforce", *words)["domains"]) == values_of(affordable)
     assert run_json("solve", *words, "--assign", "roof=glass")["solution"] in affordable
     assert run_json("puzzle", *words)["solution"] in affordable
-    run_json("tighten", *words, "-o", tmp_path / "cheap.xml")
-    assert solutions(viadom.load(tmp_path / "cheap.xml")) == affordable
+
+
+@pytest.mark.parametrize("name", ["cheap.xml", "cheap.xlsx", "cheap/"])
+def test_a_tightened_catalogue_reads_back_although_its_rules_name_lost_values(shop, tmp_path, name):
+    run_json("tighten", shop, "--budget", 9300, "-o", f"{tmp_path}/{name}")
+    assert price_list(viadom.load(tmp_path / name)) == {
+        tuple(car.values()): price_of(car) for car in products(9300)
+    }
+
+
+def test_a_tightened_catalogue_can_be_written_as_clauses(shop, tmp_path):
+    result = run("tighten", shop, "--budget", 9300, "-o", tmp_path / "cheap.cnf")
+    assert "The prices are left out" in result.stderr
+    assert run_json("count", tmp_path / "cheap.cnf") == {"count": str(len(products(9300)))}
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("a.csv", "in / for a folder"), ("a.fzn", ".uvl or .xlsx"), ("a.uvl", "feature tree")],
+)
+def test_tighten_refuses_an_output_before_the_work(shop, tmp_path, monkeypatch, name, message):
+    monkeypatch.setattr(viadom, "tighten", None)
+    result = run("tighten", shop, "-o", tmp_path / name)
+    assert result.exit_code == 2 and message in result.stderr
 
 
 def test_explain_speaks_in_the_owner_s_words(shop):

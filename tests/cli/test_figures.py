@@ -104,10 +104,10 @@ def test_no_product(shop, words):
 
 
 def test_a_count_may_have_more_digits_than_python_prints(tmp_path):
-    array = '<array id="x" size="[2200]"> 0..99 </array>'
+    array = '<array id="x" size="[4400]"> 0..9 </array>'
     model = written(tmp_path, "m.xml", f'<instance format="XCSP3"><variables>{array}</variables></instance>')
     result = run_json("count", model, "--only", "x[0]")
-    assert (result["count"], result["values"]["x[0]"][0]["count"]) == ("1" + "0" * 4400, "1" + "0" * 4398)
+    assert (result["count"], result["values"]["x[0]"][0]["count"]) == ("1" + "0" * 4400, "1" + "0" * 4399)
     assert run("count", model).stdout == "100" + ",000" * 1466 + " products.\n"
 
 

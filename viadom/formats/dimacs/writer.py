@@ -16,7 +16,7 @@ from viadom.models.catalogue.basic import all_of, table
 from viadom.models.constraints import Constraint
 from viadom.models.evaluation import satisfies
 from viadom.models.expressions import Predicate, nodes
-from viadom.models.network import Network
+from viadom.models.network import Network, assembled
 from viadom.models.operators import hides_variables
 
 #: The most assignments that are tried, for a constraint that is written as the table of its solutions.
@@ -28,7 +28,7 @@ _TRUE = 1 << 62
 def write_dimacs(network: Network) -> str:
     parts = [part for constraint in network.constraints for part in _without_hidden(constraint, network)]
     try:
-        encoding = Encoding(flatten(Network(network.domains, parts)), functional=True)
+        encoding = Encoding(flatten(assembled(dict(network.domains), parts)), functional=True)
     except ModelError as error:
         raise FormatError(printable(f"{error} Write XCSP3 instead.")) from None
     booleans = list(_booleans(network, encoding.literals.tolist()))

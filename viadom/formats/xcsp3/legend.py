@@ -9,16 +9,17 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import count, groupby
+from itertools import chain, count, groupby
 from typing import Any, Self
 
 from viadom.errors import FormatError
+from viadom.formats.draft import distinct_names
 from viadom.formats.functional import OPERATORS
 from viadom.formats.xcsp3.prices import prices_as_json, prices_from_json, within_domains
 from viadom.models.catalogue.paths import Automaton
 from viadom.models.constraints import Clause, Constraint, Relation, Table
 from viadom.models.expressions import Expression, Predicate, Variable, nodes
-from viadom.models.network import Network
+from viadom.models.network import Network, with_domains
 from viadom.models.prices import Prices
 from viadom.models.values import Value, in_order
 
@@ -189,7 +190,13 @@ def _translated(
             Variable(names.get(name, name), order if set(order) == set(translated) else translated)
         )
     translate = _translator(names, values)
-    return Network(variables, map(translate, network.constraints), name=network.name)
+    bare, constraints = Network(variables, name=network.name), map(translate, network.constraints)
+    strings = [value for value in values.values() if isinstance(value, str)]
+    if set(chain.from_iterable(bare.domains.values())).issuperset(strings):
+        return Network(variables, constraints, name=network.name)
+    # The rules of a tightened model still name the values that it has lost. They are checked as if those were there.
+    holder = Variable(distinct_names([*bare.variables, "lost"])[-1], dict.fromkeys(strings))
+    return with_domains(bare, bare.domains, Network([*variables, holder], constraints).constraints)
 
 
 def _translator(names: Mapping[str, str], values: Mapping[Value, Value]) -> Callable[[Any], Any]:
