@@ -8,10 +8,13 @@ from itertools import combinations, product
 from pathlib import Path
 
 import uvicorn
+from fastapi.testclient import TestClient
 
 import viadom
+from viadom.web import create_app
 
 CAR = Path(__file__).parents[2] / "examples" / "car"
+BICYCLES = CAR.with_name("bicycles")
 
 
 @cache
@@ -20,12 +23,17 @@ def car():
 
 
 @cache
-def solutions():
-    """Those of the car, by trying every assignment that no finished constraint has refused."""
+def bicycles():
+    return viadom.load(BICYCLES)
+
+
+@cache
+def solutions(model=car):
+    """By trying every assignment that no finished constraint has refused."""
     partial = [{}]
-    for name, values in car().domains.items():
+    for name, values in model().domains.items():
         partial = [{**each, name: value} for each, value in product(partial, values)]
-        part = car().induced(partial[0])
+        part = model().induced(partial[0])
         partial = [each for each in partial if not part.violated_by(each)]
     return partial
 
@@ -40,6 +48,20 @@ def hard_after_a_click():
 
 def assign(variable, value):
     return {"kind": "assign", "variable": variable, "value": value}
+
+
+def budget(amount):
+    return {"kind": "budget", "amount": str(amount)}
+
+
+def client_of(network, **options):
+    return TestClient(create_app(network, **options), base_url="http://localhost/api/v1")
+
+
+def ask(client, route, decisions=(), status=200, **rest):
+    response = client.post(route, json={"decisions": list(decisions), **rest})
+    assert response.status_code == status, response.text
+    return response.json()
 
 
 @contextmanager

@@ -6,25 +6,15 @@ from fastapi import FastAPI
 from fastapi.testclient import TestClient
 
 import viadom
-from tests.web.serving import assign, car, hard_after_a_click, solutions
+from tests.web.serving import ask, assign, car, client_of, hard_after_a_click, solutions
 from viadom import Configurator, Network
 from viadom.interactive import steps
 from viadom.web import create_app
 
 
-def client_of(network, **options):
-    return TestClient(create_app(network, **options), base_url="http://localhost/api/v1")
-
-
 @pytest.fixture(scope="module")
 def client():
     return client_of(car(), cache_size=8)
-
-
-def ask(client, route, decisions=(), status=200, **rest):
-    response = client.post(route, json={"decisions": list(decisions), **rest})
-    assert response.status_code == status, response.text
-    return response.json()
 
 
 def holds(decision, solution):
@@ -149,7 +139,7 @@ def test_loading_keeps_what_holds_and_says_why_not_the_rest(client):
         ("explanation", {"variable": "seats", "value": 5}, 422, "not ruled out"),
         ("repairs", {"variable": "seats"}, 422, "value: Field required"),
         ("completion", {"near": {"seats": 9}}, 422, "Unknown value 9"),
-        ("load", {"format": "viadom-configuration", "version": 2}, 422, "Upgrade viadom"),
+        ("load", {"format": "viadom-configuration", "version": 3}, 422, "Upgrade viadom"),
         ("load", "examples/car/bodies.csv", 422, "not a saved configuration"),
         ("model", {}, 405, "Method Not Allowed"),
         ("nothing", {}, 404, "openapi.json"),

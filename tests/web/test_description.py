@@ -18,15 +18,31 @@ CHECKS = [not_a_server_error, status_code_conformance, response_schema_conforman
 
 @pytest.fixture(scope="module")
 def description():
-    return schemathesis.openapi.from_asgi("/openapi.json", create_app(car(), allowed_hosts=["testserver"]))
+    priced = car().with_prices({"body": {"suv": "900.50"}})
+    return schemathesis.openapi.from_asgi("/openapi.json", create_app(priced, allowed_hosts=["testserver"]))
 
 
 @pytest.mark.parametrize(
-    "route", ["model", "domains", "explanation", "repairs", "completion", "save", "load"]
+    "route",
+    [
+        "model",
+        "status",
+        "domains",
+        "explanation",
+        "repairs",
+        "completion",
+        "save",
+        "load",
+        "force",
+        "counts",
+        "samples",
+        "prices",
+        "cheapest",
+    ],
 )
 def test_no_request_causes_a_server_error_or_an_undescribed_answer(description, route):
     operation = description.find_operation_by_id(route)
-    modes = [GenerationMode.POSITIVE] if route == "model" else GenerationMode
+    modes = [GenerationMode.POSITIVE] if route in ("model", "status") else GenerationMode
 
     @settings(max_examples=int(os.environ.get("VIADOM_API_EXAMPLES", 10)))
     @given(strategies.one_of([operation.as_strategy(generation_mode=mode) for mode in modes]))
@@ -47,4 +63,5 @@ def with_real_names(data, rng):
     variable = rng.choice(car().variables)
     values = rng.sample(car().domains[variable], 2)
     real = {"variable": variable, "value": values[0], "values": values, "near": {variable: values[1]}}
+    real["variables"] = [variable]
     return {key: real[key] if key in real else with_real_names(each, rng) for key, each in data.items()}

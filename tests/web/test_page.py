@@ -1,17 +1,14 @@
 """End to end, in headless Chromium."""
 
 import json
-import os
-import shutil
 
 import pytest
 from fastapi import FastAPI
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import viadom
 from tests import instances
-from tests.web.browsing import Visitor
-from tests.web.serving import assign, car, hard_after_a_click, served
+from tests.web.serving import assign, car, hard_after_a_click, served, solutions
 from viadom.web import create_app
 
 #: body = suv and seats = 7. Links of this version must open for ever.
@@ -35,32 +32,12 @@ constraints
 
 
 @pytest.fixture(scope="module")
-def browser():
-    if not (path := shutil.which("chromium")):
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("chromium is not on PATH")
-    expect.set_options(timeout=30_000)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
-
-
-@pytest.fixture(scope="module")
 def url():
     """Mounted under a prefix, which is the harder case."""
     shop = FastAPI()
     shop.mount("/shop/car", create_app(car()))
     with served(shop) as address:
         yield f"{address}shop/car/"
-
-
-@pytest.fixture
-def user(browser):
-    """No test may cause a script error, or a breach of the page's security policy."""
-    page, faults = browser.new_page(), []
-    page.on("pageerror", faults.append)
-    page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
-    yield Visitor(page)
-    page.close()
-    assert not faults
 
 
 def test_choose_swap_ask_why_repair_retract_complete_and_reload(user, url):
@@ -72,7 +49,10 @@ def test_choose_swap_ask_why_repair_retract_complete_and_reload(user, url):
         "automatic": "ruled out",
         "single-speed": "forced",
     }
-    assert user.states("seats") == {"5": "possible", "7": "possible", "4": "ruled out"}
+    assert list(user.states("seats").items()) == [("4", "ruled out"), ("5", "possible"), ("7", "possible")]
+    left = [each for each in solutions() if (each["body"], each["engine"]) == ("suv", "electric")]
+    settled = sum(len({each[variable] for each in left}) == 1 for variable in car().variables)
+    assert user.bar() == f"{settled} of 10 options settled {len(left)} possible products"
     assert list(user.states("engine").values()) == ["ruled out", "alternative", "chosen", "alternative"]
     expect(user.page.get_by_role("status")).to_contain_text("gearbox (single-speed)")
 
@@ -82,13 +62,14 @@ def test_choose_swap_ask_why_repair_retract_complete_and_reload(user, url):
 
     user.pick("engine", "petrol")
     dialog = user.page.get_by_role("dialog")
-    expect(dialog.get_by_role("listitem")).to_have_text(["body: suv"])
+    expect(dialog.get_by_role("listitem").first).to_have_text("body: suv")
     dialog.get_by_text("Which rules say so?").click()
-    expect(dialog.get_by_role("listitem")).to_have_text(["body: suv", "bodies"])
-    user.press("Give up body: suv")
-    assert user.choices() == ["colour: red", "engine: petrol"]
+    expect(dialog.locator("details li")).to_have_text(["bodies"])
+    expect(dialog.get_by_text("body is no longer “suv”")).to_be_visible()
+    user.press("Choose it anyway")
+    assert user.choices() == ["engine: petrol", "colour: red"]
 
-    user.press("Retract colour: red")
+    user.press("Remove colour: red")
     assert user.states("trim")["luxury"] == "possible"
     user.press("Undo")
     assert user.states("trim")["sport"] == "forced"
@@ -125,7 +106,7 @@ def test_files_go_both_ways_between_the_page_and_the_library(user, url, tmp_path
     assert len(user.choices()) == 3
 
 
-@pytest.mark.parametrize(("link", "message"), [(LINK[:40], "damaged"), ("#v2.e30", "later version")])
+@pytest.mark.parametrize(("link", "message"), [(LINK[:40], "damaged"), ("#v3.e30", "later version")])
 def test_a_link_that_cannot_be_read_says_so_and_the_page_still_works(user, url, link, message):
     user.open(url + link)
     expect(user.page.get_by_role("alert")).to_contain_text(message)
@@ -167,7 +148,7 @@ def test_names_stay_text_and_values_stay_exact(user):
         assert user.choices() == [f"{name}: {markup}", f"__proto__: {long}"]
         user.pick("__proto__", str(long + 1))
         user.page.get_by_text("Which rules say so?").click()
-        expect(user.page.get_by_role("dialog").get_by_role("listitem")).to_have_text(
+        expect(user.page.locator("dialog ul:not(.changes) li")).to_have_text(
             [f"{name}: {markup}", "<i>rule</i>"]
         )
         assert user.page.title() == "<b>model</b>"
@@ -175,20 +156,15 @@ def test_names_stay_text_and_values_stay_exact(user):
 
 
 def test_the_keyboard_is_enough(user, url):
-    def type_in(*keys):
-        for key in keys:
-            user.page.keyboard.press(key)
-            user.wait()
-
     user.open(url)
-    type_in("/", *"conv", "Enter", "Enter")
+    user.type("/", *"conv", "Enter", "Enter")
     assert (user.shown(), user.choices()) == (["body"], ["body: convertible"])
-    type_in("/", "Backspace", "Enter", "ArrowDown", "ArrowRight", "Space")
-    expect(user.page.get_by_role("button", name="Give up body: convertible")).to_be_focused()
-    type_in("Enter")
+    user.type("/", "Backspace", "Enter", "ArrowDown", "ArrowRight", "Space")
+    expect(user.page.get_by_role("button", name="Choose it anyway")).to_be_focused()
+    user.type("Enter")
     assert user.choices() == ["engine: hybrid"]
     expect(user.value("engine", "hybrid")).to_be_focused()
-    type_in("Control+z")
+    user.type("Control+z")
     assert user.choices() == ["body: convertible"]
 
 
@@ -201,6 +177,10 @@ def test_a_feature_model_is_a_tree_that_fits_a_phone(user, tmp_path):
         assert user.page.evaluate("document.documentElement.scrollWidth") <= 340
         user.pick("Camera", "yes")
         assert user.states("Basic") == {"yes": "ruled out", "no": "forced"}
+        absent, included = user.value("Basic", "no"), user.value("Phone", "yes")
+        for look in "getComputedStyle(it).backgroundColor", "getComputedStyle(it, '::before').clipPath":
+            assert absent.evaluate(f"(it) => {look}") != included.evaluate(f"(it) => {look}")
+        assert user.violations() == []
         user.page.get_by_role("button", name="Screen").click()
         assert user.shown() == ["Phone", "Screen", "Camera"]
         user.page.get_by_role("searchbox").fill("sharp")
@@ -237,3 +217,23 @@ def test_what_the_time_limit_left_unproved_is_marked(user):
         user.pick("a", "1")
         assert user.states("b")["1"] == "unproved"
         expect(user.page.get_by_role("button", name="Keep checking")).to_be_visible()
+
+
+def test_a_count_that_cannot_be_had_is_left_out_and_not_asked_for_again(user, url, monkeypatch):
+    asked = []
+
+    def give_up(configurator):
+        asked.append(configurator.decisions)
+        raise viadom.Undecided
+
+    monkeypatch.setattr(viadom.Configurator, "count", give_up)
+    user.open(url)
+    user.pick("colour", "white")
+    assert (user.bar(), asked) == ("1 of 10 options settled", [()])
+
+
+def test_a_huge_count_is_rounded(user):
+    with served(create_app(viadom.Network({f"x{number}": range(3) for number in range(50)}))) as address:
+        user.open(address)
+        assert user.bar().endswith("about 7.2 × 10²³ possible products")
+        expect(user.page.locator("#count")).to_have_attribute("title", f"{3**50:,}")

@@ -3,18 +3,19 @@
 import ipaddress
 import socket
 import sys
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Annotated
 
 from viadom import InputError, MissingExtraError
 from viadom.cli import options
-from viadom.cli.inputs import parse_level, read_model
+from viadom.cli.inputs import parse_level
 from viadom.cli.parameters import Option
 from viadom.cli.terminal import note, progress_bar, say
 
 
 def serve(
-    file: options.File,
+    model: options.Model,
+    watch: Annotated[bool, Option(help="Read the model again whenever its files are saved.")] = False,
     host: Annotated[
         str, Option("--host", metavar="ADDRESS", help="Where to listen; 0.0.0.0 is everywhere.")
     ] = "127.0.0.1",
@@ -27,14 +28,12 @@ def serve(
     oracle: options.Oracle = "auto",
     timeout: Annotated[float, Option(metavar="SECONDS", help="The time limit of a request.")] = 10.0,
     workers: Annotated[int, Option(min=1, metavar="N", help="Requests worked on at once.")] = 4,
-    limit: options.Limit = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Serve a configurator: a page for the browser, and a JSON API."""
     try:
         import uvicorn
 
-        from viadom.web import create_app
+        from viadom.web import Watcher, create_app
     except ImportError as error:
         raise MissingExtraError.of("viadom serve", "web") from error
 
@@ -43,17 +42,27 @@ def serve(
         address, port = listener.getsockname()[:2]
         is_everywhere = ipaddress.ip_address(address).is_unspecified
         shown = "localhost" if is_everywhere else host
-        chosen, network = parse_level(level), read_model(file, limit, encoding)
+        files = filter(None, [model.file, model.prices])
+        watcher = Watcher(model.read_without_budget, files) if watch else None
+        chosen, network = parse_level(level), model.read_without_budget()
         with progress_bar(f"Enforcing {level}"):
             hosts = [shown, *(allow_host or ())]
-            app = create_app(network, chosen, oracle, allowed_hosts=hosts, timeout=timeout, workers=workers)
+            app = create_app(
+                network,
+                chosen,
+                oracle,
+                allowed_hosts=hosts,
+                timeout=timeout,
+                workers=workers,
+                budget=model.budget,
+            )
         if is_everywhere and not allow_host:
             note("Other machines are refused until you add --allow-host with the name that they use.")
         url = f"http://{f'[{shown}]' if ':' in shown else shown}:{port}/"
         say(f"Serving {network.name or 'the model'} at {url} (Ctrl-C stops it)")
         sys.stdout.flush()
         # Ctrl-C is the ordinary way to stop, and no failure.
-        with suppress(KeyboardInterrupt):
+        with suppress(KeyboardInterrupt), watcher.updating(app, note) if watcher else nullcontext():
             uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])
 
 

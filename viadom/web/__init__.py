@@ -8,5 +8,6 @@ if find_spec("fastapi") is None:
     raise MissingExtraError.of("The web service", "web")
 
 from viadom.web.application import create_app
+from viadom.web.watching import Watcher
 
-__all__ = ["create_app"]
+__all__ = ["Watcher", "create_app"]

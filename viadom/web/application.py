@@ -5,20 +5,21 @@ from collections.abc import Iterable
 
 from fastapi import FastAPI
 
-from viadom import Configurator, InputError, Network
+from viadom import Configurator, InputError, Money, Network
 from viadom.levels import Level
 from viadom.oracles.registry import OracleSpec
 from viadom.web import refusals
 from viadom.web.assets import page_routes
 from viadom.web.cache import Cache
+from viadom.web.editions import Editions
 from viadom.web.guard import Guard
 from viadom.web.routes import api_routes
 from viadom.web.service import Service
-from viadom.web.workers import Workers
+from viadom.web.workers import Lanes
 
 _DESCRIPTION = """\
 The client holds the decisions and sends them all with each question, so any replica can answer.
-A value is an integer or a string, and `1` is not `"1"`."""
+A value is an integer or a string, and `1` is not `"1"`. Counts and amounts are strings."""
 
 
 def create_app(
@@ -33,20 +34,31 @@ def create_app(
     max_request_bytes: int = 1_000_000,
     max_decisions: int = 2000,
     cache_size: int = 512,
+    budget: Money | str | None = None,
 ) -> FastAPI:
     """The configurator of `network`, ready to run or to mount. The level is established here, untimed.
 
     It answers to loopback names and to `allowed_hosts`, in which `*` matches anything. `workers` requests are
-    worked on at once, for `timeout` seconds each, while `max_waiting` more may wait for as long.
+    worked on at once, for `timeout` seconds each, while `max_waiting` more may wait for as long. Counts, prices
+    and budgets have further threads. `budget` is that of any request that names none.
     """
     _require_positive(timeout=timeout, workers=workers, max_request_bytes=max_request_bytes)
     if min(max_waiting, max_decisions, cache_size) < 0:
         raise InputError("max_waiting, max_decisions and cache_size cannot be negative.")
-    cache = Cache(Configurator(network, level, oracle, history=0), cache_size)
-    service = Service(network, cache, timeout, max_decisions)
+
+    def prepare(network: Network) -> Service:
+        root = Configurator(network, level, oracle, history=0)
+        cache = Cache(root.copy(), cache_size)
+        if budget is not None:
+            root.set_budget(budget)
+            cache.keep(root)
+        return Service(network, cache, timeout, max_decisions, root.budget)
+
+    editions = Editions(network, prepare)
     # FastAPI's own documentation pages load their scripts from elsewhere.
     app = FastAPI(title="viadom", version="1", description=_DESCRIPTION, docs_url=None, redoc_url=None)
-    app.include_router(api_routes(service, Workers(workers, max_waiting, timeout)))
+    app.state.editions = editions
+    app.include_router(api_routes(editions, Lanes(workers, max_waiting, timeout)))
     app.include_router(page_routes())
     refusals.install(app)
     hosts = [allowed_hosts] if isinstance(allowed_hosts, str) else list(allowed_hosts)

@@ -41,7 +41,7 @@ class Cache:
 
 
 def _keys(decisions: Sequence[Decision]) -> tuple[_Key, ...]:
-    return tuple([(decision.kind, decision.variable, *decision.values) for decision in decisions])
+    return tuple([(each.kind, each.variable, each.amount, *each.values) for each in decisions])
 
 
 def _steps(positions: dict[_Key, int], wanted: Sequence[_Key]) -> tuple[int, int]:

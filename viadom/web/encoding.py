@@ -1,15 +1,18 @@
-"""From the library's objects to the plain data that `schemas` describes."""
+"""From the library's objects to the plain data that `answers` describes."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pydantic_core import PydanticSerializationError, to_json
 
-from viadom import Decision, Domains, Explanation, Feature, Network, Value
+from viadom import Decision, Domains, Dropped, Explanation, Feature, Money, Network, Option, Value
 from viadom.interactive.storage import encoded_decision
+from viadom.models.network import prices_of
 
 
 def as_json(answer: object) -> bytes:
@@ -20,16 +23,44 @@ def as_json(answer: object) -> bytes:
         return json.dumps(answer).encode()
 
 
-def encoded_model(network: Network) -> dict[str, Any]:
+def as_text(number: Money) -> str:
+    """A count or an amount. A JSON number would be rounded by its reader, and `str` stops at 4,300 digits."""
+    return f"{Decimal(number):f}"
+
+
+def encoded_model(network: Network, pictures: Mapping[Path, str], budget: Money | None) -> dict[str, Any]:
     return {
         "name": network.name,
         "variables": [{"name": name, "values": values} for name, values in network.domains.items()],
         "features": list(_flattened(network.features)) if network.features else [],
+        "options": [_encoded_option(option, pictures) for option in network.options],
+        "has_prices": network.prices is not None,
+        "currency": network.prices.currency if network.prices else "",
+        "budget": None if budget is None else as_text(budget),
     }
+
+
+def encoded_product(network: Network, solution: Mapping[str, Value]) -> dict[str, Any]:
+    if network.prices is None:
+        return {"solution": solution}
+    price = as_text(network.prices.price_of(solution))
+    return {"solution": solution, "price": price, "parts": encoded_parts(network, solution)}
+
+
+def encoded_parts(network: Network, settled: Mapping[str, Value]) -> list[dict[str, Any]]:
+    """The base price, and the entry of each cost table whose variables are all `settled`. Zeros are left out."""
+    prices = prices_of(network)
+    tables = (table for table in prices.tables if all(map(settled.__contains__, table.variables)))
+    parts = [((), prices.base), *((table.variables, table.cost_of(settled)) for table in tables)]
+    return [{"variables": variables, "amount": as_text(amount)} for variables, amount in parts if amount]
 
 
 def encoded_decisions(decisions: Iterable[Decision]) -> list[dict[str, Any]]:
     return list(map(encoded_decision, decisions))
+
+
+def encoded_dropped(dropped: Iterable[Dropped]) -> list[dict[str, Any]]:
+    return [{"decision": encoded_decision(each.decision), "reason": each.reason} for each in dropped]
 
 
 def encoded_explanation(explanation: Explanation) -> dict[str, Any]:
@@ -38,6 +69,7 @@ def encoded_explanation(explanation: Explanation) -> dict[str, Any]:
         "decisions": encoded_decisions(explanation.decisions),
         "constraints": None if constraints is None else list(map(str, constraints)),
         "is_minimal": explanation.is_minimal,
+        **({} if explanation.cheapest is None else {"cheapest": as_text(explanation.cheapest)}),
     }
 
 
@@ -58,6 +90,21 @@ class DomainEncoder:
         stops = np.cumsum(sizes[differs]).tolist()
         names = self._names[differs].tolist()
         return {name: values[start:stop] for name, start, stop in zip(names, [0, *stops], stops)}
+
+
+def _encoded_option(option: Option, pictures: Mapping[Path, str]) -> dict[str, Any]:
+    choices = [
+        {
+            "value": choice.value,
+            "label": choice.label,
+            "description": choice.description,
+            "picture": choice.image and pictures.get(choice.image),
+        }
+        for choice in option.choices
+        if choice.label or choice.description or choice.image
+    ]
+    plain = "name", "label", "description", "group", "default", "is_range"
+    return {**{field: getattr(option, field) for field in plain}, "choices": choices}
 
 
 def _flattened(root: Feature) -> Iterator[dict[str, Any]]:

@@ -35,7 +35,10 @@ class Guard:
 
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                message = {**message, "headers": [*message.get("headers", ()), *_HEADERS]}
+                own = list(message.get("headers", ()))
+                # A picture brings its own policy.
+                missing = [header for header in _HEADERS if header[0] not in dict(own)]
+                message = {**message, "headers": [*own, *missing]}
             await send(message)
 
         request = Request(scope, receive)

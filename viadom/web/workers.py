@@ -44,3 +44,14 @@ class Workers:
             return job()
         finally:
             self._turn.release()
+
+
+class Lanes:
+    """Whatever may wait for a compilation has threads of its own, and so never stands before a plain click."""
+
+    def __init__(self, threads: int, max_waiting: int, patience: float) -> None:
+        self.plain = Workers(threads, max_waiting, patience)
+        self.budgeted = Workers(threads, max_waiting, patience)
+        # A page asks for these after every click, and does without them if need be.
+        self.pricing = Workers(max(threads // 2, 1), max_waiting, patience)
+        self.counting = Workers(max(threads // 2, 1), max_waiting, patience)

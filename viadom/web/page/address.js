@@ -1,34 +1,44 @@
-// A configuration as a link: "#v1." and then, in URL-safe base64,
+// A configuration as a link: "#v1." or "#v2." and then, in URL-safe base64,
 // {"decisions": [[kind, variable, value, ...], ...], "complete": true or false}.
-// People keep links, so a later version must go on reading this one.
+// Version 2 adds the decision ["budget", amount] and "complete": "cheapest". A link has it only if it
+// needs it, so an older page opens what it can, and refuses what it would misread.
+// People keep links, so a later version must go on reading these.
 
+import { budget, isBudget } from "./configuration.js";
 import { parse, stringify } from "./json.js";
 
 export function toAddress({ decisions, complete }) {
   if (!decisions.length && !complete) return "";
-  const rows = decisions.map(({ kind, variable, value, values }) => [kind, variable, ...(values ?? [value])]);
-  const bytes = new TextEncoder().encode(stringify({ decisions: rows, complete }));
+  const version = decisions.some(isBudget) || complete === "cheapest" ? 2 : 1;
+  const bytes = new TextEncoder().encode(stringify({ decisions: decisions.map(toRow), complete }));
   const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-  return `#v1.${base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
+  return `#v${version}.${base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
 }
 
-/** The configuration in the saved form, and whether it was completed. */
+/** The configuration in the saved form, and how it was completed. */
 export function fromAddress(hash) {
   const { decisions, complete } = hash ? decoded(hash) : { decisions: [] };
-  return { saved: { format: "viadom-configuration", version: 1, decisions }, complete: complete === true };
+  return { saved: asSaved(decisions), complete: complete === "cheapest" ? complete : complete === true };
 }
+
+export const asSaved = (decisions) => ({ format: "viadom-configuration", version: 2, decisions });
 
 function decoded(hash) {
   const [, version, base64] = hash.match(/^#v(\d+)\.(.*)$/) ?? [];
-  if (version && version !== "1") throw new Error("This link was made by a later version of viadom.");
+  if (Number(version) > 2) throw new Error("This link was made by a later version of viadom.");
   try {
     const binary = atob(base64.replaceAll("-", "+").replaceAll("_", "/"));
     const data = parse(new TextDecoder().decode(Uint8Array.from(binary, (each) => each.charCodeAt(0))));
-    const decisions = data.decisions.map(([kind, variable, ...values]) =>
-      kind === "assign" ? { kind, variable, value: values[0] } : { kind, variable, values },
-    );
-    return { ...data, decisions };
+    return { ...data, decisions: data.decisions.map(fromRow) };
   } catch {
     throw new Error("This link is damaged. Was all of it copied?");
   }
+}
+
+const toRow = ({ kind, variable, value, values, amount }) =>
+  kind === "budget" ? [kind, amount] : [kind, variable, ...(values ?? [value])];
+
+function fromRow([kind, subject, ...values]) {
+  if (kind === "budget") return budget(subject);
+  return kind === "assign" ? { kind, variable: subject, value: values[0] } : { kind, variable: subject, values };
 }

@@ -9,5 +9,6 @@ export async function ask(route, question) {
   const isJson = response.headers.get("Content-Type")?.startsWith("application/json");
   const answer = isJson ? parse(await response.text()) : {};
   if (response.ok && isJson) return answer;
-  throw new Error(answer.message ?? `The service answered with status ${response.status}.`);
+  const message = answer.message ?? `The service answered with status ${response.status}.`;
+  throw Object.assign(new Error(message), { refusal: answer });
 }

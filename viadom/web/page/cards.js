@@ -1,38 +1,58 @@
-import { element, remembered } from "./dom.js";
-import { Values, matches } from "./values.js";
+import { element, remembered, write } from "./dom.js";
+import { Range } from "./range.js";
+import { Values } from "./values.js";
+import { matches } from "./words.js";
 
-/** A card for each variable that is not a feature. */
+const STANDINGS = { chosen: "", forced: "the only one left" };
+
+/** A card for each variable that is not a feature, under the heading of its section. */
 export class Cards {
   #cards = new Map();
+  #headings = new Map();
 
   constructor(model, onPick) {
     Object.assign(this, { model, onPick });
-    this.variables = [...model.domains.keys()].filter((variable) => !model.features.has(variable));
+    this.hasHeadings = [...model.sections.keys()].some(Boolean);
   }
 
-  /** For each card to show, a function that draws it. */
-  *rows(configuration, { query, passes }) {
-    for (const variable of this.variables.filter(passes)) {
-      const isNamed = matches(variable, query);
-      if (isNamed || this.model.domains.get(variable).some((value) => matches(value, query))) {
-        yield () => this.#draw(variable, configuration, isNamed ? "" : query);
+  /** For each heading and card to show, a function that draws it. */
+  *rows(view, { query, passes }) {
+    const { model } = this;
+    for (const [heading, variables] of model.sections) {
+      const cards = [];
+      for (const variable of variables.filter((each) => !model.features.has(each) && passes(each))) {
+        const isNamed = [heading, variable, model.title(variable)].some((text) => matches(text, query));
+        if (isNamed || model.domains.get(variable).some((value) => model.isFound(variable, value, query))) {
+          cards.push(() => this.#draw(variable, view, isNamed ? "" : query));
+        }
       }
+      const create = () => element("h2", { className: "section" }, heading || "General");
+      if (this.hasHeadings && cards.length) yield () => remembered(this.#headings, heading, create);
+      yield* cards;
     }
   }
 
-  #draw(variable, configuration, query) {
-    const { card, note, values } = remembered(this.#cards, variable, () => this.#create(variable));
-    const standing = configuration.standing(variable);
-    const text = standing === "open" ? `${configuration.domain(variable).length} possible` : standing;
-    if (note.textContent !== text) note.textContent = text;
-    values.show(configuration, query);
+  #draw(variable, view, query) {
+    const { card, note, control } = remembered(this.#cards, variable, () => this.#create(variable));
+    const { configuration } = view;
+    const left = this.model.isCatalogue ? "" : `${configuration.domain(variable).length.toLocaleString("en")} possible`;
+    write(note, STANDINGS[configuration.standing(variable)] ?? left);
+    control.show(view, query);
     return card;
   }
 
   #create(variable) {
-    const values = new Values(variable, this.model.domains.get(variable), this.onPick);
+    const { model } = this;
+    const control = new (model.isRange(variable) ? Range : Values)(model, variable, model.ordered(variable), this.onPick);
     const note = element("span", { className: "quiet" });
-    const heading = element("div", { className: "heading" }, element("h2", {}, variable), note);
-    return { card: element("section", { className: "card" }, heading, values.element), note, values };
+    const description = model.options.get(variable)?.description;
+    const heading = element(
+      "div",
+      { className: "heading" },
+      element(this.hasHeadings ? "h3" : "h2", {}, model.title(variable)),
+      description && element("p", { className: "quiet" }, description),
+      note,
+    );
+    return { card: element("section", { className: "card" }, heading, control.element), note, control };
   }
 }

@@ -1,24 +1,36 @@
 import { stringify } from "./json.js";
+import { fromText } from "./money.js";
 
 // Maps, because a variable may be called "constructor".
-const asMap = (object) => new Map(Object.entries(object));
+export const asMap = (object) => new Map(Object.entries(object));
 
 /** One answer of the service: the decisions, and where they leave each value. Immutable. */
 export class Configuration {
-  constructor(model, state, solution) {
-    this.model = model;
-    this.decisions = state.decisions;
-    this.isExact = state.is_exact;
-    this.complete = solution !== undefined;
-    this.solution = asMap(solution ?? {});
+  /** `complete` is false, true (with the defaults) or "cheapest", and `product` is then what came of it. */
+  constructor(model, state, complete = false, product = undefined) {
+    Object.assign(this, { model, complete, product, isExact: state.is_exact });
+    // The service adds its usual budget by itself, so that one is no choice of the customer's.
+    this.decisions = state.decisions.filter((each) => !isBudget(each) || each.amount !== model.usualBudget);
+    const limit = state.decisions.find(isBudget);
+    this.budget = limit ? fromText(limit.amount) : null;
+    this.solution = asMap(product?.solution ?? {});
     this.narrowed = asMap(state.domains);
     this.alternatives = asMap(state.alternatives);
     this.undecided = asMap(state.undecided);
     this.chosen = new Map(state.decisions.filter(isAssignment).map((each) => [each.variable, each.value]));
+    this.open = model.variables.filter((variable) => this.standing(variable) === "open");
+    /** Whether every variable has its value. */
+    this.isWhole = Boolean(complete) || !this.open.length;
   }
 
   domain(variable) {
     return this.narrowed.get(variable) ?? this.model.domains.get(variable);
+  }
+
+  /** The value that is chosen, forced or filled in, if there is one. */
+  value(variable) {
+    const left = this.domain(variable);
+    return left.length === 1 ? left[0] : this.solution.get(variable);
   }
 
   /** "chosen", "forced" or "open". */
@@ -44,10 +56,15 @@ export class Configuration {
 
 const isAssignment = (decision) => decision.kind === "assign";
 
+export const isBudget = (decision) => decision.kind === "budget";
+
 export const assignment = (variable, value) => ({ kind: "assign", variable, value });
 
-export const unassigned = (decisions, variable) =>
-  decisions.filter((each) => !isAssignment(each) || each.variable !== variable);
+export const budget = (amount) => ({ kind: "budget", amount });
+
+/** Without the decision that `wanted` would replace: the assignment of its variable, or the budget. */
+export const makingRoom = (decisions, wanted) =>
+  decisions.filter((each) => each.kind !== wanted.kind || each.variable !== wanted.variable);
 
 export function without(decisions, unwanted) {
   const keys = new Set(unwanted.map((each) => stringify(each)));

@@ -18,6 +18,11 @@ export function arrange(parent, children) {
   }
 }
 
+/** Text that is the same is left alone, so a live region says nothing and a selection stays. */
+export function write(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
 /** What `map` holds for `key`, made on first use. */
 export function remembered(map, key, make) {
   if (!map.has(key)) map.set(key, make());

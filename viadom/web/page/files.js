@@ -9,8 +9,8 @@ export async function saveChoices({ model, decisions }) {
 
 /** Every variable with its value. */
 export function exportProduct(configuration) {
-  const { model, solution } = configuration;
-  const pairs = [...model.domains.keys()].map((name) => [name, solution.get(name) ?? configuration.domain(name)[0]]);
+  const { model } = configuration;
+  const pairs = [...model.domains.keys()].map((name) => [name, configuration.value(name)]);
   download(`${model.name}-product.json`, Object.fromEntries(pairs));
 }
 

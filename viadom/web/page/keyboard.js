@@ -1,9 +1,12 @@
 import { byId } from "./dom.js";
 
+const FIRST_CONTROL = ".value, .range input";
+
 /** Everything works with Tab, Enter and Space. These keys are the short cuts. */
 export function bindKeys(session) {
   byId("options").onkeydown = (event) => {
-    const target = event.altKey || event.ctrlKey || event.metaKey ? null : neighbour(event.target, event.key);
+    const isTaken = event.altKey || event.ctrlKey || event.metaKey || event.target.matches("input");
+    const target = isTaken ? null : neighbour(event.target, event.key);
     if (!target) return;
     event.preventDefault();
     target.focus();
@@ -11,10 +14,10 @@ export function bindKeys(session) {
   byId("search").onkeydown = (event) => {
     if (event.key !== "Enter" && event.key !== "ArrowDown") return;
     event.preventDefault();
-    byId("options").querySelector(".value")?.focus();
+    byId("options").querySelector(FIRST_CONTROL)?.focus();
   };
   document.onkeydown = (event) => {
-    if (event.target === byId("search") || byId("why").open) return;
+    if (event.target.matches("input:not([type=range])") || byId("why").open) return;
     const key = `${event.ctrlKey || event.metaKey ? "Ctrl+" : ""}${event.key.toLowerCase()}`;
     if (key === "/") byId("search").select();
     else if (key === "Ctrl+y" || (key === "Ctrl+z" && event.shiftKey)) session.redo();
@@ -31,7 +34,7 @@ function neighbour(button, key) {
   if (sideways) return buttons[buttons.indexOf(button) + sideways];
   const direction = { ArrowUp: "previousElementSibling", ArrowDown: "nextElementSibling" }[key];
   while (direction && (row = row[direction])) {
-    const value = row.querySelector(".value");
+    const value = row.querySelector(FIRST_CONTROL);
     if (value) return value;
   }
   return null;

@@ -2,53 +2,81 @@
 
 import { fromAddress, toAddress } from "./address.js";
 import { ask } from "./api.js";
+import { bindBudget, showBudget } from "./budget.js";
 import { assignment } from "./configuration.js";
 import { byId } from "./dom.js";
+import { Figures } from "./figures.js";
 import { exportProduct, readSaved, saveChoices } from "./files.js";
 import { bindKeys } from "./keyboard.js";
-import { Model, counted } from "./model.js";
+import { showLines } from "./lines.js";
+import { Model } from "./model.js";
 import { dismiss, notify } from "./notice.js";
 import { Options } from "./options.js";
 import { Session } from "./session.js";
-import { showSummary } from "./summary.js";
-import { showWhy } from "./why.js";
+import { bindSummary, showConsequences, showQuoteHeading, showSummary } from "./summary.js";
+import { watch } from "./watching.js";
+import { closeWhy, showWhy } from "./why.js";
+import { counted } from "./words.js";
 
 const failed = (error) => notify(error.message);
 const busy = (flag) => (document.querySelector("main").ariaBusy = flag);
+const needed = (route) =>
+  ask(route).catch((error) => {
+    failed(error);
+    throw error;
+  });
 
-const description = await ask("model").catch((error) => {
-  failed(error);
-  throw error;
-});
-const model = new Model(description);
-const session = new Session(model, { changed, dropped, failed, busy });
-const options = new Options(model, pick);
+const status = await needed("status");
+const session = new Session(new Model(await needed("model")), { changed, dropped, failed, busy });
+const options = new Options(pick);
+const figures = new Figures(() => draw());
 
 function pick(variable, value, state) {
-  if (state === "out") showWhy(session, variable, value);
-  else if (state === "chosen") session.retract(assignment(variable, value));
-  else session.choose(variable, value);
+  if (state === "out") return showWhy(session, variable, value);
+  const choice = assignment(variable, value);
+  return state === "chosen" ? session.retract(choice) : session.decide(choice);
+}
+
+function draw(isPrinting = false) {
+  const { current: configuration } = session;
+  const { prices, count } = figures;
+  const isOfThisModel = prices.value?.configuration.model === configuration.model;
+  const view = { configuration, prices: isOfThisModel ? prices.value : null, count: count.value };
+  options.show(view);
+  showSummary(view);
+  showLines(view, (decision) => session.retract(decision), isPrinting);
+  showQuoteHeading(configuration);
+  document.body.classList.toggle("pricing", prices.isStale);
+  document.body.classList.toggle("counting", count.isStale);
 }
 
 function changed(now, before) {
-  options.show(now);
-  showSummary(now, before, (decision) => session.retract(decision));
-  byId("undo").disabled = !session.canUndo;
-  byId("redo").disabled = !session.canRedo;
-  byId("complete").ariaPressed = now.complete;
   // A link that could not be opened stays in the address bar until the first step.
   if (before) {
     history.replaceState(null, "", toAddress(now) || location.pathname + location.search);
     dismiss();
   }
+  if (now.model !== before?.model) introduce(now.model);
+  figures.follow(now);
+  draw();
+  showBudget(now);
+  showConsequences(now, before);
+  byId("undo").disabled = !session.canUndo;
+  byId("redo").disabled = !session.canRedo;
   if (!now.isExact) {
     const action = { label: "Keep checking", run: () => session.resume() };
     notify("Time ran out, so some of the values on offer may prove impossible.", { action });
   }
 }
 
+function introduce(model) {
+  closeWhy();
+  document.title = byId("title").textContent = model.name;
+  document.body.classList.toggle("catalogue", model.isCatalogue);
+}
+
 function dropped(list) {
-  const items = list.map(({ decision, reason }) => `${model.describe(decision)} — ${reason}`);
+  const items = list.map(({ decision, reason }) => `${session.model.describe(decision)} — ${reason}`);
   notify(`${counted(list.length, "choice")} had to be left out. The rest are kept.`, { items });
 }
 
@@ -71,10 +99,12 @@ function bindActions() {
     undo: () => session.undo(),
     redo: () => session.redo(),
     reset: () => session.reset(),
-    complete: () => session.toggleCompletion(),
+    complete: () => session.toggleCompletion(true),
+    cheapest: () => session.toggleCompletion("cheapest"),
     save: () => saveChoices(session.current).catch(failed),
     export: () => exportProduct(session.current),
     load: () => byId("file").click(),
+    print: () => print(),
     share,
   };
   for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
@@ -86,9 +116,12 @@ function bindActions() {
   };
 }
 
-document.title = byId("title").textContent = model.name;
-byId("choices-panel").open = matchMedia("(min-width: 860px)").matches;
 bindActions();
+bindSummary();
+bindBudget(session);
 bindKeys(session);
 addEventListener("hashchange", openAddress);
+addEventListener("beforeprint", () => draw(true));
+addEventListener("afterprint", () => draw());
 await openAddress();
+watch(status, () => session.reload());

@@ -1,11 +1,39 @@
-/** The variables and the feature tree, and the words for them. */
+import { fromText, spoken } from "./money.js";
+import { matches } from "./words.js";
+
+/** Without an option list, only more numbers than this are taken for a range. Fewer may well be codes. */
+const MOST_CODES = 400;
+
+/** The variables, the feature tree and the option list, and the words for them. */
 export class Model {
-  constructor({ name, revision, variables, features }) {
-    this.name = name || "Configurator";
-    this.revision = revision;
+  constructor({ name, revision, variables, features, options, has_prices, currency, budget }) {
+    Object.assign(this, { name: name || "Configurator", revision, currency, hasPrices: has_prices });
+    this.usualBudget = budget;
     this.domains = new Map(variables.map(({ name, values }) => [name, values]));
     this.features = new Map(features.map((feature) => [feature.name, feature]));
     this.root = features[0];
+    const byValue = (choices) => new Map(choices.map((choice) => [choice.value, choice]));
+    this.options = new Map(options.map((each) => [each.name, { ...each, choices: byValue(each.choices) }]));
+    this.isCatalogue = options.length > 0;
+    const preset = options.filter((option) => option.default !== null);
+    this.defaults = Object.fromEntries(preset.map((option) => [option.name, option.default]));
+    /** The variables under each heading, in the catalogue's order. The heading may be "". */
+    this.sections = new Map();
+    for (const variable of new Set([...this.options.keys(), ...this.domains.keys()])) {
+      const heading = this.options.get(variable)?.group ?? "";
+      if (!this.sections.has(heading)) this.sections.set(heading, []);
+      this.sections.get(heading).push(variable);
+    }
+    this.variables = [...this.sections.values()].flat();
+  }
+
+  title(variable) {
+    return this.options.get(variable)?.label || variable;
+  }
+
+  /** What the catalogue says of a value: perhaps a `label`, a `description` and a `picture`. */
+  choice(variable, value) {
+    return this.options.get(variable)?.choices.get(value) ?? {};
   }
 
   label(variable, value) {
@@ -14,19 +42,46 @@ export class Model {
     const needsQuotes =
       typeof value === "string" &&
       (!value.trim() || (/^-?\d+$/.test(value) && this.domains.get(variable)?.includes(Number(value))));
-    return needsQuotes ? `"${value}"` : String(value);
+    return this.choice(variable, value).label || (needsQuotes ? `"${value}"` : String(value));
+  }
+
+  isFound(variable, value, query) {
+    const { label = "", description = "" } = this.choice(variable, value);
+    return [value, label, description].some((text) => matches(text, query));
+  }
+
+  /** Numbers are sorted among themselves. Words keep their places, and so do codes that a label hides. */
+  ordered(variable) {
+    const values = this.domains.get(variable);
+    const isShownNumber = (value) => isNumber(value) && this.label(variable, value).includes(value);
+    const numbers = values.filter(isShownNumber).sort(descending);
+    return values.map((value) => (isShownNumber(value) ? numbers.pop() : value));
+  }
+
+  isRange(variable) {
+    const [values, option] = [this.domains.get(variable), this.options.get(variable)];
+    const isLong = option ? option.is_range && !option.choices.size : values.length > MOST_CODES;
+    return isLong && values.length > 1 && values.every(isNumber);
+  }
+
+  money(amount, withCents) {
+    return spoken(amount, this.currency, withCents);
   }
 
   /** What a decision says of its variable. */
-  verdict({ kind, variable, value, values }) {
+  verdict({ kind, variable, value, values, amount }) {
+    if (kind === "budget") return this.money(fromText(amount));
     const labels = (values ?? [value]).map((each) => this.label(variable, each));
     return kind === "exclude" ? `not ${labels.join(", not ")}` : labels.join(" or ");
   }
 
   describe(decision) {
     if (decision.kind === "post") return decision.name ?? "A constraint";
-    return `${decision.variable}: ${this.verdict(decision)}`;
+    return `${decision.kind === "budget" ? "Budget" : this.title(decision.variable)}: ${this.verdict(decision)}`;
   }
 }
 
-export const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+/** A number that is not whole comes as text. */
+const isNumber = (value) => typeof value !== "string" || /^-?\d+(\.\d+)?$/.test(value);
+
+const descending = (a, b) => Number(b) - Number(a) || (b > a) - (b < a);

@@ -8,9 +8,8 @@ const BATCH = 80;
 export class Options {
   #limit = BATCH;
 
-  constructor(model, onPick) {
-    this.parts = [new Tree(model, onPick, () => this.#draw()), new Cards(model, onPick)];
-    byId("options").classList.toggle("tree", Boolean(model.root));
+  constructor(onPick) {
+    this.onPick = onPick;
     byId("search").oninput = byId("filter").onchange = () => {
       this.#limit = BATCH;
       this.#draw();
@@ -21,8 +20,14 @@ export class Options {
     new IntersectionObserver(onSight, { rootMargin: "800px" }).observe(byId("more"));
   }
 
-  show(configuration) {
-    this.configuration = configuration;
+  /** A `view` is a `configuration`, and the `prices` if they are known. */
+  show(view) {
+    const { model } = view.configuration;
+    if (model !== this.view?.configuration.model) {
+      this.parts = [new Tree(model, this.onPick, () => this.#draw()), new Cards(model, this.onPick)];
+      byId("options").classList.toggle("tree", Boolean(model.root));
+    }
+    this.view = view;
     this.#draw();
   }
 
@@ -32,12 +37,12 @@ export class Options {
   }
 
   #draw() {
-    if (!this.configuration) return;
+    if (!this.view) return;
     const query = byId("search").value.trim().toLowerCase();
     const standing = byId("filter").value;
-    const passes = (variable) => standing === "all" || this.configuration.standing(variable) === standing;
+    const passes = (variable) => standing === "all" || this.view.configuration.standing(variable) === standing;
     const search = { query, passes, isActive: query !== "" || standing !== "all" };
-    const rows = this.parts.flatMap((part) => [...part.rows(this.configuration, search)]);
+    const rows = this.parts.flatMap((part) => [...part.rows(this.view, search)]);
     arrange(byId("options"), rows.slice(0, this.#limit).map((draw) => draw()));
     byId("more").hidden = rows.length <= this.#limit;
     byId("nothing").hidden = rows.length > 0;

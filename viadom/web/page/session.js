@@ -1,6 +1,7 @@
-import { toAddress } from "./address.js";
+import { asSaved, toAddress } from "./address.js";
 import { ask } from "./api.js";
-import { Configuration, assignment, unassigned, without } from "./configuration.js";
+import { Configuration, isBudget, makingRoom, without } from "./configuration.js";
+import { Model } from "./model.js";
 
 /** Holds the decisions and their history. Steps run in turn, and one that fails changes nothing. */
 export class Session {
@@ -24,16 +25,21 @@ export class Session {
     return this.#future.length > 0;
   }
 
-  /** The new assignment goes last, where it costs the service least. */
-  choose(variable, value, givenUp = []) {
-    return this.#edit((decisions) => [
-      ...unassigned(without(decisions, givenUp), variable),
-      assignment(variable, value),
-    ]);
+  /** The new assignment or budget goes last, where it costs the service least. */
+  decide(wanted, onImpossible) {
+    return this.#edit((decisions) => [...makingRoom(decisions, wanted), wanted], onImpossible);
   }
 
-  retract(decision) {
-    return this.#edit((decisions) => without(decisions, [decision]));
+  retract(unwanted) {
+    return this.#edit((decisions) => without(decisions, [unwanted]));
+  }
+
+  liftBudget() {
+    return this.#edit((decisions) => decisions.filter((each) => !isBudget(each)));
+  }
+
+  goTo(decisions) {
+    return this.#edit(() => decisions);
   }
 
   resume() {
@@ -44,8 +50,9 @@ export class Session {
     return this.#enqueue(() => this.#advance({ decisions: [], complete: false }));
   }
 
-  toggleCompletion() {
-    return this.#enqueue(() => this.#advance({ ...this.current, complete: !this.current.complete }));
+  /** `way` is true, for the defaults, or "cheapest". */
+  toggleCompletion(way) {
+    return this.#enqueue(() => this.#advance({ ...this.current, complete: this.current.complete !== way && way }));
   }
 
   /** `read` gives a saved configuration, and whether to complete it. */
@@ -58,6 +65,19 @@ export class Session {
     });
   }
 
+  /** Takes up the model that is served now, and tells whether it could. The history was of the old one. */
+  reload() {
+    return this.#enqueue(async () => {
+      const model = new Model(await ask("model"));
+      const { decisions, dropped } = await ask("load", asSaved(this.current?.decisions ?? []));
+      const next = await this.#fetch({ decisions, complete: this.current?.complete }, model);
+      [this.model, this.#past, this.#future] = [model, [], []];
+      this.#show(next);
+      if (dropped.length) this.listener.dropped(dropped);
+      return true;
+    });
+  }
+
   undo() {
     return this.#enqueue(() => this.#travel(this.#past, this.#future));
   }
@@ -66,8 +86,13 @@ export class Session {
     return this.#enqueue(() => this.#travel(this.#future, this.#past));
   }
 
-  #edit(change) {
-    return this.#enqueue(() => this.#advance({ ...this.current, decisions: change(this.current.decisions) }));
+  #edit(change, onImpossible) {
+    return this.#enqueue(() =>
+      this.#advance({ ...this.current, decisions: change(this.current.decisions) }).catch((error) => {
+        if (!onImpossible || error.refusal?.error !== "impossible") throw error;
+        onImpossible();
+      }),
+    );
   }
 
   async #advance(wanted) {
@@ -87,20 +112,17 @@ export class Session {
     this.#show(next);
   }
 
-  async #fetch({ decisions, complete }) {
+  async #fetch({ decisions, complete }, model = this.model) {
     const state = await ask("domains", { decisions }).catch(async (error) => {
       // A refusal may only mean that the model is no longer the one on the page.
-      this.#checkRevision(await ask("model"));
+      checkRevision(model, await ask("model"));
       throw error;
     });
-    this.#checkRevision(state);
-    const { solution } = complete ? await ask("completion", { decisions }) : {};
-    return new Configuration(this.model, state, solution);
-  }
-
-  #checkRevision({ revision }) {
-    if (revision === this.model.revision) return;
-    throw new Error("The model has changed. Reload the page: your choices are kept where they still hold.");
+    checkRevision(model, state);
+    if (!complete) return new Configuration(model, state);
+    const isCheapest = complete === "cheapest" && model.hasPrices;
+    const product = await ask(isCheapest ? "cheapest" : "completion", { decisions, near: model.defaults });
+    return new Configuration(model, state, isCheapest ? complete : true, product);
   }
 
   #show(next) {
@@ -117,6 +139,11 @@ export class Session {
       .finally(() => this.listener.busy(--this.#pending > 0));
     return this.#queue;
   }
+}
+
+function checkRevision(model, { revision }) {
+  if (revision === model.revision) return;
+  throw new Error("The model has changed. Reload the page: your choices are kept where they still hold.");
 }
 
 const essence = ({ decisions, complete }) => ({ decisions, complete });

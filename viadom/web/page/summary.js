@@ -1,61 +1,88 @@
-// The side panel: how far the configuration has come, what the last step did, and the choices.
+// The panel that stays in sight: the price, how many products remain, and what the last step did.
 
-import { byId, element } from "./dom.js";
-import { counted } from "./model.js";
+import { byId, write } from "./dom.js";
+import { fromText } from "./money.js";
+import { abridged, counted, joined, roughly } from "./words.js";
 
 const NAMED = 3;
 
-export function showSummary(now, before, onRetract) {
-  const variables = [...now.model.domains.keys()];
-  const open = variables.filter((variable) => now.standing(variable) === "open").length;
-  const settled = variables.length - open;
-  byId("settled").textContent =
-    now.complete || !open
-      ? `Complete${open ? `, with ${open.toLocaleString("en")} filled in` : ""}`
-      : `${settled.toLocaleString("en")} of ${counted(variables.length, "option")} settled`;
-  Object.assign(byId("progress"), { max: variables.length, value: now.complete ? variables.length : settled });
-  byId("change").textContent = before ? consequences(variables, now, before) : "";
-  byId("export").hidden = open > 0 && !now.complete;
-  byId("legend-filled").hidden = !now.complete;
-  byId("legend-unproved").hidden = now.undecided.size === 0;
-  showChoices(now, onRetract);
+export function showSummary({ configuration, prices, count }) {
+  const { model, open, isWhole, complete, decisions } = configuration;
+  const [all, settled] = [model.variables.length, model.variables.length - open.length];
+  const progress = isWhole
+    ? `Complete${open.length ? `, with ${open.length.toLocaleString("en")} filled in` : ""}`
+    : `${settled.toLocaleString("en")} of ${counted(all, "option")} settled`;
+  const price = priceWords(configuration, prices);
+  write(byId("headline"), price?.[0] ?? progress);
+  write(byId("ceiling"), price?.[1] ?? "");
+  write(byId("settled"), price ? progress : "");
+  byId("headline").classList.toggle("figure", Boolean(price));
+  write(byId("count"), count ? `${roughly(count)} possible product${count === "1" ? "" : "s"}` : "");
+  byId("count").title = count?.length > 12 ? BigInt(count).toLocaleString("en") : "";
+  Object.assign(byId("progress"), { max: all, value: isWhole ? all : settled });
+
+  byId("complete").textContent = Object.keys(model.defaults).length ? "Complete with the defaults" : "Complete";
+  byId("complete").ariaPressed = complete === true;
+  byId("cheapest").ariaPressed = complete === "cheapest";
+  for (const id of ["cheapest", "price-note", "and-budget"]) byId(id).hidden = !model.hasPrices;
+  byId("print").textContent = model.hasPrices ? "Print a quote" : "Print";
+  byId("export").hidden = !isWhole;
+  byId("reset").hidden = !decisions.length && !complete;
+  byId("no-choices").hidden = decisions.length > 0 || isWhole || model.isCatalogue;
+  byId("legend-unproved").hidden = configuration.undecided.size === 0;
 }
 
-function showChoices({ model, decisions }, onRetract) {
-  const list = byId("choices");
-  const focused = [...list.children].findIndex((item) => item.contains(document.activeElement));
-  const items = decisions.map((decision) => {
-    const ariaLabel = `Retract ${model.describe(decision)}`;
-    const onclick = () => onRetract(decision);
-    return element(
-      "li",
-      {},
-      element("span", { className: "quiet" }, decision.variable),
-      element("strong", {}, model.verdict(decision)),
-      element("button", { className: "dismiss", ariaLabel, title: "Retract", onclick }, "×"),
-    );
-  });
-  list.replaceChildren(...items);
-  if (focused >= 0) ((items[focused] ?? items.at(-1))?.lastChild ?? list.previousElementSibling).focus();
-  byId("count").textContent = decisions.length || "";
-  byId("no-choices").hidden = decisions.length > 0;
-  byId("reset").hidden = decisions.length === 0;
+/** The price in large letters, and what follows it. */
+function priceWords({ model, product, budget, open }, prices) {
+  if (product?.price !== undefined) return [model.money(fromText(product.price))];
+  if (!prices) return null;
+  const { cheapest, dearest, isExact } = prices;
+  const [from, to] = [model.money(cheapest), model.money(dearest)];
+  if (!isExact) return [`At least ${from}`, `and at most ${to}`];
+  if (!open.length || cheapest === dearest || cheapest === budget) return [from];
+  return [`From ${from}`, budget !== null && budget < dearest ? `to your ${model.money(budget)}` : `to ${to}`];
 }
 
 /** What a step settled or opened beyond its own variable, which may well be off the screen. */
-function consequences(variables, now, before) {
+export function showConsequences(now, before) {
+  const { model } = now;
   const became = (from, to) =>
-    variables.filter((variable) => before.standing(variable) === from && now.standing(variable) === to);
-  const withValue = (variable) => `${variable} (${now.model.label(variable, now.domain(variable)[0])})`;
-  const sentences = [
-    listed("Now forced", became("open", "forced"), withValue),
-    listed("Open again", became("forced", "open"), String),
+    model.variables.filter((variable) => before.standing(variable) === from && now.standing(variable) === to);
+  const withValue = (variable) => `${model.title(variable)} (${model.label(variable, now.value(variable))})`;
+  const listed = (heading, variables, words) =>
+    variables.length ? `${heading}: ${joined(abridged(variables, NAMED, words))}.` : "";
+  const sentences = before?.model === model && [
+    listed("Now settled", became("open", "forced"), withValue),
+    listed("Open again", became("forced", "open"), (variable) => model.title(variable)),
   ];
-  return sentences.join(" ").trim();
+  byId("change").textContent = sentences ? sentences.join(" ").trim() : "";
 }
 
-function listed(heading, variables, name) {
-  if (!variables.length) return "";
-  const rest = variables.length > NAMED ? ` and ${(variables.length - NAMED).toLocaleString("en")} more` : "";
-  return `${heading}: ${variables.slice(0, NAMED).map(name).join(", ")}${rest}.`;
+/** On a phone the summary is a bar at the foot of the screen, which unfolds. */
+export function bindSummary() {
+  const unfold = (isUnfolded) => (byId("unfold").ariaExpanded = isUnfolded);
+  byId("unfold").onclick = () => unfold(byId("unfold").ariaExpanded !== "true");
+  byId("skip").onclick = () => {
+    unfold(true);
+    byId("summary-title").focus();
+  };
+  byId("summary").onkeydown = (event) => {
+    if (event.key !== "Escape") return;
+    unfold(false);
+    byId("unfold").focus();
+  };
+  // Unfolded, it would cover whatever is reached for behind it.
+  const main = document.querySelector("main");
+  for (const event of ["focusin", "pointerdown"]) main.addEventListener(event, () => unfold(false));
+}
+
+/** What only the printed quote says. */
+export function showQuoteHeading({ model, budget, isWhole }) {
+  const date = new Date().toLocaleDateString("en-GB", { dateStyle: "long" });
+  byId("quote-heading").textContent = `${model.hasPrices ? "Quote" : "Configuration"} of ${date}`;
+  byId("quote-notes").textContent = [
+    isWhole ? "" : "Some options are still to be chosen.",
+    budget === null ? "" : `Within a budget of ${model.money(budget)}.`,
+  ].join(" ");
+  byId("quote-link").textContent = byId("quote-link").href = location.href;
 }

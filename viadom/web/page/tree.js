@@ -1,5 +1,6 @@
 import { element, remembered } from "./dom.js";
-import { Values, matches } from "./values.js";
+import { Values } from "./values.js";
+import { matches } from "./words.js";
 
 const GROUP_WORDS = { alternative: "exactly one of", or: "at least one of" };
 /** At the start, whole levels are unfolded while they hold no more features than this. */
@@ -22,21 +23,21 @@ export class Tree {
   }
 
   /** For each row to show, a function that draws it. A search shows its matches under their ancestors. */
-  *rows(configuration, { query, passes, isActive }) {
+  *rows(view, { query, passes, isActive }) {
     if (!this.model.root) return;
     const found = isActive ? this.#leadingTo((name) => matches(name, query) && passes(name)) : null;
-    if (!found || found.has(this.model.root.name)) yield* this.#below(this.model.root, null, 0, configuration, found);
+    if (!found || found.has(this.model.root.name)) yield* this.#below(this.model.root, null, 0, view, found);
   }
 
-  *#below(feature, kind, depth, configuration, found) {
-    yield () => this.#draw(feature, kind, depth, configuration, Boolean(found));
+  *#below(feature, kind, depth, view, found) {
+    yield () => this.#draw(feature, kind, depth, view, Boolean(found));
     if (!found && !this.#unfolded.has(feature)) return;
     for (const group of feature.groups) {
       const names = group.features.filter((name) => !found || found.has(name));
       const isSet = !["mandatory", "optional"].includes(group.kind);
       if (isSet && names.length) yield () => remembered(this.#rows, group, () => caption(group, depth + 1));
       for (const name of names) {
-        yield* this.#below(this.model.features.get(name), group.kind, depth + 1, configuration, found);
+        yield* this.#below(this.model.features.get(name), group.kind, depth + 1, view, found);
       }
     }
   }
@@ -50,15 +51,15 @@ export class Tree {
     return found;
   }
 
-  #draw(feature, kind, depth, configuration, isSearching) {
+  #draw(feature, kind, depth, view, isSearching) {
     const { row, fold, values } = remembered(this.#rows, feature, () => this.#create(feature, kind, depth));
     if (fold) Object.assign(fold, { ariaExpanded: isSearching || this.#unfolded.has(feature), disabled: isSearching });
-    values.show(configuration);
+    values.show(view);
     return row;
   }
 
   #create(feature, kind, depth) {
-    const values = new Values(feature.name, [...this.model.domains.get(feature.name)].reverse(), this.onPick);
+    const values = new Values(this.model, feature.name, this.model.ordered(feature.name).reverse(), this.onPick);
     const size = childNames(feature).length;
     const label = [
       element("span", { className: feature.abstract ? "abstract" : "" }, feature.name),

@@ -1,40 +1,49 @@
-import { arrange, element, remembered } from "./dom.js";
+import { arrange, element, remembered, write } from "./dom.js";
+import { signed } from "./figures.js";
 
 const WORDS = {
   chosen: ["chosen", "Your choice. Click to take it back."],
   forced: ["forced", "The only value left. Click to make it a choice of your own."],
   possible: ["possible", "Click to choose."],
   alternative: ["alternative", "Click to swap. Your other choices stay."],
-  out: ["ruled out", "Ruled out. Click to ask why."],
+  out: ["ruled out", "Ruled out. Click to see why, or to choose it anyway."],
   filled: ["filled in", "Filled in for you. Click to make it a choice of your own."],
   unproved: ["unproved", "Time ran out before this was proved possible."],
 };
+/** A tile has room to say its state, where that is not plain to see. */
+const TILE_WORDS = { chosen: "Chosen", forced: "Required", filled: "Filled in", out: "Why not?" };
 const FIRST_SHOWN = 18;
 const MORE_SHOWN = 400;
 
-/** The buttons for the values of one variable. */
+/** The buttons for the values of one variable: tiles for a catalogue's, and otherwise pills. */
 export class Values {
   #buttons = new Map();
   #limit = FIRST_SHOWN;
 
-  constructor(variable, values, onPick) {
-    Object.assign(this, { variable, values, onPick });
-    this.element = element("div", { className: "values", role: "group", ariaLabel: variable });
+  constructor(model, variable, values, onPick) {
+    Object.assign(this, { model, variable, values, onPick });
+    const option = model.options.get(variable);
+    this.areTiles = Boolean(option) && (option.choices.size > 0 || values.length <= FIRST_SHOWN);
+    this.hasPictures = this.areTiles && [...option.choices.values()].some((choice) => choice.picture);
+    const className = this.areTiles ? "values tiles" : "values";
+    this.element = element("div", { className, role: "group", ariaLabel: model.title(variable) });
     this.more = element("button", { className: "link", onclick: () => this.#toggle() });
   }
 
   /** With a `query`, only the values that match it. */
-  show(configuration, query = "") {
-    if (configuration === this.configuration && query === this.query) return;
-    Object.assign(this, { configuration, query });
+  show({ configuration, prices }, query = "") {
+    if (configuration === this.configuration && prices === this.prices && query === this.query) return;
+    Object.assign(this, { configuration, prices, query });
     this.#draw();
   }
 
   #draw() {
-    const stateOf = this.configuration.states(this.variable);
-    const matching = this.query ? this.values.filter((value) => matches(value, this.query)) : this.values;
+    const { model, variable, values, query } = this;
+    const stateOf = this.configuration.states(variable);
+    const additions = this.prices?.additions(variable);
+    const matching = query ? values.filter((value) => model.isFound(variable, value, query)) : values;
     const shown = foremost(matching, stateOf, this.#limit);
-    const buttons = shown.map((value) => this.#button(value, stateOf(value)));
+    const buttons = shown.map((value) => this.#button(value, stateOf(value), additions?.get(value)));
     this.left = matching.length - shown.length;
     this.more.textContent = this.left ? `${this.left.toLocaleString("en")} more` : "fewer";
     arrange(this.element, matching.length > FIRST_SHOWN ? [...buttons, this.more] : buttons);
@@ -45,22 +54,47 @@ export class Values {
     this.#draw();
   }
 
-  #button(value, state) {
-    const button = remembered(this.#buttons, value, () => {
-      const onclick = () => this.onPick(this.variable, value, button.dataset.state);
-      const label = this.configuration.model.label(this.variable, value);
-      return element("button", { className: "value", onclick }, label);
-    });
-    if (button.dataset.state !== state) {
-      const [word, hint] = WORDS[state];
-      Object.assign(button, { ariaLabel: `${button.textContent}, ${word}`, title: hint });
-      button.dataset.state = state;
-    }
+  #button(value, state, addition) {
+    const { button, note } = remembered(this.#buttons, value, () => this.#create(value));
+    const [price, [word, hint]] = [this.#price(state, addition), WORDS[state]];
+    write(note, price || (this.areTiles && TILE_WORDS[state]) || "");
+    note.classList.toggle("figure", Boolean(price));
+    // The name holds all that is seen, for those who work the page by voice.
+    const seen = [...button.children].map((part) => part.textContent).filter(Boolean);
+    if (note.textContent.toLowerCase() === word) seen.pop();
+    Object.assign(button, { ariaLabel: [...seen, word].join(", "), title: hint });
+    button.dataset.state = state;
     return button;
   }
-}
 
-export const matches = (text, query) => String(text).toLowerCase().includes(query);
+  /** Only the budget can rule out a value that has a price. */
+  #price(state, addition) {
+    if (addition === undefined || state === "chosen" || state === "forced") return "";
+    if (state !== "out") return addition ? signed(this.model, addition) : this.areTiles ? "No extra cost" : "";
+    const { budget } = this.configuration;
+    const isOver = budget !== null && this.prices.cheapest + addition > budget;
+    return isOver ? `${this.areTiles ? "Over budget: " : ""}${signed(this.model, addition)}` : "";
+  }
+
+  #create(value) {
+    const { description, picture } = this.model.choice(this.variable, value);
+    const note = element("span", { className: "note" });
+    const onclick = () => this.onPick(this.variable, value, button.dataset.state);
+    const image = picture && element("img", { loading: "lazy", src: `api/v1/pictures/${picture}`, alt: "" });
+    const button = element(
+      "button",
+      { className: "value", onclick },
+      this.hasPictures && element("span", { className: "picture" }, image),
+      element("span", { className: "label" }, this.model.label(this.variable, value)),
+      " ",
+      description && element("span", { className: "about" }, description),
+      " ",
+      note,
+    );
+    button.classList.toggle("no", this.model.features.has(this.variable) && value === 0);
+    return { button, note };
+  }
+}
 
 /** At most `limit` of the values, in their own order. The one in force comes before all, the ruled out last. */
 function foremost(values, stateOf, limit) {

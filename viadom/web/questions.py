@@ -1,4 +1,4 @@
-"""The bodies of requests and responses. They check the requests, and make up `/openapi.json`."""
+"""The bodies of requests. These classes check them, and describe them in `/openapi.json`."""
 
 from typing import Annotated, Any, Literal
 
@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field, PlainValidator, field_validat
 
 from viadom import Decision
 from viadom.interactive import storage
+from viadom.models.money import as_money
 
 NO_POSTING = "The service takes no posted constraints, as their cost has no bound. Put them in the model."
 
@@ -16,7 +17,15 @@ def _checked_value(value: object) -> object:
     return value
 
 
+def _checked_amount(amount: object) -> object:
+    if type(amount) not in (int, str):
+        raise ValueError('Money is exact, so an amount is a string or an integer, as in "12.50" or 9000.')
+    as_money(amount)
+    return amount
+
+
 Value = Annotated[int | str, PlainValidator(_checked_value, json_schema_input_type=int | str)]
+Amount = Annotated[int | str, PlainValidator(_checked_amount, json_schema_input_type=int | str)]
 
 
 class _Strict(BaseModel):
@@ -45,6 +54,16 @@ class Narrowing(_Strict):
         return Decision(self.kind, self.variable, tuple(dict.fromkeys(self.values)))
 
 
+class Budget(_Strict):
+    """The product costs at most this, in place of any earlier budget."""
+
+    kind: Literal["budget"]
+    amount: Amount
+
+    def decision(self) -> Decision:
+        return Decision.budget(self.amount)
+
+
 class PostedConstraint(BaseModel):
     """A saved file may hold one. It is dropped unread."""
 
@@ -52,12 +71,12 @@ class PostedConstraint(BaseModel):
     name: str | None = None
 
 
-Choice = Annotated[Assignment | Narrowing, Field(discriminator="kind")]
-SavedChoice = Annotated[Assignment | Narrowing | PostedConstraint, Field(discriminator="kind")]
+AnyDecision = Annotated[Assignment | Narrowing | Budget, Field(discriminator="kind")]
+SavedDecision = Annotated[Assignment | Narrowing | Budget | PostedConstraint, Field(discriminator="kind")]
 
 
 class Question(_Strict):
-    decisions: list[Choice] = Field([], description="In the order in which they were taken.")
+    decisions: list[AnyDecision] = Field([], description="In the order in which they were taken.")
 
     @field_validator("decisions", mode="before")
     @classmethod
@@ -84,13 +103,32 @@ class CompletionQuestion(Question):
     near: dict[str, Value] = Field({}, description="Values to take where they fit, the first foremost.")
 
 
+class ForceQuestion(Question):
+    decision: Assignment | Budget = Field(discriminator="kind")
+
+
+class FiguresQuestion(Question):
+    variables: list[str] | None = Field(None, description="Those whose values to give. By default, all.")
+    timeout: float | None = Field(None, gt=0, description="Seconds, if less than the service's own limit.")
+
+
+class PriceQuestion(FiguresQuestion):
+    alternatives: bool = Field(False, description="Also price each alternative, as if it were swapped in.")
+    over_budget: bool = Field(False, description="Also price the values that only the budget rules out.")
+
+
+class SampleQuestion(Question):
+    number: int = Field(1, ge=1, le=100)
+    seed: int = Field(0, ge=0, lt=2**53, description="The same seed draws the same products.")
+
+
 class SavedConfiguration(BaseModel):
     """What the library's `Configurator.save` writes."""
 
     format: Literal["viadom-configuration"]
-    version: Literal[1]
+    version: Literal[1, 2]
     model: str = ""
-    decisions: list[SavedChoice]
+    decisions: list[SavedDecision]
 
     @model_validator(mode="before")
     @classmethod
@@ -98,71 +136,3 @@ class SavedConfiguration(BaseModel):
         """The library has the clearest words for a file of another kind, or of a later version."""
         storage.read_decisions({**document, "decisions": []} if isinstance(document, dict) else {})
         return document
-
-
-class Variable(BaseModel):
-    name: str
-    values: list[int | str]
-
-
-class FeatureGroup(BaseModel):
-    kind: str = Field(description="mandatory, optional, or, alternative, or a cardinality such as [1..3].")
-    features: list[str]
-
-
-class Feature(BaseModel):
-    name: str = Field(description="The name of its 0/1 variable.")
-    abstract: bool
-    groups: list[FeatureGroup]
-
-
-class Model(BaseModel):
-    name: str
-    revision: str = Field(description="Changes when anything else in this object does.")
-    variables: list[Variable]
-    features: list[Feature] = Field(description="The feature tree, root first. Empty if there is none.")
-
-
-class State(BaseModel):
-    revision: str = Field(description="That of the model from which `domains` differ.")
-    decisions: list[Choice] = Field(description="Without repeats and replaced assignments.")
-    domains: dict[str, list[int | str]] = Field(description="A variable left out has all its values.")
-    alternatives: dict[str, list[int | str]] = Field(
-        description="For each assigned variable, the values that it could take with the other decisions kept."
-    )
-    undecided: dict[str, list[int | str]] = Field(description="Values that the time limit left unproved.")
-    is_exact: bool = Field(description="If not, domains and alternatives are supersets. Ask again to go on.")
-
-
-class Explanation(BaseModel):
-    decisions: list[Choice] = Field(description="Empty if the model alone is the reason.")
-    constraints: list[str] | None
-    is_minimal: bool = Field(description="False if the time limit left it larger than it need be.")
-
-
-class Repairs(BaseModel):
-    repairs: list[list[Choice]] = Field(description="Minimal sets of decisions to give up, smallest first.")
-
-
-class Completion(BaseModel):
-    solution: dict[str, int | str]
-
-
-class Dropped(BaseModel):
-    decision: SavedChoice
-    reason: str
-
-
-class Loaded(BaseModel):
-    decisions: list[Choice]
-    dropped: list[Dropped]
-
-
-class Problem(BaseModel):
-    error: str = Field(description="A fixed word, for programs.")
-    message: str
-
-
-class Conflict(Problem):
-    decision: Choice | None = Field(description="It conflicts with those of the explanation.")
-    explanation: Explanation

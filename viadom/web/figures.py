@@ -1,0 +1,99 @@
+"""The answers that need the compiled form: counts, samples and prices."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import TypeVar
+
+from viadom import Network, PriceRange, Undecided, UnknownNameError, Value
+from viadom.runtime.deadline import Deadline
+from viadom.web import questions
+from viadom.web.encoding import as_text, encoded_parts, encoded_product
+from viadom.web.refusals import Refusal
+from viadom.web.service import Answer, Service
+
+Figure = TypeVar("Figure")
+
+
+def counts(service: Service, question: questions.FiguresQuestion) -> Answer:
+    variables = _variables(service.network, question)
+    configurator = service.configurator(service.decisions(question), question.timeout)
+    deadline = Deadline(configurator.timeout)
+    with _with_its_cause():
+        total = _count(configurator.count())
+        configurator.timeout = deadline.remaining
+        return {**total, "values": _by_value(configurator.counts(), variables, _count) if variables else {}}
+
+
+def samples(service: Service, question: questions.SampleQuestion) -> Answer:
+    configurator = service.configurator(service.decisions(question))
+    with _with_its_cause():
+        drawn = configurator.sample(question.number, seed=question.seed)
+    return {"samples": [encoded_product(service.network, solution) for solution in drawn]}
+
+
+def prices(service: Service, question: questions.PriceQuestion) -> Answer:
+    variables = _variables(service.network, question)
+    configurator = service.configurator(service.decisions(question), question.timeout)
+    deadline = Deadline(configurator.timeout)
+    settled = {variable: values[0] for variable, values in configurator.domains.items() if len(values) == 1}
+    if question.over_budget and configurator.budget is not None:
+        others = [each for each in configurator.decisions if each.kind != "budget"]
+        configurator = service.configurator(others, deadline.remaining)
+    total = _range(configurator.price_range())
+    configurator.timeout = deadline.remaining
+    ranges = configurator.price_ranges(alternatives=question.alternatives) if variables else {}
+    return {
+        **total,
+        "parts": encoded_parts(service.network, settled),
+        "values": _by_value(ranges, variables, _range),
+    }
+
+
+def cheapest(service: Service, question: questions.CompletionQuestion) -> Answer:
+    network, configurator = service.network, service.configurator(service.decisions(question))
+    deadline = Deadline(configurator.timeout)
+    solution = configurator.cheapest()
+    if question.near and network.prices:
+        # Under a budget of its price, every product is a cheapest one.
+        with suppress(Undecided):
+            configurator.timeout = deadline.remaining
+            configurator.set_budget(network.prices.price_of(solution))
+            configurator.timeout = deadline.remaining
+            solution = configurator.complete(question.near)
+    return encoded_product(network, solution)
+
+
+def _variables(network: Network, question: questions.FiguresQuestion) -> list[str]:
+    for variable in question.variables or ():
+        if variable not in network:
+            raise UnknownNameError.of("variable", variable, network.variables)
+    return list(dict.fromkeys(network.variables if question.variables is None else question.variables))
+
+
+def _by_value(
+    figures: Mapping[str, Mapping[Value, Figure]],
+    variables: Iterable[str],
+    encoded: Callable[[Figure], Answer],
+) -> Answer:
+    """Lists, because the keys of a JSON object could not tell 1 from "1"."""
+    return {
+        variable: [{"value": value, **encoded(figure)} for value, figure in figures[variable].items()]
+        for variable in variables
+    }
+
+
+def _count(count: int) -> Answer:
+    return {"count": as_text(count)}
+
+
+def _range(span: PriceRange) -> Answer:
+    return {"cheapest": as_text(span.cheapest), "dearest": as_text(span.dearest), "is_exact": span.is_exact}
+
+
+@contextmanager
+def _with_its_cause() -> Iterator[None]:
+    """More time is not always the cure: the model may be too wide to count."""
+    try:
+        yield
+    except Undecided as error:
+        raise Refusal(504, "undecided", str(error)) from None

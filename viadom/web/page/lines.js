@@ -1,0 +1,74 @@
+// The summary's table: what the product holds, and what each part costs. On paper it is the quote.
+
+import { byId, element } from "./dom.js";
+import { fromText, isWhole, sum } from "./money.js";
+
+/** A model with no more variables than this has a line for each, so that the table keeps its shape. */
+const FEW = 24;
+
+/** A large model has lines only for choices and for what costs something, unless it is shown `inFull`. */
+export function showLines({ configuration, prices }, onRetract, inFull) {
+  const { model } = configuration;
+  const parts = configuration.product?.parts ?? prices?.parts;
+  const amounts = byVariable(model, parts ?? []);
+  const withCents = ![...amounts.values()].every(isWhole);
+  const money = (amount) => (amount === undefined ? "" : model.money(amount, withCents));
+  const decided = new Map(configuration.decisions.map(({ variable }) => [variable, []]));
+  for (const decision of configuration.decisions) decided.get(decision.variable).push(decision);
+
+  const isListed = (variable) => {
+    if (decided.has(variable) || amounts.has(variable)) return true;
+    const value = configuration.value(variable);
+    if (model.features.has(variable)) return inFull && value === 1 && !model.features.get(variable).abstract;
+    return model.variables.length <= FEW || ((inFull || model.isCatalogue) && value !== undefined);
+  };
+  const line = (variable) => {
+    const [value, decisions = []] = [configuration.value(variable), decided.get(variable)];
+    const narrowing = decisions.map((decision) => model.verdict(decision)).join(", ");
+    const words = value === undefined ? narrowing : model.label(variable, value);
+    const buttons = decisions.map((decision) => retractButton(model, decision, onRetract));
+    return row(model.title(variable), words || "to choose", money(amounts.get(variable)), buttons, !words);
+  };
+  const rows = model.variables.filter(isListed).map(line);
+  if (amounts.has(null)) rows.unshift(row("Base price", "", money(amounts.get(null))));
+  replaceRows(rows);
+  byId("lines").hidden = rows.length === 0;
+  byId("total").hidden = !parts;
+  byId("total-name").textContent = configuration.isWhole ? "Total" : "Price so far";
+  byId("total-amount").textContent = money(sum([...amounts.values()]));
+}
+
+/** The price of a combination stands with the last of its variables. The base price is under `null`. */
+function byVariable(model, parts) {
+  const amounts = new Map();
+  const places = new Map(parts.length ? model.variables.map((variable, place) => [variable, place]) : []);
+  for (const { variables, amount } of parts) {
+    const last = model.variables[Math.max(...variables.map((each) => places.get(each)))] ?? null;
+    amounts.set(last, (amounts.get(last) ?? 0n) + fromText(amount));
+  }
+  return amounts;
+}
+
+function row(name, words, amount, buttons = [], isOpen = false) {
+  return element(
+    "tr",
+    { className: isOpen ? "open" : "" },
+    element("th", { scope: "row" }, name),
+    element("td", { colSpan: amount ? 1 : 2 }, words),
+    amount && element("td", { className: "amount figure" }, amount),
+    element("td", { className: "undo" }, ...buttons),
+  );
+}
+
+function retractButton(model, decision, onRetract) {
+  const ariaLabel = `Remove ${model.describe(decision)}`;
+  return element("button", { className: "dismiss", ariaLabel, title: "Remove", onclick: () => onRetract(decision) }, "×");
+}
+
+/** The focus stays on the button at its place in the table, or else goes to the heading. */
+function replaceRows(rows) {
+  const buttons = () => [...byId("choices").querySelectorAll("button")];
+  const focused = buttons().indexOf(document.activeElement);
+  byId("choices").replaceChildren(...rows);
+  if (focused >= 0) (buttons()[focused] ?? buttons().at(-1) ?? byId("summary-title")).focus();
+}

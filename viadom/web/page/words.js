@@ -1,0 +1,19 @@
+export const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+
+/** The first `most` of some things in words, and then how many more there are. */
+export function abridged(things, most, words) {
+  const rest = things.length - most;
+  return [...things.slice(0, most).map(words), ...(rest > 0 ? [`${rest.toLocaleString("en")} more`] : [])];
+}
+
+export const joined = (texts) => new Intl.ListFormat("en-GB").format(texts);
+
+/** A count of any length, given as text. One too long to take in is rounded, as in "about 2.5 × 10²²". */
+export function roughly(digits) {
+  if (digits.length <= 12) return Number(digits).toLocaleString("en");
+  const [lead, shift] = Number(digits.slice(0, 3)).toExponential(1).split("e");
+  const power = String(digits.length - 3 + Number(shift));
+  return `about ${lead} × 10${power.replace(/\d/g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit])}`;
+}
+
+export const matches = (text, query) => String(text).toLowerCase().includes(query);
