@@ -52,6 +52,11 @@ def test_convert_takes_a_budget_and_sends_no_catalogue_down_a_pipe(tmp_path):
     assert (result.exit_code, "Name a workbook or a folder" in result.stderr) == (2, True)
 
 
+def test_tighten_puts_no_other_format_under_the_name_of_a_workbook(tmp_path):
+    workbook = written(tmp_path, "shop.xlsx", "mine")
+    assert (run("tighten", CAR, "-o", workbook).exit_code, workbook.read_text()) == (2, "mine")
+
+
 def test_the_example_of_bicycles_is_clean():
     result = run("lint", BICYCLES)
     assert (result.exit_code, result.stdout, result.stderr) == (0, "No findings.\n", "")

@@ -280,3 +280,10 @@ def test_a_picture_is_copied_over_no_other_file(tmp_path):
     assert (tmp_path / "pictures" / "city.svg").read_text() == "mine"
     names = [each.image.name for each in copy.options[0].choices]
     assert names == ["city-2.svg", "touring.svg", "gravel.svg", "cargo.svg"]
+
+
+def test_another_format_says_that_it_has_no_place_for_labels(tmp_path):
+    with pytest.warns(ViadomWarning, match="labels, groups, defaults and pictures are left out"):
+        viadom.save(viadom.load(BICYCLES), tmp_path / "out.xml")
+    bare = copy_of(Network({"x": range(20), "y": ["a"]}), tmp_path / "out")
+    assert copy_of(bare, tmp_path / "out.xml").domains == bare.domains

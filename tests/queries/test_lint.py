@@ -36,9 +36,8 @@ def expected(network, features=(), exempt=()):
             found.add(("fixed", (name, left[0])))
     for parent in features_in(network.features) if network.features else ():
         with_parent = [each for each in solutions if each[parent.name]]
-        for child in (
-            each for group in parent.groups if group.kind != "mandatory" for each in group.features
-        ):
+        free = [each for each in parent.groups if each.kind == "optional" or len(each.features) > 1]
+        for child in (each for group in free if group.kind != "mandatory" for each in group.features):
             if with_parent and all(each[child.name] for each in with_parent):
                 found.add(("false-optional", (child.name, 1)))
     for constraint in network.constraints:

@@ -4,16 +4,19 @@ import bz2
 import gzip
 import lzma
 import os
+import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import IO
 
-from viadom.errors import FormatError, unknown_name
+from viadom.errors import FormatError, ViadomWarning, unknown_name
 from viadom.formats.atomic import write_atomically
 from viadom.formats.registry import FORMATS, format_of
 from viadom.formats.source import printable
 from viadom.models.network import Network
+from viadom.models.options import Choice, Option
 
 #: `save` writes these too, but only to a path.
 CATALOGUE_FORMATS = ("xlsx", "csv")
@@ -45,6 +48,7 @@ def save(
         if format in CATALOGUE_FORMATS:
             raise FormatError("A catalogue cannot be written to a stream. Name a workbook or a folder.")
         destination.write(writers[format or "xcsp3"](network))
+        _warn_of_options(network)
         return
     if kind := catalogue_format(destination, format):
         from viadom.formats.catalogue_writer import save_catalogue
@@ -60,6 +64,18 @@ def save(
         raise FormatError(f"{printable(os.fspath(destination))}: the name does not tell the format. {cure}")
     compress = _COMPRESSORS.get(Path(destination).suffix.lower(), bytes)
     write_atomically(destination, compress(writers[chosen](network).encode()))
+    _warn_of_options(network)
+
+
+def _warn_of_options(network: Network) -> None:
+    bare = (
+        Option(each.name, tuple(Choice(choice.value) for choice in each.choices)) for each in network.options
+    )
+    if any(replace(option, is_range=False) != plain for option, plain in zip(network.options, bare)):
+        remark = (
+            "The labels, groups, defaults and pictures are left out: only a catalogue has a place for them."
+        )
+        warnings.warn(remark, ViadomWarning, stacklevel=3)
 
 
 def catalogue_format(path: str | os.PathLike[str], format: str | None = None) -> str | None:

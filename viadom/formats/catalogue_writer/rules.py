@@ -34,7 +34,7 @@ class RuleSpeller:
     def rule(self, constraint: Constraint) -> tuple[str, Expression] | None:
         """The text, and the condition that the reader makes of it. `None` if the language of rules falls short."""
         try:
-            condition = _condition(constraint)
+            condition = _condition(constraint, self._options)
             quoted = _Words(is_quoting=True).of(condition)
             refuse_slips(read := self._parser.freely(quoted), self._options)
         except (_Unspellable, InputError, RecursionError):
@@ -47,12 +47,14 @@ class RuleSpeller:
         return quoted, read
 
 
-def _condition(constraint: Constraint) -> Expression:
+def _condition(constraint: Constraint, options: Network) -> Expression:
     if isinstance(constraint, Predicate):
         return constraint.expression
     assert isinstance(constraint, Clause)
     premises, conclusions = list[Expression](), list[Expression]()
     for name, value, is_equal in constraint.literals:
+        if is_equal and value == 0 and options.domains[name] == (0, 1):
+            value, is_equal = 1, False
         (conclusions if is_equal else premises).append(Variable(name) == value)
     if premises and conclusions:
         return all_of(premises).implies(any_of(conclusions))

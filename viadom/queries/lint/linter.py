@@ -250,13 +250,12 @@ def _features(network: Network) -> set[str]:
 
 
 def _optional_features(network: Network) -> dict[str, str]:
-    """The parent of each feature that is not mandatory. Tightening may have left one with a single value."""
+    """The parent of each feature that the tree lets it go without. Tightening may have left either a single value."""
     return {
         child.name: parent.name
         for parent in (features_in(network.features) if network.features else ())
         for group in parent.groups
+        if group.kind == "optional" or (group.kind != "mandatory" and len(group.features) > 1)
         for child in group.features
-        if group.kind != "mandatory"
-        and 0 in network.domains[child.name]
-        and 1 in network.domains[parent.name]
+        if 0 in network.domains[child.name] and 1 in network.domains[parent.name]
     }
