@@ -138,7 +138,7 @@ def test_the_renault_catalogues(name):
     }
 
 
-@pytest.mark.parametrize("file", ["berkeleydb.uvl", "pc-richmond.xml", "busybox.dimacs"])
+@pytest.mark.parametrize("file", ["berkeleydb.uvl", "pc-richmond.xml", "busybox.dimacs", "automotive01.uvl"])
 def test_the_counts_of_feature_models(file):
     expected = instances.expected("feature-models/counts.expected.json")[file.partition(".")[0]]
     result = run_json("count", instances.path(f"feature-models/{file}"), "--values")

@@ -73,7 +73,7 @@ def compare(
         raise InputError("--csv and --json both print to standard output. Keep one.")
     check_options(tolerance=tolerance, plot=plot)
     files = list(dict.fromkeys(model_files(files)))
-    _require_outputs([plot, save_baseline, resume], files)
+    _require_outputs([plot, save_baseline, resume], [*files, *filter(None, [reading.prices])])
     expected = None if baseline is None else Baseline.load(baseline)
     levels, oracles = _named(level or ["gic"], parse_level), _named(oracle or ["auto"], parse_oracle)
     networks = {name: reading.read_file(file) for name, file in zip(model_names(files), files)}

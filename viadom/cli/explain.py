@@ -47,7 +47,9 @@ class _Finding:
         return culprits
 
     def as_dict(self) -> dict[str, Any]:
-        document = vars(self) | {"constraints": list(map(constraint_as_dict, self.constraints))}
+        document: dict[str, Any] = vars(self) | {
+            "constraints": list(map(constraint_as_dict, self.constraints))
+        }
         amounts = {key: document.pop(key) for key in ("budget", "cheapest")}
         return document | {key: digits(amount) for key, amount in amounts.items() if amount is not None}
 

@@ -15,12 +15,6 @@ from viadom.levels import Level
 from viadom.oracles import OracleSpec
 
 
-def read_model(file: str, limit: Iterable[str] | None = None, encoding: str | None = None) -> Network:
-    limits = parse_limits(limit)
-    with reading(file):
-        return viadom.load(file, limits=limits, encoding=encoding)
-
-
 @contextmanager
 def reading(file: str) -> Iterator[None]:
     """Shows progress, and says what to do about a file that is too large."""

@@ -17,12 +17,15 @@ def with_prices_from(
     encoding: str | None,
 ) -> Network:
     model = Source(network.name or "the model", limits)
-    if network.prices is not None:
-        model.warn("it has prices of its own, and those given are added to them.")
+    has_its_own = network.prices is not None
     if price_attribute is not None:
         with model.placing_errors():
             network = network.with_prices(attribute_prices(network.features, price_attribute, model))
-    return network if prices is None else _with_price_file(network, prices, limits, encoding)
+    if prices is not None:
+        network = _with_price_file(network, prices, limits, encoding)
+    if has_its_own:
+        model.warn("it has prices of its own, and those given are added to them.")
+    return network
 
 
 def _with_price_file(network: Network, file: Readable, limits: Limits, encoding: str | None) -> Network:

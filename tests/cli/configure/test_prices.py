@@ -2,8 +2,9 @@ import pytest
 
 import viadom
 from tests.cli.configure.test_prompt import completed
-from tests.cli.running import as_sets, run, run_json, saved, values_of
+from tests.cli.running import as_sets, run, run_json, saved, values_of, written
 from tests.cli.shop import RULE, price_of, products, range_of, shop_in
+from tests.formats.priced import MODEL, wcsp
 from viadom import Network
 from viadom.cli.configure.dialogue import Dialogue
 
@@ -83,6 +84,15 @@ def test_variables_may_be_named_like_the_commands(tmp_path):
     result = run_json("configure", saved(NAMESAKES.with_prices({}), tmp_path), stdin=script)
     assert result["decisions"] == ["price = 1", "count = 2", "sample size = 2", "Price band = 1"]
     assert result["steps"][-1]["count"] == "4"
+
+
+def test_save_does_not_replace_the_price_file(tmp_path):
+    model, prices = (
+        written(tmp_path, "m.xml", MODEL),
+        written(tmp_path, "p.xml", text := wcsp(("x", 0, "5:1"))),
+    )
+    assert run("configure", model, "--prices", prices, stdin=f"save {prices}").exit_code == 2
+    assert prices.read_text() == text
 
 
 def test_completion_and_help(shop):

@@ -33,13 +33,17 @@ def configure(
     as_json: options.Json = False,
 ) -> None:
     """Make choices with no dead ends, at a prompt or from a script."""
-    if model.file == "-":
-        raise InputError("configure reads its commands from standard input, so the model must be a file.")
+    if "-" in (model.file, model.prices):
+        raise InputError(
+            "configure reads its commands from standard input, so the model must be a file, as must its prices."
+        )
     chosen, network = parse_level(level), model.read_without_budget()
     decisions = model.decisions(network, assign)
     settings = {"algorithm": algorithm, "timeout": timeout, "restoration": restoration}
     try:
-        dialogue = Dialogue(model.file, network, decisions, level=chosen, oracle=oracle, **settings)
+        dialogue = Dialogue(
+            model.file, network, decisions, model.prices, level=chosen, oracle=oracle, **settings
+        )
     except (InconsistentModel, ImpossibleDecision) as error:
         note(f"Error: {error}", pointer_to_explain(model, assign))
         if as_json:

@@ -78,8 +78,17 @@ UNRESERVED = frozenset({"budget", "count", "price", "cheapest", "sample"})
 
 
 class Dialogue:
-    def __init__(self, file: str, network: Network, decisions: Sequence[Decision], **settings: Any) -> None:
-        self.network, self.is_over, self._file = network, False, file
+    def __init__(
+        self,
+        file: str,
+        network: Network,
+        decisions: Sequence[Decision],
+        prices: str | None = None,
+        **settings: Any,
+    ) -> None:
+        self.network, self.is_over = network, False
+        #: What the model was read from, and `save` must not replace.
+        self._inputs = {os.path.realpath(each) for each in (file, prices) if each is not None}
         self._bar: Callable[[Progress], None] | None = None
         with self._showing_progress():
             self.configurator = Configurator(network, progress=self._report, **settings)
@@ -292,9 +301,8 @@ class Dialogue:
     # Keeping
 
     def _save(self, text: str) -> Reply:
-        path, model = _path(text), os.path.realpath(self._file)
-        target = Path(os.path.realpath(path))
-        if str(target) == model or (str(target.parent) == model and format_of(target) == "csv"):
+        target = Path(os.path.realpath(path := _path(text)))
+        if str(target) in self._inputs or (str(target.parent) in self._inputs and format_of(target) == "csv"):
             raise InputError(f"{path} belongs to the model. Save the decisions under another name.")
         self.configurator.save(path)
         return Reply([f"Saved {counted(len(self.configurator.decisions), 'decision')} in {path}."], {})

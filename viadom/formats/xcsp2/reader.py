@@ -73,7 +73,7 @@ def read_price_file(source: Source, model: Network) -> Network:
     if reader.costs is None:
         source.line = None
         raise FormatError(
-            'this is a model, not a price file, whose <presentation> says type="WCSP". '
+            'this is a model, not a price file: its <presentation> does not say type="WCSP". '
             "Give the model first, and its price file as the prices."
         )
     reader.draft.domains.update(model.domains)
