@@ -66,7 +66,7 @@ def test_a_count_does_without_prices_that_make_the_model_too_wide(monkeypatch):
 
 
 def test_with_too_many_prices_a_count_is_undecided_and_samples_keep_the_budget(monkeypatch):
-    monkeypatch.setattr(budgets, "_ARC_BYTES", 1 << 40)
+    monkeypatch.setattr(budgets, "_TERM_BYTES", 1 << 40)
     network = Network({f"x{place}": (0, 1) for place in range(30)})
     car = Configurator(network.with_prices({name: {1: 1} for name in network.variables}))
     car.set_budget(14)
@@ -150,7 +150,9 @@ def test_nothing_is_compiled_until_it_is_needed_and_then_once_for_all_copies(mon
     car.assign("q[1]", 4)
     assert car.alternatives() and car.complete() and not begun
     with ThreadPoolExecutor(4) as threads:
-        assert set(threads.map(Configurator.count, [car.copy() for _ in range(8)])) == {18}
+        assert set(threads.map(Configurator.count, [car.copy() for _ in range(8)])) == {
+            len(list(viadom.solutions(car.network, assign={"q[1]": 4})))
+        }
     car.retract("q[1]")
     car.set_budget(0)
     assert car.price_ranges() and car.sample() and len(begun) == 1

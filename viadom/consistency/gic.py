@@ -6,6 +6,7 @@ they do not assume that the network is satisfiable, nor that the domains only sh
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -155,7 +156,10 @@ class GIC4(GIC2):
                 pruning.unproved |= deferred & pruning.domains
 
     def start(self, pruning: Pruning, run: Run) -> None:
-        region = None
+        region, one_pass = None, self._shortcut("possible")
+        if one_pass and (possible := one_pass(pruning.domains, run.deadline)) is not None:
+            pruning.close(possible)
+            return
         if pruning.closed is None:
             super().start(pruning, run)
         else:
@@ -170,6 +174,10 @@ class GIC4(GIC2):
             if region is not None and (count or self._has_solution(pruning, run)):
                 # The region has a solution, so the rest keeps those that it had.
                 pruning.unproved &= region
+
+    def _shortcut(self, method: str) -> Any:
+        """A subclass of an oracle may change how a query is answered, and a shortcut would pass that by."""
+        return getattr(self.oracle, method, None) if self.takes_shortcuts and self.oracle.is_trusted else None
 
     def _has_solution(self, pruning: Pruning, run: Run) -> bool:
         if (verdict := self.search(pruning, run, None)) is Verdict.UNSATISFIABLE:
@@ -186,12 +194,7 @@ class GIC4(GIC2):
 
         The query for a value assumes the `held` values of the other variables.
         """
-        # A subclass of an oracle may change how a query is answered, and a sweep would pass that by.
-        if (
-            self.takes_shortcuts
-            and self.oracle.is_trusted
-            and (sweep := getattr(self.oracle, "sweep_values", None))
-        ):
+        if sweep := self._shortcut("sweep_values"):
             for swept in sweep(pruning.domains, pruning.unproved, held, run.deadline):
                 self.solutions.extend(swept.rows)
                 run.count(len(swept.rows), swept.refutations, swept.nodes)

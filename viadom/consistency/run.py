@@ -209,6 +209,11 @@ class Pruning:
         self.domains &= domains
         self.unproved &= domains
 
+    def close(self, closure: Mask) -> None:
+        """All of it is proved. An empty one is a wipe-out."""
+        self.narrow(closure if closure.any() or not len(closure) else None)
+        self.unproved[:] = False
+
     @property
     def is_finished(self) -> bool:
         return not np.count_nonzero(self.unproved)

@@ -1,113 +1,158 @@
-"""From a diagram to that of its solutions within a budget, on which the same passes count and sample.
+"""Counts and samples within a budget."""
 
-Each node is split by the price of its solutions. Those that no completion can afford are left out, and those that
-every completion can afford stay together, under the least of their prices.
-"""
-
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from viadom.diagrams.memory import require_room
-from viadom.diagrams.passes import IMPOSSIBLE, Diagram
+from viadom.diagrams.counts import Tally
+from viadom.diagrams.memory import TooWide, require_room, room_for
+from viadom.diagrams.passes import Diagram
 from viadom.diagrams.prices import CHEAPEST, DEAREST, Extreme
+from viadom.diagrams.series import FULL, Series, series_down, series_up
 from viadom.models.index import Indices, Mask, ranges, starts
 from viadom.runtime.deadline import Deadline
 
-#: What a new arc takes at the worst moment, while it is sorted and joined to the others.
-_ARC_BYTES = 96
+#: The work between two looks at the clock.
+_SLICE = 1 << 21
+#: A term has a price and a count in the kernel, and an outside. It also has a residue for each modulus.
+_TERM_BYTES = 20
+#: What an item of a split node takes while the steps are planned.
+_ITEM_BYTES = 100
 
 
-def affordable(diagram: Diagram, within: Mask, budget: int, deadline: Deadline) -> Diagram:
-    """The part that lies `within` some domains. May raise `OutOfTime` or `TooWide`."""
-    return _Splitting(diagram, within, budget).finish(deadline)
+class BudgetTally(Tally):
+    """A node is *split* if it can matter to the budget which of its solutions is taken. It then gets a price series.
 
+    Any other is a series of one term, at its least price, which the plain passes count. The terms of the split
+    ones are numbered on from the nodes, so to a sample a term is just another node.
+    """
 
-class _Parts(NamedTuple):
-    """Nodes that share no solution, by rising price."""
+    def __init__(self, diagram: Diagram, within: Mask, budget: int, deadline: Deadline) -> None:
+        self._plan = _Plan(diagram, within, budget)
+        super().__init__(self._plan.diagram, within, deadline)
+        room, most = 4 * self._diagram.node_count, room_for(_TERM_BYTES + 4 * len(self._inside))
+        while not self._count_terms(min(room, most), deadline):
+            if room >= most:
+                raise TooWide
+            room *= 8
+        self._roots = self._terms(diagram.root)
 
-    prices: Indices
-    nodes: Indices
+    def _count_terms(self, room: int, deadline: Deadline) -> bool:
+        """False if there is not enough `room`."""
+        nodes, rows = self._diagram.node_count, np.empty((0, 0), np.int32)
+        if room < nodes:
+            return False
+        self._series = series = self._plan.series(room)
+        start, stop = series.start.copy(), series.stop.copy()
+        for row, modulus in enumerate(self._moduli.each):
+            series.start[:], series.stop[:], series.counts[:nodes] = start, stop, self._inside[row]
+            series.modulus, series.used, step = modulus, nodes, 0
+            while step < series.step_count:
+                deadline.check()
+                if (step := series_up(series, step, _SLICE)) == FULL:
+                    return False
+            rows = rows if row else np.empty((len(self._inside), series.used), np.int32)
+            rows[row] = series.counts[: series.used]
+        self._inside, series.prices, series.counts = rows, series.prices[: series.used].copy(), rows[0]
+        return True
 
-
-class _Splitting:
-    def __init__(self, diagram: Diagram, within: Mask, budget: int) -> None:
-        self._diagram, self._node_count, self._arc_count = diagram, diagram.node_count, 0
-        cheapest, dearest = Extreme(diagram, within, CHEAPEST), Extreme(diagram, within, DEAREST)
-        self._least, self._most, self._totals = cheapest.inside, -dearest.inside, cheapest.totals
-        #: For each node: the highest price that some completion can afford, and that every one can.
-        self._limit, self._safe = budget - cheapest.outside(), budget + dearest.outside()
-        self._is_split = (self._least < self._most) & (self._safe < self._most)
-        self._parts: dict[int, _Parts] = {}
-        #: The new arcs, in blocks: their heads, their costs, and their items as the rows of a matrix.
-        self._blocks: list[tuple[Indices, Indices, NDArray[Any]]] = []
-
-    def finish(self, deadline: Deadline) -> Diagram:
-        diagram = self._diagram
-        is_useful = (self._totals != IMPOSSIBLE) & (self._totals <= self._limit[diagram.head])
-        arcs_of: dict[int, list[int]] = {}
-        for arc in np.flatnonzero(is_useful & self._is_split[diagram.head]).tolist():
-            arcs_of.setdefault(int(diagram.head[arc]), []).append(arc)
-        for node, arcs in sorted(arcs_of.items(), key=lambda pair: pair[1][-1]):
-            self._parts[node] = self._joined(
-                [self._pairs_of(arc, deadline) for arc in arcs], self._safe[node]
-            )
-        if self._least[diagram.root] > self._limit[diagram.root]:
-            return self._with_root(self._new_nodes(1)[0])
-        # At the root, all that is affordable is safe.
-        return self._with_root(self._parts_of(diagram.root).nodes[0])
-
-    def _parts_of(self, node: int) -> _Parts:
-        return self._parts.get(node) or _Parts(self._least[node : node + 1], np.array([node], np.int32))
-
-    def _pairs_of(self, arc: int, deadline: Deadline) -> tuple[Indices, Indices]:
-        """The ways to take the arc, as prices and rows of items. Its split items are multiplied in one at a time."""
-        diagram = self._diagram
-        head, items = diagram.head[arc], diagram.items[diagram.item_start[arc] : diagram.item_start[arc + 1]]
-        split, whole = items[self._is_split[items]], items[~self._is_split[items]]
-        prices, rows = diagram.cost[arc : arc + 1] + self._least[whole].sum(), self._new_nodes(1)[:, None]
-        self._blocks.append((rows[0], diagram.cost[arc : arc + 1], whole[None]))
-        limit, safe = self._limit[head] - self._least[split].sum(), self._safe[head] - self._most[split].sum()
-        for item in sorted(split.tolist(), key=lambda item: -len(self._parts[item].nodes)):
+    def _outside(self, row: int, deadline: Deadline) -> Indices:
+        outside, series = super()._outside(row, deadline), self._series
+        step = series.step_count
+        while step:
             deadline.check()
-            left, right = self._joined([(prices, rows)], safe), self._parts[item]
-            limit, safe = limit + self._least[item], safe + self._most[item]
-            partners = right.prices.searchsorted(limit - left.prices, "right")
-            self._arc_count += int(partners.sum())
-            require_room(self._arc_count * _ARC_BYTES)
-            ones, others = np.arange(len(partners)).repeat(partners), ranges(0 * partners, partners)
-            prices = left.prices[ones] + right.prices[others]
-            rows = np.stack([left.nodes[ones], right.nodes[others]], axis=1)
-        return prices, rows
+            step = series_down(series, step, _SLICE, self._moduli.each[row], self._inside[row], outside)
+        return outside
 
-    def _joined(self, ways: list[tuple[Indices, Indices]], safe: int) -> _Parts:
-        """A new node for each price among these ways, and one for all that are `safe`."""
-        prices = np.concatenate([prices for prices, _ in ways])
-        distinct, places = np.unique(np.where(prices <= safe, prices.min(), prices), return_inverse=True)
-        nodes = self._new_nodes(len(distinct))
-        for (_, rows), heads in zip(
-            ways, np.split(nodes[places], starts([len(rows) for _, rows in ways])[1:-1])
-        ):
-            self._blocks.append((heads, np.broadcast_to(0, len(heads)), rows))
-        return _Parts(distinct, nodes)
+    def _ways(self, node: int) -> Iterator[list[int]]:
+        if node < self._diagram.node_count:
+            yield from super()._ways(node)
+            return
+        series, (targets, steps) = self._series, self._by_start
+        start = targets[targets.searchsorted(node, "right") - 1]
+        for step in steps[slice(*targets.searchsorted([start, start + 1]))].tolist():
+            few, many = sorted([self._terms(series.left[step]), self._terms(series.right[step])], key=len)
+            wanted = series.prices[node] - series.prices[few.start : few.stop]
+            found = many.start + series.prices[many.start : many.stop - 1].searchsorted(wanted)
+            for place in np.flatnonzero(series.prices[found] == wanted).tolist():
+                yield [few.start + place, int(found[place])]
 
-    def _new_nodes(self, count: int) -> Indices:
-        self._node_count += count
-        return np.arange(self._node_count - count, self._node_count, dtype=np.int32)
+    @cached_property
+    def _by_start(self) -> tuple[Indices, Indices]:
+        """The steps in the order of their targets' first terms: those terms, and the steps."""
+        firsts = self._series.start[self._series.target]
+        order = np.argsort(firsts, kind="stable")
+        return firsts[order], order
 
-    def _with_root(self, root: int) -> Diagram:
-        old, blocks = self._diagram, self._blocks
-        head = np.concatenate([old.head, *(heads for heads, _, _ in blocks)])
-        lengths = [np.diff(old.item_start), *(np.full(len(rows), rows.shape[1]) for _, _, rows in blocks)]
-        return Diagram(
-            leaves=old.leaves,
-            own=old.own,
-            node_count=self._node_count,
-            root=root,
-            arc_count=len(head),
-            head=head,
-            cost=np.concatenate([old.cost, *(costs for _, costs, _ in blocks)]),
-            item_start=starts(np.concatenate(lengths)),
-            items=np.concatenate([old.items, *(rows.ravel() for _, _, rows in blocks)]),
+    def _terms(self, series: int) -> range:
+        return range(self._series.start[series], self._series.stop[series])
+
+
+class _Plan:
+    """Each affordable arc of a split node becomes a new node, of its items that are not split, and some steps.
+
+    The steps multiply that node by one split item after another, and the last adds the result to the arc's head.
+    """
+
+    def __init__(self, diagram: Diagram, within: Mask, budget: int) -> None:
+        cheapest, dearest = Extreme(diagram, within, CHEAPEST), Extreme(diagram, within, DEAREST)
+        least, most, limit = cheapest.inside, -dearest.inside, budget - cheapest.outside()
+        is_split = (least < most) & (most - dearest.outside() > budget)
+        is_split[diagram.root] |= cheapest.least > budget
+        arcs = np.flatnonzero(is_split[diagram.head] & (cheapest.totals <= limit[diagram.head]))
+        first, stop, heads = diagram.item_start[arcs], diagram.item_start[arcs + 1], diagram.head[arcs]
+        require_room(_ITEM_BYTES * int((stop - first).sum()))
+        owners, items = np.arange(len(arcs)).repeat(stop - first), diagram.items[ranges(first, stop)]
+        splits, new_nodes = is_split[items], diagram.node_count + np.arange(len(arcs))
+        # One more new node has no item. It stands for 1, by which an arc with no split item is multiplied.
+        self.diagram = _with_nodes(
+            diagram, np.bincount(owners[~splits], minlength=len(arcs) + 1), items[~splits]
         )
+        self._has_term = np.append(~is_split, np.ones(len(arcs) + 1, np.bool_))
+        self._least = least = np.concatenate([least, cheapest.totals[arcs], [0]])
+        np.subtract.at(least, new_nodes[owners[splits]], least[items[splits]])
+
+        bare = np.flatnonzero(np.bincount(owners[splits], minlength=len(arcs)) == 0)
+        owners, items = np.append(owners[splits], bare), items[splits]
+        # The narrowest first, so that the series in between stay short.
+        order = np.lexsort((np.append(most[items] - least[items], 0 * bare), owners))
+        owners, right = owners[order], np.append(items, np.full(len(bare), len(least) - 1))[order]
+        bounds, sums = starts(np.bincount(owners)), starts(least[right])
+        target = len(least) + np.arange(len(right))
+        left = target - 1
+        left[bounds[:-1]], target[bounds[1:] - 1] = new_nodes, heads
+        self._steps = target, left, right, limit[heads[owners]] - (sums[bounds[owners + 1]] - sums[1:])
+
+    def series(self, room: int) -> Series:
+        target, left, right, limit = self._steps
+        start, prices = np.arange(len(self._least) + len(target)), np.empty(3 * room, np.int64)
+        prices[: len(self._least)] = self._least
+        return Series(
+            step_count=len(target),
+            target=target,
+            left=left,
+            right=right,
+            limit=limit,
+            start=start,
+            stop=start + np.pad(self._has_term, (0, len(target))),
+            prices=prices,
+            counts=np.empty(3 * room, np.int32),
+            room=room,
+        )
+
+
+def _with_nodes(diagram: Diagram, lengths: Indices, items: NDArray[np.int32]) -> Diagram:
+    """Each new node has one arc, with so many of these `items`."""
+    return Diagram(
+        leaves=diagram.leaves,
+        own=diagram.own,
+        node_count=diagram.node_count + len(lengths),
+        root=diagram.root,
+        arc_count=diagram.arc_count + len(lengths),
+        head=np.append(diagram.head, diagram.node_count + np.arange(len(lengths), dtype=np.int32)),
+        cost=np.append(diagram.cost, 0 * lengths),
+        item_start=np.append(diagram.item_start, len(diagram.items) + np.cumsum(lengths)),
+        items=np.append(diagram.items, items),
+    )

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import accumulate
 from random import Random
@@ -15,6 +15,11 @@ from viadom.diagrams.passes import IMPOSSIBLE, MANTISSA_BITS, Diagram, counts_do
 from viadom.diagrams.prices import Extreme
 from viadom.models.index import Indices, Mask, Solution
 from viadom.runtime.deadline import Deadline
+
+#: The ways to go on from a node, and the running total of their solutions.
+_Choice = tuple[list[list[int]], list[int]]
+#: Between two draws, those of at most this many nodes are kept.
+_MOST_CHOICES = 50_000
 
 
 class Tally:
@@ -31,70 +36,77 @@ class Tally:
         for modulus, inside in zip(self._moduli.each, self._inside):
             deadline.check()
             counts_up(diagram, self._arcs, len(self._arcs), modulus, inside)
-        self._counts: dict[int, int] = {}
-        self._choices: dict[int, tuple[list[int], list[int]]] = {}
-        self.total = self._count(diagram.root)
+        #: Their solutions, together, are all of them.
+        self._roots = range(diagram.root, diagram.root + 1)
+
+    @cached_property
+    def total(self) -> int:
+        sums = self._inside[:, self._roots.start : self._roots.stop].sum(axis=1, dtype=np.int64)
+        return self._moduli.whole(sums)
 
     def by_value(self, deadline: Deadline) -> list[int]:
         diagram, residues = self._diagram, np.empty((self._diagram.leaves, len(self._inside)), np.int32)
         later = np.empty(np.diff(diagram.item_start).max(initial=0), np.int64)
-        for modulus, inside, column in zip(self._moduli.each, self._inside, residues.T):
-            deadline.check()
-            outside = np.zeros(diagram.node_count, np.int64)
-            outside[diagram.root] = 1
-            counts_down(diagram, self._arcs, len(self._arcs), modulus, inside, outside, later)
-            column[:] = outside[: diagram.leaves] % modulus
+        for row, modulus in enumerate(self._moduli.each):
+            outside = self._outside(row, deadline)
+            counts_down(diagram, self._arcs, len(self._arcs), modulus, self._inside[row], outside, later)
+            residues[:, row] = outside[: diagram.leaves] % modulus
         # Many values have the same count, and a long one takes a while to put together.
         known, counts = dict[bytes, int](), []
-        for row in residues:
-            if (key := row.tobytes()) not in known:
+        for each in residues:
+            if (key := each.tobytes()) not in known:
                 deadline.check()
-                known[key] = self._moduli.whole(row)
+                known[key] = self._moduli.whole(each)
             counts.append(known[key])
         return counts
 
-    def draws(self, random: Random, deadline: Deadline) -> Iterator[tuple[Solution, int]]:
-        """Solutions with their prices, independent and uniform, without end. There must be one."""
-        diagram = self._diagram
+    def draws(self, random: Random, deadline: Deadline) -> Iterator[Solution]:
+        """Independent and uniform, without end. There must be a solution."""
+        leaves, choices = self._diagram.leaves, dict[int, _Choice]()
+        tops = self._weighed(([root] for root in self._roots), deadline)
         while True:
             deadline.check()
-            nodes, values, price = [diagram.root], [], 0
-            for node in nodes:
-                if node < diagram.leaves:
-                    values.append(node)
-                else:
-                    arcs, bounds = self._choices.get(node) or self._weigh_arcs(node, deadline)
-                    arc = arcs[bisect_right(bounds, random.randrange(bounds[-1]))]
-                    nodes += self._items(arc)
-                    price += int(diagram.cost[arc])
-            yield np.array(sorted(values), np.int32), price + int(diagram.own[values].sum())
+            pending, values = [tops], []
+            for ways, bounds in pending:
+                for node in ways[bisect_right(bounds, random.randrange(bounds[-1]))]:
+                    if node < leaves:
+                        values.append(node)
+                        continue
+                    if node not in choices:
+                        choices[node] = self._weighed(self._ways(node), deadline)
+                    pending.append(choices[node])
+            choices = choices if len(choices) <= _MOST_CHOICES else {}
+            yield np.array(sorted(values), np.int32)
 
-    def _weigh_arcs(self, node: int, deadline: Deadline) -> tuple[list[int], list[int]]:
-        heads, in_order = self._by_head
-        arcs, weights = in_order[slice(*heads.searchsorted([node, node + 1]))].tolist(), []
-        for arc in arcs:
+    def _outside(self, row: int, deadline: Deadline) -> Indices:
+        """What the pass down starts from, for this row's modulus."""
+        deadline.check()
+        outside = np.zeros(self._inside.shape[1], np.int64)
+        outside[self._roots.start : self._roots.stop] = 1
+        return outside
+
+    def _ways(self, node: int) -> Iterator[list[int]]:
+        """The items of each of its arcs."""
+        (heads, in_order), start = self._by_head, self._diagram.item_start
+        for arc in in_order[slice(*heads.searchsorted([node, node + 1]))].tolist():
+            yield self._diagram.items[start[arc] : start[arc + 1]].tolist()
+
+    def _weighed(self, ways: Iterable[list[int]], deadline: Deadline) -> _Choice:
+        """A node that some solution goes through has no more than the root, so the moduli suffice."""
+        listed, weights, leaves = [], [], self._diagram.leaves
+        for way in ways:
             deadline.check()
+            listed.append(way)
             weights.append(
-                math.prod(self._count(item) for item in self._items(arc) if item >= self._diagram.leaves)
+                math.prod(self._moduli.whole(self._inside[:, node]) for node in way if node >= leaves)
             )
-        self._choices[node] = arcs, list(accumulate(weights))
-        return self._choices[node]
+        return listed, list(accumulate(weights))
 
     @cached_property
     def _by_head(self) -> tuple[Indices, Indices]:
         heads = self._diagram.head[self._arcs].astype(np.int64)
         order = np.argsort(heads, kind="stable")
         return heads[order], self._arcs[order]
-
-    def _items(self, arc: int) -> list[int]:
-        start = self._diagram.item_start
-        return self._diagram.items[start[arc] : start[arc + 1]].tolist()
-
-    def _count(self, node: int) -> int:
-        """Of a node that some solution goes through. Another's count may exceed the root's, and the moduli."""
-        if node not in self._counts:
-            self._counts[node] = self._moduli.whole(self._inside[:, node])
-        return self._counts[node]
 
 
 class _Moduli:
@@ -112,5 +124,5 @@ class _Moduli:
         others = (self._product // modulus for modulus in self.each)
         self._basis = [other * pow(other, -1, modulus) for other, modulus in zip(others, self.each)]
 
-    def whole(self, residues: NDArray[np.int32]) -> int:
+    def whole(self, residues: NDArray[np.integer]) -> int:
         return sum(map(int.__mul__, self._basis, residues.tolist())) % self._product

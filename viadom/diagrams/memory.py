@@ -11,3 +11,8 @@ class TooWide(Exception):
 def require_room(size: int) -> None:
     if size > MOST_BYTES:
         raise TooWide
+
+
+def room_for(size: int) -> int:
+    """How many things of this size fit."""
+    return MOST_BYTES // size

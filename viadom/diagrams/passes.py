@@ -121,7 +121,7 @@ def counts_up(diagram: Diagram, arcs: Ints, count: int, modulus: int, inside: Sh
         arc, total = arcs[number], as_word(1)
         for place in range(diagram.item_start[arc], diagram.item_start[arc + 1]):
             if diagram.items[place] >= diagram.leaves:
-                total = _times(total, inside[diagram.items[place]], modulus)
+                total = times(total, inside[diagram.items[place]], modulus)
         total += inside[diagram.head[arc]]
         inside[diagram.head[arc]] = total if total < modulus else total - modulus
 
@@ -137,20 +137,20 @@ def counts_down(
         for place in range(stop - 1, start - 1, -1):
             if diagram.items[place] >= diagram.leaves:
                 later[place - start] = product
-                product = _times(product, inside[diagram.items[place]], modulus)
+                product = times(product, inside[diagram.items[place]], modulus)
         before = outside[diagram.head[arc]] % modulus
-        through = _times(before, product, modulus)
+        through = times(before, product, modulus)
         for place in range(start, stop):
             item = diagram.items[place]
             if item < diagram.leaves:
                 outside[item] += through
             else:
-                outside[item] += _times(before, later[place - start], modulus)
-                before = _times(before, inside[item], modulus)
+                outside[item] += times(before, later[place - start], modulus)
+                before = times(before, inside[item], modulus)
 
 
 @kernel
-def _times(one: int, other: int, modulus: int) -> int:
+def times(one: int, other: int, modulus: int) -> int:
     """Most counts are small, and a division is slow."""
     product = one * other
     return product if product < modulus else product % modulus

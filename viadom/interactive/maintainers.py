@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from viadom.consistency.algorithms import Algorithm, create_algorithm
 from viadom.consistency.checks import Level
 from viadom.consistency.gic import GIC1, GIC4
-from viadom.consistency.run import OutOfMemory, Pruning, Run, WipeOut
+from viadom.consistency.run import OutOfMemory, Pruning, Run
 from viadom.consistency.solutions import SolutionTable
 from viadom.models.constraints import Constraint
 from viadom.models.index import Mask
@@ -93,8 +93,5 @@ class BudgetMaintainer(Maintainer):
         possible = self.oracle.possible(pruning.domains, run.deadline)
         if possible is None:
             return pruning if run.deadline.expired else self.searcher.enforce(pruning, run)
-        if not self.oracle.index.sizes(possible).all():
-            raise WipeOut
-        pruning.narrow(possible)
-        pruning.unproved[:] = False
+        pruning.close(possible)
         return pruning

@@ -8,8 +8,6 @@ from math import ceil
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
-
 from viadom.engine.options import Budget
 from viadom.engine.service import Propagator
 from viadom.errors import InputError
@@ -91,7 +89,8 @@ class AutoOracle(Oracle):
         return type(self)(network) if self._chosen is None else type(self)(network, self._chosen)
 
     def prepare(self, deadline: Deadline) -> None:
-        prepare_once(self._members[self._host], deadline)
+        if self._pricer is None:
+            prepare_once(self._members[self._host], deadline)
 
     @property
     def nodes(self) -> int:
@@ -107,13 +106,18 @@ class AutoOracle(Oracle):
         return (getattr(host, counter) if host._is_prepared else 0) + self._portfolio.total(counter)
 
     def search_solution_for(self, query: Query) -> Answer:
-        if self._pricer is not None and query.effort is None:
+        if (pricer := self._pricer) is not None:
+            # With prices on single values the budget is a plain sum, and a short search often does.
             quick = (
-                None if self._pricer.has_diagram else _attempt(self._members["mac"], query, _MAC_CONFLICTS)
+                None if pricer.is_better_than_search else _attempt(self._member("mac"), query, _MAC_CONFLICTS)
             )
-            if answer := quick or _attempt(self._pricer, query, 0):
+            if answer := quick or _attempt(pricer, query, 0):
                 return answer
         return self._answer(query, self._member)
+
+    def possible(self, within: Mask, deadline: Deadline) -> Mask | None:
+        """The GIC closure, where one pass gives it."""
+        return self._pricer and self._pricer.possible(within, deadline)
 
     def least_cost(
         self, costs: Costs, sign: int, within: Mask, deadline: Deadline
@@ -142,13 +146,6 @@ class AutoOracle(Oracle):
         self, domains: Mask, unproved: Mask, held: Sequence[int], deadline: Deadline
     ) -> Iterator[Swept]:
         """Within the budget, and only while `mac` leads. What is left goes through the portfolio."""
-        if (
-            self._pricer is not None
-            and not held
-            and (possible := self._pricer.possible(domains, deadline)) is not None
-        ):
-            yield from _settled(domains, unproved, possible)
-            return
         runner, part = self._engine.engaged(deadline)
         for swept in (
             runner.sweep(part, domains, unproved, held, deadline, self._budget)
@@ -205,7 +202,7 @@ class AutoOracle(Oracle):
 
     def _race(self, query: Query, member: Callable[[str], Oracle]) -> Answer:
         query.deadline.check()
-        self.prepare(query.deadline)
+        prepare_once(self._members[self._host], query.deadline)
         (leader, *others), unusual = self._ranking, _UNUSUAL * self._race_seconds
         entrants = [Entrant(leader)]
         entrants += [Entrant(name, delay=0 if self._losing_budget[name] > 0 else unusual) for name in others]
@@ -239,15 +236,6 @@ def _by_name(members: Sequence[OracleSpec]) -> dict[str, OracleSpec]:
             "A race needs one or more back ends, each with a name of its own, as in auto:mac,sat."
         )
     return named
-
-
-def _settled(domains: Mask, unproved: Mask, possible: Mask) -> Iterator[Swept]:
-    """A sweep that needs no solutions."""
-    from viadom.engine.runner import Swept
-
-    domains &= possible
-    unproved[:] = False
-    yield Swept(np.zeros((0, -(-len(domains) // 64)), np.uint64), is_wiped_out=not possible.any())
 
 
 def _attempt(oracle: Oracle, query: Query, effort: int) -> Answer | None:

@@ -37,8 +37,8 @@ class BudgetOracle(Oracle):
         self._tried_within: Deadline | None = None
 
     @property
-    def has_diagram(self) -> bool:
-        return self._diagram is not None
+    def is_better_than_search(self) -> bool:
+        return self._diagram is not None or bool(self._diagrams.costs.joint)
 
     def search_solution_for(self, query: Query) -> Answer:
         if diagram := self._compiled(query.deadline):

@@ -1,7 +1,7 @@
 """Counts and samples, and `viadom.count_solutions`."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from numbers import Integral
 from random import Random
@@ -9,7 +9,7 @@ from random import Random
 import numpy as np
 
 from viadom.diagrams import memory
-from viadom.diagrams.budgets import affordable
+from viadom.diagrams.budgets import BudgetTally
 from viadom.diagrams.counts import Tally
 from viadom.diagrams.memory import TooWide
 from viadom.diagrams.store import Diagrams
@@ -75,17 +75,17 @@ class Census:
             if not (tally := self._tallied(deadline)).total:
                 return None
             # `Random` drops the sign of a number.
-            draws, sample = tally.draws(Random(seed if seed is None else str(seed)), deadline), []
-            for _ in range(number):
-                fitting = (
-                    solution
-                    for solution, price in islice(draws, _MOST_REJECTIONS)
-                    if self._budget is None or price <= self._budget
-                )
-                if (solution := next(fitting, None)) is None:
-                    raise _too_many_prices("sample")
-                sample.append(self._index.assignment(solution))
-            return sample
+            draws = map(
+                self._index.assignment, tally.draws(Random(seed if seed is None else str(seed)), deadline)
+            )
+            return [next(draws) if self._is_whole else self._first_affordable(draws) for _ in range(number)]
+
+    def _first_affordable(self, draws: Iterator[dict[str, Value]]) -> dict[str, Value]:
+        prices, budget = prices_of(self._diagrams.network), budget_among(self.decisions)
+        for product in islice(draws, _MOST_REJECTIONS):
+            if budget is None or prices.price_of(product) <= budget:
+                return product
+        raise _too_many_prices("sample")
 
     def _whole_tally(self, deadline: Deadline) -> Tally:
         tally = self._tallied(deadline)
@@ -95,19 +95,13 @@ class Census:
 
     def _tallied(self, deadline: Deadline) -> Tally:
         if self._tally is None:
-            has_budget = self._budget is not None
-            diagram = self._diagrams.covering(posted(self.decisions), self._within, deadline, has_budget)
-            try:
-                part = (
-                    diagram
-                    if self._budget is None
-                    else affordable(diagram, self._within, self._budget, deadline)
-                )
-                self._tally = Tally(part, self._within, deadline)
-            except TooWide:
-                if not has_budget:
-                    raise
-                self._is_whole, self._tally = False, Tally(diagram, self._within, deadline)
+            within, budget = self._within, self._budget
+            diagram = self._diagrams.covering(posted(self.decisions), within, deadline, budget is not None)
+            if budget is not None:
+                with suppress(TooWide):
+                    self._tally = BudgetTally(diagram, within, budget, deadline)
+                self._is_whole = self._tally is not None
+            self._tally = self._tally or Tally(diagram, within, deadline)
         return self._tally
 
 
