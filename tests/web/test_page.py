@@ -191,7 +191,7 @@ def test_a_feature_model_is_a_tree_that_fits_a_phone(user, tmp_path):
 
 
 def test_a_large_model_is_drawn_as_it_is_scrolled(user):
-    with served(create_app(instances.network("feature-models/linux.uvl"))) as address:
+    with served(create_app(instances.network("feature-models/linux.uvl"), timeout=3)) as address:
         user.open(address)
         drawn = len(user.shown())
         assert drawn < 200

@@ -56,7 +56,7 @@ def test_a_bicycle_is_configured_to_a_budget_by_keyboard_alone(user, url, tourin
         "City": "\N{MINUS SIGN}€410",
         "Touring": "Chosen",
         "Gravel": "+€80",
-        "Cargo": "Over budget: +€1,880",
+        "Cargo": "+€1,880, over budget",
     }
 
     user.tab_to(page.get_by_role("slider"))
@@ -205,3 +205,20 @@ def test_markup_in_a_catalogue_shows_as_text(user, tmp_path):
         assert all(text in seen for text in (group, title, label, about, message))
         assert user.page.locator("i, img").count() == 0
         assert user.violations() == []
+
+
+def test_prices_that_are_not_proved_show_as_bounds(user, url, monkeypatch):
+    asked, bounds = [], viadom.PriceRange(600, 5000, is_exact=False)
+
+    def price_ranges(configurator, alternatives):
+        asked.append(configurator.decisions)
+        return {name: dict.fromkeys(values, bounds) for name, values in configurator.domains.items()}
+
+    monkeypatch.setattr(viadom.Configurator, "price_range", lambda _: bounds)
+    monkeypatch.setattr(viadom.Configurator, "price_ranges", price_ranges)
+    user.open(url)
+    for paint in "Moss", "Ocean":
+        user.pick("Paint", paint)
+    assert user.bar().startswith("At least €600 and at most €5,000")
+    assert set(user.notes("Model").values()) == {""}
+    assert len(asked) <= 2

@@ -41,11 +41,9 @@ export function showBudget({ model, budget }, isForced = false) {
 
 async function setBudget(session, typed) {
   try {
-    if (!typed) await session.liftBudget();
-    else {
-      const wanted = budget(fromTyping(typed, session.model.currency));
-      await session.decide(wanted, () => showOverBudget(session, wanted));
-    }
+    const amount = typed ? fromTyping(typed, session.model.currency) : session.model.usualBudget;
+    if (amount === null) await session.liftBudget();
+    else await session.decide(budget(amount), () => showOverBudget(session, budget(amount)));
     showBudget(session.current, true);
   } catch (error) {
     complain(error.message);

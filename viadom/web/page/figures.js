@@ -28,13 +28,20 @@ class Figure {
   }
 }
 
+/** In milliseconds. Prices that come within this time come from a compiled form, and not from a search. */
+const QUICK = 300;
+
+/** Of one model. What was too hard for the service is not asked again at every click. */
 export class Figures {
-  /** Each model that was too hard to count, with the budget under which it was. It is not tried at every click. */
-  #hopeless = new WeakMap();
+  /** The last configuration that could not be counted. */
+  #uncounted = null;
+  /** How often time ran out on the prices of the values. */
+  #overruns = 0;
+  #werePricesQuick = false;
 
   constructor(onChange) {
     this.count = new Figure((configuration) => this.#count(configuration), onChange);
-    this.prices = new Figure(fetchPrices, onChange);
+    this.prices = new Figure((configuration) => this.#prices(configuration), onChange);
   }
 
   follow(configuration) {
@@ -42,29 +49,36 @@ export class Figures {
     this.count.follow(configuration);
   }
 
-  async #count({ model, decisions, budget }) {
-    if ([null, budget].includes(this.#hopeless.get(model))) return null;
+  async #count(configuration) {
+    const { decisions, budget, open } = configuration;
+    const last = this.#uncounted;
+    if (last && [null, budget].includes(last.budget) && open.length > last.open.length / 2) return null;
     try {
       return (await ask("counts", { decisions, variables: [] })).count;
     } catch (error) {
-      if (error.refusal?.error === "undecided") this.#hopeless.set(model, budget);
+      if (error.refusal?.error === "undecided") this.#uncounted = configuration;
       throw error;
     }
   }
-}
 
-async function fetchPrices(configuration) {
-  const { model, decisions } = configuration;
-  if (!model.hasPrices) return null;
-  return new Prices(configuration, await ask("prices", { decisions, alternatives: true, over_budget: true }));
+  async #prices({ model, decisions }) {
+    if (!model.hasPrices) return null;
+    // The first overrun may only have been the compilation.
+    const wantsValues = this.#overruns === 0 || (this.#overruns === 1 && this.#werePricesQuick);
+    const scope = wantsValues ? { alternatives: true, over_budget: true } : { variables: [] };
+    const started = performance.now();
+    const answer = await ask("prices", { decisions, ...scope });
+    this.#werePricesQuick = performance.now() - started < QUICK;
+    if (Object.values(answer.values).some((values) => values.some((each) => !each.is_exact))) this.#overruns++;
+    return new Prices(answer);
+  }
 }
 
 class Prices {
   #values;
 
-  constructor(configuration, { cheapest, dearest, is_exact, parts, values }) {
-    Object.assign(this, { configuration, parts, isExact: is_exact });
-    Object.assign(this, { cheapest: fromText(cheapest), dearest: fromText(dearest) });
+  constructor({ cheapest, dearest, is_exact, parts, values }) {
+    Object.assign(this, { parts, isExact: is_exact, cheapest: fromText(cheapest), dearest: fromText(dearest) });
     this.#values = asMap(values);
   }
 

@@ -5,6 +5,8 @@ import { fromText, isWhole, sum } from "./money.js";
 
 /** A model with no more variables than this has a line for each, so that the table keeps its shape. */
 const FEW = 24;
+/** The lines for amounts that belong to no one variable. */
+const [BASE, TOGETHER] = [Symbol(), Symbol()];
 
 /** A large model has lines only for choices and for what costs something, unless it is shown `inFull`. */
 export function showLines({ configuration, prices }, onRetract, inFull) {
@@ -30,7 +32,8 @@ export function showLines({ configuration, prices }, onRetract, inFull) {
     return row(model.title(variable), words || "to choose", money(amounts.get(variable)), buttons, !words);
   };
   const rows = model.variables.filter(isListed).map(line);
-  if (amounts.has(null)) rows.unshift(row("Base price", "", money(amounts.get(null))));
+  if (amounts.has(BASE)) rows.unshift(row("Base price", "", money(amounts.get(BASE))));
+  if (amounts.has(TOGETHER)) rows.push(row("This combination", "", money(amounts.get(TOGETHER))));
   replaceRows(rows);
   byId("lines").hidden = rows.length === 0;
   byId("total").hidden = !parts;
@@ -38,13 +41,14 @@ export function showLines({ configuration, prices }, onRetract, inFull) {
   byId("total-amount").textContent = money(sum([...amounts.values()]));
 }
 
-/** The price of a combination stands with the last of its variables. The base price is under `null`. */
+/** The price of a pair stands with the later of its variables. */
 function byVariable(model, parts) {
   const amounts = new Map();
   const places = new Map(parts.length ? model.variables.map((variable, place) => [variable, place]) : []);
   for (const { variables, amount } of parts) {
-    const last = model.variables[Math.max(...variables.map((each) => places.get(each)))] ?? null;
-    amounts.set(last, (amounts.get(last) ?? 0n) + fromText(amount));
+    const last = model.variables[Math.max(...variables.map((each) => places.get(each)))];
+    const line = variables.length > 2 ? TOGETHER : (last ?? BASE);
+    amounts.set(line, (amounts.get(line) ?? 0n) + fromText(amount));
   }
   return amounts;
 }

@@ -29,7 +29,7 @@ const needed = (route) =>
 const status = await needed("status");
 const session = new Session(new Model(await needed("model")), { changed, dropped, failed, busy });
 const options = new Options(pick);
-const figures = new Figures(() => draw());
+let figures;
 
 function pick(variable, value, state) {
   if (state === "out") return showWhy(session, variable, value);
@@ -39,9 +39,9 @@ function pick(variable, value, state) {
 
 function draw(isPrinting = false) {
   const { current: configuration } = session;
+  if (!configuration) return;
   const { prices, count } = figures;
-  const isOfThisModel = prices.value?.configuration.model === configuration.model;
-  const view = { configuration, prices: isOfThisModel ? prices.value : null, count: count.value };
+  const view = { configuration, prices: prices.value, count: count.value };
   options.show(view);
   showSummary(view);
   showLines(view, (decision) => session.retract(decision), isPrinting);
@@ -70,9 +70,11 @@ function changed(now, before) {
 }
 
 function introduce(model) {
+  figures = new Figures(() => draw());
   closeWhy();
   document.title = byId("title").textContent = model.name;
   document.body.classList.toggle("catalogue", model.isCatalogue);
+  document.body.classList.toggle("priced", model.hasPrices);
 }
 
 function dropped(list) {

@@ -39,7 +39,7 @@ export async function planForBudget(decisions, wanted) {
   }
 }
 
-/** In words: the choices that go, then what else is settled otherwise, and then the money. */
+/** In words: the budget if it moves, the choices that go, what else is settled otherwise, and the price. */
 export async function changes(now, { decisions, givenUp }) {
   const { model } = now;
   const then = new Configuration(model, await ask("domains", { decisions }));
@@ -56,7 +56,7 @@ export async function changes(now, { decisions, givenUp }) {
   });
   if (givenUp.some(isBudget)) {
     const outcome = then.budget === null ? "is lifted" : `rises to ${model.money(then.budget)}`;
-    lines.push(`The budget of ${model.money(now.budget)} ${outcome}`);
+    lines.unshift(`The budget of ${model.money(now.budget)} ${outcome}`);
   } else if (model.hasPrices) {
     const prices = await ask("prices", { decisions, variables: [], timeout: PATIENCE }).catch(() => null);
     if (prices?.is_exact) lines.push(`The price starts at ${model.money(fromText(prices.cheapest))}`);

@@ -21,7 +21,7 @@ export class Range {
     const ends = [values[0], values.at(-1)].map((value) => element("span", {}, String(value)));
     const track = element("div", { className: "track" }, this.slider, ...ends);
     const group = { className: "values range", role: "group", ariaLabel: title };
-    this.element = element("div", group, this.field, track, this.note, this.clear, this.remark);
+    this.element = element("div", group, this.field, track, this.clear, this.note, this.remark);
     this.#listen();
   }
 

@@ -18,7 +18,7 @@ export function showSummary({ configuration, prices, count }) {
   write(byId("settled"), price ? progress : "");
   byId("headline").classList.toggle("figure", Boolean(price));
   write(byId("count"), count ? `${roughly(count)} possible product${count === "1" ? "" : "s"}` : "");
-  byId("count").title = count?.length > 12 ? BigInt(count).toLocaleString("en") : "";
+  byId("count").title = count?.length > 9 ? BigInt(count).toLocaleString("en") : "";
   Object.assign(byId("progress"), { max: all, value: isWhole ? all : settled });
 
   byId("complete").textContent = Object.keys(model.defaults).length ? "Complete with the defaults" : "Complete";

@@ -73,7 +73,7 @@ export class Values {
     if (state !== "out") return addition ? signed(this.model, addition) : this.areTiles ? "No extra cost" : "";
     const { budget } = this.configuration;
     const isOver = budget !== null && this.prices.cheapest + addition > budget;
-    return isOver ? `${this.areTiles ? "Over budget: " : ""}${signed(this.model, addition)}` : "";
+    return isOver ? `${signed(this.model, addition)}${this.areTiles ? ", over budget" : ""}` : "";
   }
 
   #create(value) {

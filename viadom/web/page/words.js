@@ -8,9 +8,12 @@ export function abridged(things, most, words) {
 
 export const joined = (texts) => new Intl.ListFormat("en-GB").format(texts);
 
+const IN_WORDS = { notation: "compact", compactDisplay: "long" };
+
 /** A count of any length, given as text. One too long to take in is rounded, as in "about 2.5 × 10²²". */
 export function roughly(digits) {
-  if (digits.length <= 12) return Number(digits).toLocaleString("en");
+  if (digits.length <= 9) return Number(digits).toLocaleString("en");
+  if (digits.length <= 14) return `about ${Number(digits).toLocaleString("en", IN_WORDS)}`;
   const [lead, shift] = Number(digits.slice(0, 3)).toExponential(1).split("e");
   const power = String(digits.length - 3 + Number(shift));
   return `about ${lead} × 10${power.replace(/\d/g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit])}`;
