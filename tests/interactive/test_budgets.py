@@ -3,7 +3,6 @@ from decimal import Decimal
 
 import pytest
 
-import viadom
 from tests.brute_force import values_in
 from tests.pricing import Truth, random_decision, with_random_prices
 from tests.random_networks import small_network

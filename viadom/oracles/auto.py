@@ -117,7 +117,7 @@ class AutoOracle(Oracle):
 
     def possible(self, within: Mask, deadline: Deadline) -> Mask | None:
         """The GIC closure, where one pass gives it."""
-        return self._pricer and self._pricer.possible(within, deadline)
+        return None if self._pricer is None else self._pricer.possible(within, deadline)
 
     def least_cost(
         self, costs: Costs, sign: int, within: Mask, deadline: Deadline
