@@ -16,6 +16,10 @@ WORKBOOKS = ("xlsx", "xls", "ods")
 WAYS = ("folder", "zip", *WORKBOOKS)
 
 
+class Percentage(float):
+    """A number that is shown as so many per cent."""
+
+
 def rows_of(text):
     """Rows from lines with semicolons between their cells."""
     return [line.split(";") for line in text.split("\n")]
@@ -73,6 +77,9 @@ def _xlsx(sheets, merged, hidden):
         sheet.sheet_state = "hidden" if name in hidden else "visible"
         for row in rows:
             sheet.append([None if cell == "" else cell for cell in row])
+            for column, cell in enumerate(row, 1):
+                if isinstance(cell, Percentage):
+                    sheet.cell(sheet.max_row, column).number_format = "0%"
         for top, left, height, width in merged.get(name, ()):
             sheet.merge_cells(None, top + 1, left + 1, top + height, left + width)
     book.save(data := io.BytesIO())
@@ -92,6 +99,8 @@ def _xls(sheets, merged, hidden):
                     sheet.row(row).set_cell_error(column, cell)
                 elif isinstance(cell, datetime.date):
                     sheet.write(row, column, cell, xlwt.easyxf(num_format_str="DD.MM.YYYY"))
+                elif isinstance(cell, Percentage):
+                    sheet.write(row, column, cell, xlwt.easyxf(num_format_str="0.0 %"))
                 elif cell != "":
                     sheet.write(row, column, xlwt.Formula(cell[1:]) if str(cell).startswith("=") else cell)
     book.save(data := io.BytesIO())
@@ -136,6 +145,8 @@ def _ods_cell(cell, span):
         return f'<table:table-cell table:formula="of:{cell}"/>'
     if cell == "#REF!":
         value = '"string" office:string-value="" table:formula="of:=[.#REF!]"'
+    elif isinstance(cell, Percentage):
+        value = f'"percentage" office:value="{cell}"'
     elif isinstance(cell, bool):
         value = f'"boolean" office:boolean-value="{str(cell).lower()}"'
     elif isinstance(cell, datetime.date):

@@ -71,6 +71,9 @@ def test_a_row_with_no_value_describes_the_option(shop):
         ("(£25.00)", -25, "£"),
         ("€ \u221225", -25, "€"),
         ("+40", 40, ""),
+        ("89,90000000000001 €", "89.9", "€"),
+        ("1.20E+02", 120, ""),
+        ("\uff14\uff10", 40, ""),
     ],
 )
 def test_a_price_is_read_as_people_write_it(shop, text, amount, currency):
@@ -104,6 +107,7 @@ def test_a_declared_value_wins_over_a_keyword(shop):
         {"racks": "Frame\nframe;rack\nsteel;any\ncarbon;no\n\nAsk the workshop about others."},
         {"racks": "frame;rack\nsteel;any\nframe;rack\ncarbon;no"},
         {"racks": "frame / rack;no;yes;notes\nsteel;x;x;\ncarbon;x;;too light"},
+        {"racks": "yes;frame \\ rack;no\nx;steel;x\n;carbon;x"},
         {"rules": "rule\n# Racks\nframe = carbon excludes rack = yes"},
     ],
 )
@@ -238,7 +242,7 @@ def test_a_zip_file_has_no_pictures_not_even_those_beside_it(tmp_path):
 
 
 def test_an_option_list_alone_is_a_catalogue():
-    assert read("Option;Value\nsize;26,0\n;27,5\n").domains == {"size": (26, "27.5")}
+    assert read("Option;Value\nsize;26,0\n;27,500000000000004\n").domains == {"size": (26, "27.5")}
 
 
 def test_shorthands_are_held_to_the_limits(shop):

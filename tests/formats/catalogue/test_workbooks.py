@@ -15,7 +15,7 @@ import xlsxwriter
 
 import viadom
 from tests.formats.reading import solutions
-from tests.formats.spreadsheets import WORKBOOKS, edit, loaded, save, zipped
+from tests.formats.spreadsheets import WORKBOOKS, Percentage, edit, loaded, save, zipped
 
 SHEET = "xl/worksheets/sheet1.xml"
 OPTIONS = [["option", "value", "price"], ["frame", "steel", 400], ["", "carbon", 900]]
@@ -68,6 +68,16 @@ def test_a_formula_that_fails_or_has_no_result_is_no_blank(tmp_path, way, cell, 
         viadom.load(save({"Table": [["a", "b"], [1, 2], [3, cell]]}, tmp_path, way))
     unread = {"Options": [[*OPTIONS[0], "notes"], [*OPTIONS[1], cell]]}
     assert loaded(save(unread, tmp_path, way))[0].domains == {"frame": ("steel",)}
+
+
+@each_kind
+def test_a_percentage_is_read_as_it_is_shown_and_is_no_price(tmp_path, way):
+    rows = [OPTIONS[0], ["tint", Percentage(0.07), 0.07], ["", Percentage(1), 1]]
+    network = viadom.load(save({"Options": rows}, tmp_path, way))
+    assert network.domains == {"tint": ("7%", "100%")}
+    assert network.prices.price_of({"tint": "7%"}) == Decimal("0.07")
+    with pytest.raises(viadom.FormatError, match="C2: '10%' is not a price"):
+        viadom.load(save({"Options": [OPTIONS[0], ["size", 1, Percentage(0.1)]]}, tmp_path, way))
 
 
 def test_a_formula_gives_its_saved_result_but_not_a_placeholder(tmp_path):

@@ -6,7 +6,7 @@ from decimal import Decimal
 from viadom.errors import FormatError
 from viadom.formats.csv.conventions import CURRENCY, PRICE_COLUMN
 from viadom.formats.grids import Number
-from viadom.formats.spelling import value_of
+from viadom.formats.spelling import FULL_WIDTH, denoised, value_of
 from viadom.models.money import Money, as_money, places_of
 
 _AMOUNT = re.compile(
@@ -19,7 +19,8 @@ _DIGITS = re.compile(
     r"(?:(?!(?P=thousands))[.,](?P<decimals>[0-9]+))?"
 )
 _TWO_WAYS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
-_PLAIN_MARKS = str.maketrans("\u2212\u2013\u2014\u2019\u202f\u2009", "---'  ")
+_WITH_EXPONENT = re.compile(r"[-+]?[0-9](?:[.,][0-9]{1,20})?[eE][-+][0-9]{2}")
+_PLAIN_MARKS = FULL_WIDTH | str.maketrans("\u2212\u2013\u2014\u2019\u202f\u2009", "---'  ")
 _SAME_CURRENCY = {
     "EUR": "€",
     "EURO": "€",
@@ -55,6 +56,8 @@ class Till:
         if not text:
             return 0
         plain = text.translate(_PLAIN_MARKS)
+        if _WITH_EXPONENT.fullmatch(plain):
+            return as_money(Decimal(plain.replace(",", ".")))
         # Accountants put a negative amount in parentheses, and a dash for nothing.
         found = _AMOUNT.fullmatch(re.sub(r"^\((.*)\)$", r"-\1", plain)) if len(plain) < 80 else None
         digits = found and _DIGITS.fullmatch(found["digits"].strip().replace("-", "0"))
@@ -72,7 +75,7 @@ class Till:
             whole, decimals = str(value_of(small * 1000)), "0"
         self._note(found["before"])
         self._note(found["after"])
-        return as_money(Decimal(f"{found['sign']}{found['late_sign']}{whole}.{decimals}"))
+        return as_money(denoised(Decimal(f"{found['sign']}{found['late_sign']}{whole}.{decimals}")))
 
     def _note(self, currency: str | None) -> None:
         if currency and _standard(currency) != _standard(self.currency or currency):

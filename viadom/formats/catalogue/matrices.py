@@ -74,7 +74,8 @@ def _marks(
     before, across = len(page.report), dict[int, tuple[Value, ...]]()
     page.spread_header()
     for column, text in page.header.items():
-        if column > corner and (top.find(text) is not None or not NOTES.fullmatch(folded(text))):
+        is_value = column != corner and top.find(text) is not None
+        if is_value or (column > corner and not NOTES.fullmatch(folded(text))):
             across[column] = ()
             with page.at(page.top, column):
                 across[column] = top.expanded(page.text(page.top, column))

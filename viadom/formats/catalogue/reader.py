@@ -190,4 +190,4 @@ class _Catalogue:
     @cached_property
     def _bare_network(self) -> Network:
         """The options with no constraint. One whose values all had errors gets a stand-in."""
-        return Network({entry.name: tuple(entry.values) or ("",) for entry in self._options.entries.values()})
+        return Network({entry.name: tuple(entry.values) or (0,) for entry in self._options.entries.values()})

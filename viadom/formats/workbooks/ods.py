@@ -1,4 +1,4 @@
-"""Surveys an OpenDocument workbook. Only a row that has a formula or a merged cell, or that repeats, is looked into."""
+"""Surveys an OpenDocument workbook. Only a row that repeats, or that has something of note, is looked into."""
 
 import re
 from html import unescape
@@ -16,7 +16,7 @@ _TABLE, _ROW, _CELL = (
     for tag in (b"table", b"table-row", b"(?:covered-)?table-cell")
 )
 _ATTRIBUTE = re.compile(rb"""\s([\w:-]{1,60})\s*=\s*(?:"([^"]*)"|'([^']*)')""")
-_OF_NOTE = (b"-spanned", b"table:formula", b'"error"')
+_OF_NOTE = (b"-spanned", b"table:formula", b'"error"', b'"percentage"')
 _TEXT = re.compile(rb"<text:p>([^<]*)")
 #: One element can repeat itself any number of times.
 _MOST_MARKED = 10**6
@@ -74,13 +74,19 @@ def _survey_row(xml: bytes, rows: range, name: str, survey: Survey) -> None:
         columns = range(column, column := column + _times(attributes, b"columns-repeated"))
         height, width = _times(attributes, b"rows-spanned"), _times(attributes, b"columns-spanned")
         flaw = _flaw(attributes, content)
-        if flaw is None and height == width == 1:
+        is_percentage = attributes.get(b"office:value-type") == b"percentage"
+        if flaw is None and height == width == 1 and not is_percentage:
             continue
-        if len(survey.flaws[name]) + len(survey.merged[name]) + len(rows) * len(columns) > _MOST_MARKED:
-            raise LimitError(f'the sheet "{name}" has more than {_MOST_MARKED:,} merged or faulty cells.')
+        marked = survey.flaws[name], survey.merged[name], survey.percentages[name]
+        if sum(map(len, marked)) + len(rows) * len(columns) > _MOST_MARKED:
+            raise LimitError(
+                f'the sheet "{name}" has more than {_MOST_MARKED:,} errors, percentages or merged cells.'
+            )
         for top, left in product(rows, columns):
             if flaw is not None:
                 survey.flaws[name][top, left] = flaw
+            if is_percentage:
+                survey.percentages[name].append((top, left))
             if height * width > 1:
                 survey.merged[name].append(Area(top, left, top + height, left + width))
 

@@ -2,7 +2,6 @@
 
 import datetime
 import math
-from decimal import Decimal
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -11,6 +10,7 @@ from viadom.errors import FormatError, LimitError
 from viadom.formats.csv.sheets import cleaned
 from viadom.formats.grids import Area, Date, Flaw, Grid, Number, error_cell
 from viadom.formats.source import COMPOUND_MARK, ZIP_MARKS, Source, Worksheet, normalised
+from viadom.formats.spelling import without_noise
 from viadom.formats.workbooks.calamine import Cells, read_cells
 from viadom.formats.workbooks.ods import survey_ods
 from viadom.formats.workbooks.survey import FAR_CELL, Survey
@@ -42,7 +42,9 @@ def read(data: bytes, whole: Source) -> tuple[list[Grid], str]:
     for name, found in sheets:
         sheet = Worksheet(f'{whole.name}, sheet "{name}"', whole.limits, title=normalised(name).strip())
         merged = [*found.merged, *survey.merged[name]]
-        grid = _grid(sheet, found, survey.flaws[name], merged, cells)
+        grid = _grid(
+            sheet, _with_percentages(found, survey.percentages[name]), survey.flaws[name], merged, cells
+        )
         cells += grid.codes.size
         if grid.codes.any():
             grids.append(grid)
@@ -62,6 +64,21 @@ def _survey_zipped(archive: Zip, whole: Source) -> tuple[int, Survey]:
     archive.refuse_bomb(size)
     is_ods = PurePosixPath("mimetype") in archive.members
     return size, (survey_ods if is_ods else survey_xlsx)(archive, whole.limits)
+
+
+def _with_percentages(cells: Cells, places: list[tuple[int, int]]) -> Cells:
+    """A cell that shows 20% holds 0.2. It is read as it is shown, as it would be from CSV."""
+    if not places:
+        return cells
+    codes, distinct, recoded = cells.codes.copy(), list(cells.distinct), dict[int, int]()
+    for row, column in places:
+        if row < len(codes) and column < codes.shape[1]:
+            number = distinct[code := cells.codes[row, column]]
+            if code not in recoded and isinstance(number, int | float) and abs(number) < 1e15:
+                recoded[code] = len(distinct)
+                distinct.append(f"{without_noise(100 * number)}%")
+            codes[row, column] = recoded.get(code, code)
+    return cells._replace(distinct=distinct, codes=codes)
 
 
 def _grid(
@@ -90,16 +107,8 @@ def _text_of(cell: object) -> str:
         case str():
             return cleaned(normalised(cell))
         case int() | float():
-            return Number(_without_noise(cell)) if math.isfinite(cell) else error_cell("#NUM!")
+            return Number(without_noise(cell)) if math.isfinite(cell) else error_cell("#NUM!")
         case datetime.timedelta():
             minutes, seconds = divmod(round(abs(cell.total_seconds())), 60)
             return Date(f"{'-' * (cell.days < 0)}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}")
     return Date(str(cell).removesuffix(" 00:00:00"))
-
-
-def _without_noise(number: float) -> str:
-    """A spreadsheet shows 15 digits. A difference such as 100.1 - 100 has noise even in those."""
-    if number == int(number) and abs(number) <= 2**53:
-        return str(int(number))
-    short = round(number, 6) + 0.0
-    return f"{Decimal(f'{short if abs(short - number) < 1e-10 else number:.15g}'):f}"

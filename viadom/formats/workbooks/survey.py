@@ -20,13 +20,23 @@ UNSAVED = Flaw.of(
 _CURRENCY = re.compile(rf'\[\$([^-\]]*)[^\]]*\]|" *(CHF|EUR|USD|GBP|kr\.?|zł|Kč) *"|([{CURRENCY_SIGNS}])')
 
 
+#: The built-in formats that matter here, which a file need not spell out.
+BUILT_IN_FORMATS = {9: "0%", 10: "0.00%"}
+
+
 @dataclass
 class Survey:
     #: By the sheet's name, and then by row and column.
     flaws: dict[str, dict[tuple[int, int], Flaw]] = field(default_factory=lambda: defaultdict(dict))
     merged: dict[str, list[Area]] = field(default_factory=lambda: defaultdict(list))
+    percentages: dict[str, list[tuple[int, int]]] = field(default_factory=lambda: defaultdict(list))
     #: Those that numbers are shown in.
     currencies: set[str] = field(default_factory=set)
+
+
+def is_percentage(number_format: str) -> bool:
+    """In quotes or after a backslash, the sign is mere text, and scales nothing."""
+    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
 
 
 def currencies_in(number_formats: Iterable[str]) -> set[str]:

@@ -9,9 +9,18 @@ import olefile
 
 from viadom.errors import FormatError
 from viadom.formats.grids import error_cell
-from viadom.formats.workbooks.survey import DAMAGED, LOCKED, UNSAVED, Survey, currencies_in
+from viadom.formats.workbooks.survey import (
+    BUILT_IN_FORMATS,
+    DAMAGED,
+    LOCKED,
+    UNSAVED,
+    Survey,
+    currencies_in,
+    is_percentage,
+)
 
 _FORMULA, _EOF, _BOUND_SHEET, _XF, _BOOL_ERR, _FORMAT, _BOF = 0x6, 0xA, 0x85, 0xE0, 0x205, 0x41E, 0x809
+_NUMBER, _RK, _MUL_RK = 0x203, 0x27E, 0xBD
 _ERRORS = {0x0: "#NULL!", 0x7: "#DIV/0!", 0xF: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!"}
 #: The kinds of a formula's result, where it is not a number.
 _AN_ERROR, _EMPTY = 2, 3
@@ -47,7 +56,13 @@ def survey_xls(stream: bytes, names: Sequence[str]) -> Survey:
             struct.unpack_from("<I", body)[0] for kind, body in book if kind == _BOUND_SHEET and not body[5]
         ]
         results = [each for name, start in zip(names, starts) for each in _results(stream, start, name)]
-        survey.currencies = currencies_in(_formats_in_use(book))
+        formats = _number_formats(book)
+        survey.currencies = currencies_in(formats)
+        if styles := {style for style, each in enumerate(formats) if is_percentage(each)}:
+            for name, start in zip(names, starts):
+                survey.percentages[name] = [
+                    place for place, style in _numbers(stream, start) if style in styles
+                ]
     except (struct.error, IndexError):
         raise FormatError(DAMAGED.format("")) from None
     # A program that cannot calculate saves empty text as the result of every formula.
@@ -85,8 +100,26 @@ def _results(stream: bytes, start: int, name: str) -> Iterator[tuple[str, tuple[
             yield name, struct.unpack_from("<HH", body), _AN_ERROR, body[6]
 
 
-def _formats_in_use(book: list[tuple[int, bytes]]) -> Iterator[str]:
-    used = {body[2:4] for kind, body in book if kind == _XF and not body[4] & _IS_STYLE}
-    for kind, body in book:
-        if kind == _FORMAT and body[:2] in used and len(body) > 5:
-            yield body[5:].decode("utf-16-le" if body[4] == 1 else "latin-1", errors="replace")
+def _numbers(stream: bytes, start: int) -> Iterator[tuple[tuple[int, int], int]]:
+    """The cells that may hold a number, each with its style."""
+    for kind, body in _records(stream, start):
+        if kind in (_NUMBER, _RK, _MUL_RK, _FORMULA):
+            row, first = struct.unpack_from("<HH", body)
+            for column, at in enumerate(range(4, len(body) - 2, 6) if kind == _MUL_RK else [4], first):
+                yield (row, column), _word(body, at)
+
+
+def _number_formats(book: list[tuple[int, bytes]]) -> list[str]:
+    """That of each style of cell. The named styles stand among them, used or not, and count as having none."""
+    codes = BUILT_IN_FORMATS | {
+        _word(body, 0): body[5:].decode("utf-16-le" if body[4] == 1 else "latin-1", errors="replace")
+        for kind, body in book
+        if kind == _FORMAT and len(body) > 5
+    }
+    return [
+        "" if body[4] & _IS_STYLE else codes.get(_word(body, 2), "") for kind, body in book if kind == _XF
+    ]
+
+
+def _word(body: bytes, at: int) -> int:
+    return struct.unpack_from("<H", body, at)[0]

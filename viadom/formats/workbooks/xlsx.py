@@ -10,13 +10,22 @@ from viadom.formats.elements import Element, parse_xml
 from viadom.formats.grids import Flaw, cell_at, error_cell
 from viadom.formats.limits import Limits
 from viadom.formats.source import as_source
-from viadom.formats.workbooks.survey import DAMAGED, FAR_CELL, UNSAVED, Survey, currencies_in
+from viadom.formats.workbooks.survey import (
+    BUILT_IN_FORMATS,
+    DAMAGED,
+    FAR_CELL,
+    UNSAVED,
+    Survey,
+    currencies_in,
+    is_percentage,
+)
 from viadom.formats.zips import Zip
 
 _PREFIX = rb"(?:\w{1,20}:)?"
 _ROOT = re.compile(rb"<(%s)worksheet\b" % _PREFIX)
 _DIMENSION = re.compile(rb"""<%sdimension\s+ref=["']\w+:([A-Z]{1,7}[0-9]{1,10})["']""" % _PREFIX)
 _ATTRIBUTE = re.compile(rb"""\s(\w+)\s*=\s*["']([^"']*)["']""")
+_PLACE = re.compile(rb"[A-Z]{1,3}[1-9][0-9]{0,6}")
 #: A sheet that claims this many cells is not even opened.
 _ABSURD = 10**9
 
@@ -27,6 +36,10 @@ def survey_xlsx(archive: Zip, limits: Limits) -> Survey:
     book, related = package.parsed(path), package.relations(path)
     # A program that cannot calculate may save 0 as each result, and ask the spreadsheet to put that right.
     is_uncalculated = any(each.get("fullCalcOnLoad") in ("1", "true") for each in _all(book, "calcPr"))
+    styles = [part for kind, part in related.values() if kind == "styles"]
+    formats = _number_formats(package.parsed(styles[0])) if styles else []
+    survey.currencies = currencies_in(formats)
+    percent_styles = {b"%d" % style for style, each in enumerate(formats) if is_percentage(each)}
     for sheet in _all(book, "sheet"):
         kind, part = related.get(sheet.get("id", ""), ("", ""))
         if kind == "worksheet":
@@ -34,9 +47,7 @@ def survey_xlsx(archive: Zip, limits: Limits) -> Survey:
             prefix = root[1] if (root := _ROOT.search(xml, 0, 10_000)) else b""
             _refuse_absurd_claim(xml, prefix, name, limits)
             survey.flaws[name] = dict(_flaws(xml, prefix, name, is_uncalculated))
-    for kind, part in related.values():
-        if kind == "styles":
-            survey.currencies = currencies_in(_formats_in_use(package.parsed(part)))
+            survey.percentages[name] = list(_cells_in_styles(xml, prefix, percent_styles))
     return survey
 
 
@@ -81,9 +92,13 @@ def _all(parent: Element, tag: str) -> Iterator[dict[str, str]]:
         yield {name.rpartition(":")[2]: value for name, value in each.attributes.items()}
 
 
-def _formats_in_use(styles: Element) -> Iterator[str]:
-    used = {each.get("numFmtId") for cells in _elements(styles, "cellXfs") for each in _all(cells, "xf")}
-    return (each.get("formatCode", "") for each in _all(styles, "numFmt") if each.get("numFmtId") in used)
+def _number_formats(styles: Element) -> list[str]:
+    """That of each style of cell."""
+    codes = {str(number): code for number, code in BUILT_IN_FORMATS.items()}
+    for formats in _elements(styles, "numFmts"):
+        codes |= {each.get("numFmtId", ""): each.get("formatCode", "") for each in _all(formats, "numFmt")}
+    listed = (each for cells in _elements(styles, "cellXfs") for each in _all(cells, "xf"))
+    return [codes.get(each.get("numFmtId", ""), "") for each in listed]
 
 
 def _refuse_absurd_claim(xml: bytes, prefix: bytes, name: str, limits: Limits) -> None:
@@ -101,7 +116,8 @@ def _flaws(
     xml: bytes, prefix: bytes, name: str, is_uncalculated: bool
 ) -> Iterator[tuple[tuple[int, int], Flaw]]:
     result = re.compile(rb"<%sv(?:\s[^<>]*)?>([^<]*)</|<%sis>" % (prefix, prefix))
-    for attributes, content in _cells_with(xml, prefix):
+    marks = rb"<%sf[\s/>]" % prefix, b'"e"', b"'e'"
+    for attributes, content in (cell for mark in marks for cell in _cells_with(mark, xml, prefix)):
         found, kind = result.search(content), attributes.get(b"t")
         saved = found[1] if found else b""
         if kind == b"e":
@@ -112,20 +128,25 @@ def _flaws(
             flaw = UNSAVED
         else:
             continue
-        if not re.fullmatch(rb"[A-Z]{1,3}[1-9][0-9]{0,6}", place := attributes.get(b"r", b"")):
+        if not _PLACE.fullmatch(place := attributes.get(b"r", b"")):
             raise FormatError(f'in a cell of the sheet "{name}", {flaw.reason}')
         yield cell_at(place.decode()), flaw
 
 
-def _cells_with(xml: bytes, prefix: bytes) -> Iterator[tuple[dict[bytes, bytes], bytes]]:
-    """The attributes and the content of the cells that may hold a formula or an error."""
-    cell = re.compile(rb"<%sc(\s[^<>]*)?(?<!/)>" % prefix)
-    for mark in (rb"<%sf[\s/>]" % prefix, rb'"e"', rb"'e'"):
-        sought, done = re.compile(mark), 0
-        while found := sought.search(xml, done):
-            if (end := xml.find(b"</%sc>" % prefix, found.end())) < 0:
-                break
-            start = xml.rfind(b"<%sc" % prefix, done, found.start())
-            if start >= 0 and (opening := cell.match(xml, start)):
-                yield dict(_ATTRIBUTE.findall(opening[1] or b"")), xml[opening.end() : end]
-            done = end
+def _cells_in_styles(xml: bytes, prefix: bytes, styles: set[bytes]) -> Iterator[tuple[int, int]]:
+    mark = rb"""s=["'](?:%s)["']""" % b"|".join(styles)
+    for attributes, _ in _cells_with(mark, xml, prefix) if styles else ():
+        if attributes.get(b"s") in styles and _PLACE.fullmatch(place := attributes.get(b"r", b"")):
+            yield cell_at(place.decode())
+
+
+def _cells_with(mark: bytes, xml: bytes, prefix: bytes) -> Iterator[tuple[dict[bytes, bytes], bytes]]:
+    """The attributes and the content of each cell in which the pattern `mark` is found, unless it is empty."""
+    sought, cell, done = re.compile(mark), re.compile(rb"<%sc(\s[^<>]*)?(?<!/)>" % prefix), 0
+    while found := sought.search(xml, done):
+        start, done = xml.rfind(b"<%sc" % prefix, done, found.start()), found.end()
+        if start >= 0 and (opening := cell.match(xml, start)):
+            if (end := xml.find(b"</%sc>" % prefix, start)) < 0:
+                return
+            yield dict(_ATTRIBUTE.findall(opening[1] or b"")), xml[opening.end() : end]
+            done = max(done, end)
