@@ -10,6 +10,11 @@ from pathlib import Path
 class ViadomError(Exception):
     """The base of every error that viadom raises on purpose."""
 
+    @property
+    def lines(self) -> tuple[str, ...]:
+        """The message, line by line. A line break within one is part of a user's text."""
+        return (str(self),)
+
 
 class InputError(ViadomError, ValueError):
     """Something that the caller supplied is wrong."""
@@ -21,6 +26,17 @@ class ModelError(InputError):
 
 class FormatError(InputError):
     """A file cannot be read, or a model cannot be written in the format asked for."""
+
+
+class FormatErrors(FormatError):
+    """Several at once. Each argument is a line of the message."""
+
+    @property
+    def lines(self) -> tuple[str, ...]:
+        return self.args
+
+    def __str__(self) -> str:
+        return "\n".join(self.args)
 
 
 class LimitError(InputError):

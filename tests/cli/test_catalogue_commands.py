@@ -107,3 +107,12 @@ def test_lint_puts_values_with_one_reason_on_one_line_and_cuts_long_lists(tmp_pa
     cut, whole = run("lint", model).stdout, run("lint", model, "--all").stdout
     assert "No product has x0 in (2..8)" in cut and "14 more findings" in cut
     assert "x21" in whole and "x21" not in cut
+
+
+def test_each_error_has_a_line_of_its_own_and_a_line_break_in_a_name_starts_none(tmp_path):
+    (shop := tmp_path / "my\nshop").mkdir()
+    written(shop, "options.csv", "option,value\nsize,small\n,large\n")
+    written(shop, "sizes.csv", "size\nsmal\nlarg\n")
+    heading, first, second = run("lint", shop).stderr.splitlines()
+    assert heading.endswith("my\\nshop: 2 errors.")
+    assert "cell A2: Unknown value 'smal'" in first and "cell A3: Unknown value 'larg'" in second

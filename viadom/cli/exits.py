@@ -57,7 +57,7 @@ def errors_as_statuses() -> Iterator[None]:
             # A closed pipe or a full disk may show only now.
             sys.stdout.flush()
     except ViadomError as error:
-        _fail(status_of(error), f"Error: {error}")
+        _fail(status_of(error), f"Error: {error.lines[0]}", *error.lines[1:])
     except KeyboardInterrupt:
         _fail(ExitStatus.INCOMPLETE, "Interrupted.")
     except MemoryError:

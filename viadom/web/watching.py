@@ -131,8 +131,8 @@ def _stamp(file: Path) -> tuple[int, ...] | None:
 
 
 def _problems(error: Exception) -> list[str]:
-    said = str(error) if isinstance(error, ViadomError) else f"{type(error).__name__}: {error}"
-    lines = [line.strip() for line in said.splitlines() if line.strip()]
+    said = error.lines if isinstance(error, ViadomError) else [f"{type(error).__name__}: {error}"]
+    lines = [line.strip() for line in said]
     if isinstance(error, InconsistentModel):
         with suppress(ViadomError):
             conflict = find_conflict(error.network, timeout=_PATIENCE)

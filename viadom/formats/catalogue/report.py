@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from viadom.errors import FormatError, InputError, LimitError, shortened
+from viadom.errors import FormatError, FormatErrors, InputError, LimitError, shortened
 from viadom.formats.grids import cell_name
 from viadom.formats.source import Source, printable
 
@@ -56,6 +56,7 @@ class Report:
         lines = [line for *_, line in sorted(self._errors)]
         if len(lines) > 1:
             count = f"{len(lines)} errors{', and perhaps more' * (len(lines) >= _MOST_ERRORS)}"
-            lines = [printable(f"{self._whole.name}: {count}."), *(f"  {line}" for line in lines)]
+            heading = printable(f"{self._whole.name}: {count}.")
+            raise FormatErrors(heading, *(f"  {line}" for line in lines)) from None
         if lines:
-            raise FormatError("\n".join(lines)) from None
+            raise FormatError(lines[0]) from None
