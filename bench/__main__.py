@@ -11,7 +11,20 @@ from importlib.metadata import version
 from pathlib import Path
 
 import viadom
-from bench import failed_values, operation, oracles, papers, readers, report, scripts, search, sizes
+from bench import (
+    catalogues,
+    failed_values,
+    lint,
+    operation,
+    oracles,
+    papers,
+    prices,
+    readers,
+    report,
+    scripts,
+    search,
+    sizes,
+)
 from bench.harness import Suite, Table
 
 EXPERIMENTS = {
@@ -23,6 +36,14 @@ EXPERIMENTS = {
         *(papers.alternatives, papers.levels, failed_values.failed_values, failed_values.switches),
         *(operation.latency, operation.memory, operation.start_up, operation.more_cores),
         *(sizes.growth, sizes.arithmetic, sizes.saved_configurations, sizes.csv_catalogue),
+        *(
+            prices.counts,
+            prices.priced_clicks,
+            prices.budgets,
+            prices.too_wide,
+            lint.lint,
+            catalogues.workbooks,
+        ),
         *(readers.readers, operation.service, oracles.families, oracles.xcsp3),
     )
 }
@@ -69,6 +90,7 @@ def _warm_up() -> None:
     car = viadom.Configurator(queens, "ac")
     car.assign(queens.variables[0], 0)
     car.alternatives()
+    viadom.count_solutions(queens)
 
 
 def _write(tables: list[Table], folder: Path) -> None:

@@ -20,12 +20,16 @@ _ROOT = Path(__file__).parents[1]
 _SESSION = """
 import json, random, re, sys, time, viadom
 started = time.perf_counter()
-network = viadom.load(sys.argv[1])
+prices = sys.argv[1].removesuffix(".xml") + "-prices.xml" if sys.argv[2] == "prices" else None
+network = viadom.load(sys.argv[1], prices=prices)
 loading = time.perf_counter() - started
-if sys.argv[2] == "session":
+if sys.argv[2] in ("session", "prices"):
     car, rng = viadom.Configurator(network), random.Random(0)
+    if network.prices:
+        car.set_budget(sum(car.price_range()) // 2)
     for variable in rng.sample(network.variables, len(network.variables)):
         if len(car.decisions) < 30 and len(values := car.domains[variable]) > 1:
+            network.prices and (car.counts(), car.price_ranges())
             car.assign(variable, rng.choice(values))
 else:
     viadom.enforce(network, sys.argv[2])
@@ -67,13 +71,14 @@ def memory(suite: Suite) -> Iterator[Table]:
         return
     table = Table(
         "Loading and peak memory",
-        'A new process that loads a file, then enforces a level or takes 30 decisions ("session").',
+        'A new process that loads a file, then enforces a level or takes 30 decisions ("session"). "prices" is a '
+        "session under a budget, with the count and the price range of every value before each decision.",
         ["file", "work", "load, s", "peak MB"],
     )
     work = [
         (path, each)
         for path in suite.files("renault/big.xml")
-        for each in ("gic", "session", "nic-ac", "lnic:2")
+        for each in ("gic", "session", "prices", "nic-ac", "lnic:2")
     ]
     work += [(path, "session") for path in suite.files("feature-models/automotive02.*[ls]")]
     with tempfile.TemporaryDirectory() as folder:

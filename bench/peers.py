@@ -143,3 +143,59 @@ class PlainCpSat:
         if status == self.cp_model.INFEASIBLE:
             return None
         return {literal for literal, flag in enumerate(self.flags) if solver.boolean_value(flag)}
+
+
+class PricingCpSat(PlainCpSat):
+    """Optimises the price, with one worker. The model is built once, and its building is not timed."""
+
+    def __init__(self, network: viadom.Network) -> None:
+        self.literal = dict[Pair, int]()
+        self.encode(network)
+        terms = [network.prices.base + sum(table.default for table in network.prices.tables)]
+        for table in network.prices.tables:
+            for row, cost in table.rows:
+                literals = list(map(self.literal.get, zip(table.variables, row)))
+                if cost != table.default and None not in literals:
+                    terms.append((cost - table.default) * self._all([self.flags[each] for each in literals]))
+        self.price = self.cp_model.LinearExpr.sum(terms)
+
+    def _all(self, flags: list[Any]) -> Any:
+        if len(flags) == 1:
+            return flags[0]
+        self.model.add_bool_and(flags).only_enforce_if(both := self.model.new_bool_var(""))
+        self.model.add_bool_or([both, *(~flag for flag in flags)])
+        return both
+
+    def optimise(self, sign: int, pairs: list[Pair], seconds: float) -> tuple[int | None, set[Pair] | None]:
+        """The best price that it has found with these `pairs` and, if that is proved best, its product."""
+        model = self.model.clone()
+        model.add_bool_and([self.flags[self.literal[pair]] for pair in pairs])
+        model.minimize(sign * self.price)
+        solver = self.cp_model.CpSolver()
+        solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, max(seconds, 0.01)
+        solver.parameters.optimize_with_core = True
+        status = solver.solve(model)
+        if status != self.cp_model.OPTIMAL:
+            return solver.value(self.price) if status == self.cp_model.FEASIBLE else None, None
+        product = {
+            pair for pair, literal in self.literal.items() if solver.boolean_value(self.flags[literal])
+        }
+        return solver.value(self.price), product
+
+    def bounds(self, decisions: list[Pair], wanted: list[Pair], cap: float) -> dict[tuple[int, Pair], int]:
+        """For the sign 1 the cheapest price with each value, and for -1 the dearest: those that it proves in time.
+
+        A product that is best of all settles all its values at once.
+        """
+        stop_at, best, found = perf_counter() + cap, dict[int, int](), dict[tuple[int, Pair], int]()
+        for pair in (None, *wanted):
+            for sign in (1, -1):
+                if (sign, pair) not in found:
+                    price, product = self.optimise(
+                        sign, decisions + [pair] * bool(pair), stop_at - perf_counter()
+                    )
+                    if product is None:
+                        return found
+                    settled = product if best.setdefault(sign, price) == price else [pair]
+                    found |= {(sign, each): price for each in settled}
+        return found

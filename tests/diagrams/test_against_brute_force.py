@@ -1,5 +1,7 @@
+import itertools
 import math
 import os
+import random
 import subprocess
 import sys
 from collections import Counter
@@ -70,6 +72,25 @@ def test_counts_that_are_known_from_mathematics():
     assert viadom.count_solutions(Network(flags, [sum(flags) == 60])) == math.comb(120, 60)
     priced = Network(flags).with_prices({flag.name: {1: 7} for flag in flags})
     assert viadom.count_solutions(priced.with_budget(7 * 40 + 6)) == sum(math.comb(120, k) for k in range(41))
+
+
+@pytest.mark.parametrize("gaps", [[1], [10**7], [1, 1, 1, 10**7]], ids=["close", "far apart", "both"])
+def test_large_counts_within_a_budget_match_a_walk_along_the_chain(gaps):
+    rng, chain = random.Random(0), [Variable(f"x{place}", range(4)) for place in range(50)]
+    costs = [[rng.randint(-2, 5) * rng.choice(gaps) for _ in range(4)] for _ in chain]
+    network = Network(chain, [a != b for a, b in pairwise(chain)])
+    car = Configurator(network.with_prices({x.name: dict(enumerate(own)) for x, own in zip(chain, costs)}))
+    car.set_budget(budget := sum(car.price_range()) // 2)
+    ways = Counter({(None, 0): 1})
+    for own in costs:
+        before, ways = ways, Counter()
+        for ((last, price), number), value in itertools.product(before.items(), range(4)):
+            if value != last:
+                ways[value, price + own[value]] += number
+    expected = {a: sum(n for (b, price), n in ways.items() if a == b and price <= budget) for a in range(4)}
+    assert car.counts()["x49"] == expected
+    assert 2**64 < car.count() == sum(expected.values()) < 4 * 3**49
+    assert all(car.network.prices.price_of(each) <= budget for each in car.sample(3, seed=0))
 
 
 def chi_squared_is_plausible(drawn, products):

@@ -10,7 +10,7 @@ from viadom.diagrams.counts import Tally
 from viadom.diagrams.memory import TooWide, require_room, room_for
 from viadom.diagrams.passes import Diagram
 from viadom.diagrams.prices import CHEAPEST, DEAREST, Extreme
-from viadom.diagrams.series import FULL, Series, series_down, series_up
+from viadom.diagrams.series import FULL, SLOTS, Series, series_down, series_up
 from viadom.models.index import Indices, Mask, ranges, starts
 from viadom.runtime.deadline import Deadline
 
@@ -18,7 +18,7 @@ from viadom.runtime.deadline import Deadline
 _SLICE = 1 << 21
 #: A term has a price and a count in the kernel, and an outside. It also has a residue for each modulus.
 _TERM_BYTES = 20
-#: What an item of a split node takes while the steps are planned.
+#: What an item of a split node takes while the sums are planned.
 _ITEM_BYTES = 100
 
 
@@ -45,13 +45,12 @@ class BudgetTally(Tally):
         if room < nodes:
             return False
         self._series = series = self._plan.series(room)
-        start, stop = series.start.copy(), series.stop.copy()
+        slots = np.zeros(SLOTS, np.int64)
         for row, modulus in enumerate(self._moduli.each):
-            series.start[:], series.stop[:], series.counts[:nodes] = start, stop, self._inside[row]
-            series.modulus, series.used, step = modulus, nodes, 0
-            while step < series.step_count:
+            series.counts[:nodes], series.modulus, series.used, number = self._inside[row], modulus, nodes, 0
+            while number < series.sum_count:
                 deadline.check()
-                if (step := series_up(series, step, _SLICE)) == FULL:
+                if (number := series_up(series, number, _SLICE, slots)) == FULL:
                     return False
             rows = rows if row else np.empty((len(self._inside), series.used), np.int32)
             rows[row] = series.counts[: series.used]
@@ -60,40 +59,39 @@ class BudgetTally(Tally):
 
     def _outside(self, row: int, deadline: Deadline) -> Indices:
         outside, series = super()._outside(row, deadline), self._series
-        step = series.step_count
-        while step:
+        modulus, number, slots = self._moduli.each[row], series.sum_count, np.empty(SLOTS, np.int64)
+        while number:
             deadline.check()
-            step = series_down(series, step, _SLICE, self._moduli.each[row], self._inside[row], outside)
+            number = series_down(series, number, _SLICE, modulus, self._inside[row], outside, slots)
         return outside
 
     def _ways(self, node: int) -> Iterator[list[int]]:
         if node < self._diagram.node_count:
             yield from super()._ways(node)
             return
-        series, (targets, steps) = self._series, self._by_start
-        start = targets[targets.searchsorted(node, "right") - 1]
-        for step in steps[slice(*targets.searchsorted([start, start + 1]))].tolist():
-            few, many = sorted([self._terms(series.left[step]), self._terms(series.right[step])], key=len)
+        series, number = self._series, self._stops.searchsorted(node, "right")
+        for product in range(series.first[number], series.first[number + 1]):
+            few, many = sorted(
+                [self._terms(series.left[product]), self._terms(series.right[product])], key=len
+            )
             wanted = series.prices[node] - series.prices[few.start : few.stop]
             found = many.start + series.prices[many.start : many.stop - 1].searchsorted(wanted)
             for place in np.flatnonzero(series.prices[found] == wanted).tolist():
                 yield [few.start + place, int(found[place])]
 
     @cached_property
-    def _by_start(self) -> tuple[Indices, Indices]:
-        """The steps in the order of their targets' first terms: those terms, and the steps."""
-        firsts = self._series.start[self._series.target]
-        order = np.argsort(firsts, kind="stable")
-        return firsts[order], order
+    def _stops(self) -> Indices:
+        """Where the terms of each sum end."""
+        return self._series.stop[self._series.target]
 
     def _terms(self, series: int) -> range:
         return range(self._series.start[series], self._series.stop[series])
 
 
 class _Plan:
-    """Each affordable arc of a split node becomes a new node, of its items that are not split, and some steps.
+    """Each affordable arc of a split node becomes a new node, of its items that are not split, and some products.
 
-    The steps multiply that node by one split item after another, and the last adds the result to the arc's head.
+    They multiply that node by one split item after another, and the last is part of the sum for the arc's head.
     """
 
     def __init__(self, diagram: Diagram, within: Mask, budget: int) -> None:
@@ -123,20 +121,28 @@ class _Plan:
         target = len(least) + np.arange(len(right))
         left = target - 1
         left[bounds[:-1]], target[bounds[1:] - 1] = new_nodes, heads
-        self._steps = target, left, right, limit[heads[owners]] - (sums[bounds[owners + 1]] - sums[1:])
+        limits = limit[heads[owners]] - (sums[bounds[owners + 1]] - sums[1:])
+        # The last products of a node's arcs make one sum, which takes the turn of the last of them.
+        turns = np.zeros(len(least) + len(right), np.int64)
+        np.maximum.at(turns, target, np.arange(len(right)))
+        order = np.argsort(turns[target], kind="stable")
+        firsts = np.flatnonzero(np.diff(target[order], prepend=-1))
+        self._sums = target[order[firsts]], limits[order[firsts]], np.append(firsts, len(order))
+        self._products = left[order], right[order]
 
     def series(self, room: int) -> Series:
-        target, left, right, limit = self._steps
-        start, prices = np.arange(len(self._least) + len(target)), np.empty(3 * room, np.int64)
+        (target, limit, first), (left, right) = self._sums, self._products
+        start, prices = np.arange(len(self._least) + len(left)), np.empty(3 * room, np.int64)
         prices[: len(self._least)] = self._least
         return Series(
-            step_count=len(target),
+            sum_count=len(target),
             target=target,
+            limit=limit,
+            first=first,
             left=left,
             right=right,
-            limit=limit,
             start=start,
-            stop=start + np.pad(self._has_term, (0, len(target))),
+            stop=start + np.pad(self._has_term, (0, len(left))),
             prices=prices,
             counts=np.empty(3 * room, np.int32),
             room=room,
