@@ -164,7 +164,7 @@ def too_wide(suite: Suite) -> Iterator[Table]:
         ],
     )
     for name, plain in suite.named("feature-models/linux.dimacs").items():
-        network = _with_random_prices(plain)
+        network = _with_random_prices(plain, 100)
         seconds, span = timed(Configurator(network, timeout=limit).price_range)
         script = PricingCpSat(network)
         ends = [timed(script.optimise, sign, [], limit / 2) for sign in (1, -1)]
@@ -180,14 +180,14 @@ def _priced_catalogues(suite: Suite) -> dict[str, Network]:
     return {
         name: viadom.load(files[0].with_name(f"{name}.xml"), prices=files[0])
         if (files := suite.files(f"renault/{name}-prices.xml"))
-        else _with_random_prices(network)
+        else _with_random_prices(network, 5)
         for name, network in suite.catalogues().items()
     }
 
 
-def _with_random_prices(network: Network) -> Network:
+def _with_random_prices(network: Network, most: int) -> Network:
     """Each variable's first value is free."""
     chance = random.Random(0)
     return network.with_prices(
-        {x: {a: chance.randint(1, 100) for a in values[1:]} for x, values in network.domains.items()}
+        {x: {a: chance.randint(1, most) for a in values[1:]} for x, values in network.domains.items()}
     )
