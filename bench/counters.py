@@ -1,8 +1,10 @@
 """Other counters. Each has a process of its own, since neither can be stopped, and toulbar2 only prints its total."""
 
 import re
+import resource
 import subprocess
 import sys
+from decimal import Decimal
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -12,7 +14,7 @@ from bench.peers import as_clauses
 from viadom import Network
 
 PACKAGES = {"toulbar2": "pytoulbar2", "Ganak": "pyganak"}
-_ALL = 2**62
+_ALL, _MOST_BYTES = 2**62, 8 << 30
 
 
 def is_installed(counter: str) -> bool:
@@ -30,11 +32,11 @@ def count_by(counter: str, path: Path, cap: float) -> tuple[float, int] | None:
         return None
     seconds, total = (
         re.search(r"Seconds: (\S+)", output),
-        re.search(r"Number of solutions *: *=? *(\d+)", output),
+        re.search(r"Number of solutions *: *=? *(\d\S*)", output),
     )
     if not (seconds and total):
         raise SystemExit(f"Cannot read the output of {counter}:\n{output}")
-    return float(seconds[1]), int(total[1])
+    return float(seconds[1]), int(Decimal(total[1]))
 
 
 def _toulbar2(network: Network) -> float:
@@ -47,7 +49,11 @@ def _toulbar2(network: Network) -> float:
     problem.Option.setVarOrder("-3")
     for variable, values in network.domains.items():
         problem.AddVariable(variable, range(len(values)))
-    for table in network.constraints:
+    if network.constraints[0].kind == "clause":
+        for clause in map(set, as_clauses(network)[0]):
+            if len(scope := [abs(each) - 1 for each in clause]) == len(set(scope)):
+                problem.AddCompactFunction(scope, 0, [[int(each < 0) for each in clause]], [1])
+    for table in (each for each in network.constraints if each.kind != "clause"):
         places = [{value: at for at, value in enumerate(network.domains[name])} for name in table.columns]
         rows = [row for cells in table.relation if None not in (row := list(map(dict.get, places, cells)))]
         cost = int(table.forbidden)
@@ -68,4 +74,5 @@ def _ganak(network: Network) -> float:
 
 if __name__ == "__main__":
     _, name, file = sys.argv
+    resource.setrlimit(resource.RLIMIT_AS, (_MOST_BYTES, _MOST_BYTES))
     print("Seconds:", (_ganak if name == "Ganak" else _toulbar2)(viadom.load(file)))

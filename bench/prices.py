@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Iterator
-from math import isclose
+from pathlib import Path
 from statistics import median
 
 import viadom
@@ -29,29 +29,33 @@ def counts(suite: Suite) -> Iterator[Table]:
     table = Table(
         "Counting",
         "Seconds from the loaded model. viadom gives the count of every value, and the peer only the total. "
-        f"A peer is stopped after {suite.peer_cap:g} s."
+        f"A peer is stopped after {suite.peer_cap:g} s, which a dash marks. The ratio is to the faster peer."
         + f" Install {' and '.join(absent)} for the missing figures."
         * bool(absent),
-        ["model", "products", "peer", "peer's time", "viadom", "ratio"],
+        ["model", "products", *PACKAGES, "viadom", "ratio"],
     )
-    work = [("toulbar2", f"renault/{name}.xml") for name in ("medium", "big")]
-    work += [
-        ("Ganak", f"feature-models/{name}.dimacs") for name in ("busybox", "automotive01", "automotive02")
-    ]
-    for counter, pattern in work:
+    patterns = ["renault/medium.xml", "renault/big.xml"]
+    patterns += [f"feature-models/{name}.dimacs" for name in ("busybox", "automotive01", "automotive02")]
+    for pattern in patterns:
         for (name, network), path in zip(suite.named(pattern).items(), suite.files(pattern)):
             runs = [timed(_all_counts, fresh(network)) for _ in range(min(suite.repeats, 3))]
             ours, total = median(seconds for seconds, _ in runs), runs[0][1]
-            theirs, ratio = None, None
-            if is_installed(counter):
-                ratio = f">{suite.peer_cap / ours:.0f}"
-                if result := count_by(counter, path, suite.peer_cap):
-                    theirs, ratio = result[0], result[0] / ours
-                    # toulbar2 counts in floating point.
-                    is_near = counter == "toulbar2" and isclose(result[1], total, rel_tol=1e-12)
-                    check(is_near or result[1] == total, f"the count of {name}")
-            table.rows.append([name, _magnitude(total), counter, theirs, ours, ratio])
+            theirs = [_seconds_of(counter, path, total, suite.peer_cap) for counter in PACKAGES]
+            best = min((each for each in theirs if isinstance(each, float)), default=None)
+            table.rows.append([name, _magnitude(total), *theirs, ours, best and best / ours])
     yield table
+
+
+def _seconds_of(counter: str, path: Path, total: int, cap: float) -> float | str | None:
+    """Blank if it is not run: Ganak reads only clauses."""
+    if not is_installed(counter) or (counter == "Ganak" and path.suffix != ".dimacs"):
+        return ""
+    if result := count_by(counter, path, cap):
+        # toulbar2 counts in floating point, and prints six digits of a long total.
+        check(
+            abs(result[1] - total) <= total // 10**5 * (counter == "toulbar2"), f"{counter} on {path.name}"
+        )
+    return result and result[0]
 
 
 def _all_counts(network: Network) -> int:

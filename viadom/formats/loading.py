@@ -7,7 +7,6 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from viadom.errors import FormatError
-from viadom.formats.catalogue import is_option_list, read_folder, read_sheets, read_workbook
 from viadom.formats.folders import DiskFolder
 from viadom.formats.foreign import refuse_foreign_text, refuse_foreign_xml
 from viadom.formats.format import Format
@@ -57,6 +56,8 @@ def _model(source: Readable, limits: Limits, encoding: str | None) -> Network:
     with _collector_paused():
         # `Path("")` would be the current folder, and `Path.is_dir` raises on a name that is too long.
         if isinstance(source, str | os.PathLike) and source != "-" and os.path.isdir(source):  # noqa: PTH112
+            from viadom.formats.catalogue import read_folder
+
             return read_folder(Path(source), limits, encoding)
         with ExitStack() as folders:
             is_path = isinstance(source, str | os.PathLike) and source != "-"
@@ -66,7 +67,11 @@ def _model(source: Readable, limits: Limits, encoding: str | None) -> Network:
                 return opened
             with opened.placing_errors():
                 found = _format_of(opened)
-                if found is not FORMATS["csv"] or not is_option_list(opened):
+                if found is not FORMATS["csv"]:
+                    return found.read(opened)
+                from viadom.formats.catalogue import is_option_list, read_sheets
+
+                if not is_option_list(opened):
                     return found.read(opened)
             # From a zip file, it has another name and no pictures.
             return read_sheets(
@@ -79,6 +84,8 @@ def _open(
 ) -> Source | Network:
     name, data = name_of(given), read_bytes(given, limits)
     if data.startswith(COMPOUND_MARK):
+        from viadom.formats.catalogue import read_workbook
+
         return read_workbook(data, Source(name, limits), home)
     if data.startswith(ZIP_MARKS):
         from viadom.formats.archives import Archive
