@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from statistics import median
 from time import perf_counter, process_time
@@ -19,6 +20,7 @@ Result = TypeVar("Result")
 Pair = tuple[str, int | str]
 
 _SHARE_SECONDS = 3
+_STEPS_ON_A_FEATURE_MODEL = 30
 _scratch = tempfile.TemporaryDirectory()
 #: The DIMACS file of each network that has one, by the network's `id`.
 _clause_files: dict[int, Path] = {}
@@ -183,6 +185,13 @@ def random_choices(car: Configurator, seed: int) -> Iterator[Pair]:
     for variable in rng.sample(car.network.variables, len(car.network.variables)):
         if len(values := car.domains[variable]) > 1:
             yield variable, rng.choice(values)
+
+
+def random_run(network: Network) -> list[Pair]:
+    car, is_boolean = Configurator(network), network.info()["largest_domain"] <= 2
+    for choice in islice(random_choices(car, 0), _STEPS_ON_A_FEATURE_MODEL if is_boolean else None):
+        car.assign(*choice)
+    return [(each.variable, each.value) for each in car.decisions]
 
 
 def check(condition: object, what: str) -> None:

@@ -14,7 +14,7 @@ from bench.harness import (
     check,
     fresh,
     median_closure,
-    random_choices,
+    random_run,
     recorded_run,
     timed,
 )
@@ -52,9 +52,7 @@ def _seconds_of(counter: str, path: Path, total: int, cap: float) -> float | str
         return ""
     if result := count_by(counter, path, cap):
         # toulbar2 counts in floating point, and prints six digits of a long total.
-        check(
-            abs(result[1] - total) <= total // 10**5 * (counter == "toulbar2"), f"{counter} on {path.name}"
-        )
+        check(abs(result[1] - total) <= total // 10**5 * (counter == "toulbar2"), f"{counter} on {path.name}")
     return result and result[0]
 
 
@@ -80,7 +78,7 @@ def priced_clicks(suite: Suite) -> Iterator[Table]:
         ["model", "GIC", "opening", "median click", "worst click", "script", "its bounds", "ratio"],
     )
     for name, network in _priced_catalogues(suite).items():
-        decisions = recorded_run(suite, name) or _random_run(network)
+        decisions = recorded_run(suite, name) or random_run(network)
         runs = [_clicks(network, decisions) for _ in range(suite.repeats)]
         opening, *clicks = map(median, zip(*runs))
         car = Configurator(network)
@@ -114,13 +112,6 @@ def _clicks(network: Network, decisions: list[Pair]) -> list[float]:
 
     car = Configurator(fresh(network).with_prices(network.prices))
     return [timed(answer, *decision)[0] for decision in [(), *decisions]]
-
-
-def _random_run(network: Network) -> list[Pair]:
-    car = Configurator(network)
-    for choice in random_choices(car, 0):
-        car.assign(*choice)
-    return [(each.variable, each.value) for each in car.decisions]
 
 
 def budgets(suite: Suite) -> Iterator[Table]:

@@ -24,7 +24,7 @@ from bench.harness import (
     check,
     fresh,
     median_closure,
-    random_choices,
+    random_run,
     recorded_run,
     timed,
 )
@@ -32,7 +32,6 @@ from bench.peers import Brave, PlainCpSat, as_clauses
 from bench.steered import Capped, Steered, read_dimacs
 from viadom import Configurator, Network
 
-_STEPS_ON_A_FEATURE_MODEL = 30
 _SHARE_SECONDS = 6
 #: Seconds to establish, and for all the clicks. `None` if it was stopped.
 _Times = tuple[float | None, ...]
@@ -48,7 +47,7 @@ def against_scripts(suite: Suite) -> Iterator[Table]:
     reading = Table("From the file to the closure", note, columns)
     clicking = Table("All the clicks of one run", note, columns)
     for name, network in (suite.catalogues() | suite.feature_models()).items():
-        decisions = recorded_run(suite, name) or _random_run(network)
+        decisions = recorded_run(suite, name) or random_run(network)
         masks = _stages(network, decisions)
         values = [network.index.of(*decision) for decision in decisions]
         paths = suite.files(f"feature-models/{name}.dimacs")
@@ -123,13 +122,6 @@ def _our_run(network: Network, decisions: list[Pair], masks: list[np.ndarray]) -
         clicks += timed(car.assign, variable, value)[0] + timed(car.domains.__getitem__, variable)[0]
         check(np.array_equal(car.domains.mask, mask), f"a click on {network.name}")
     return establishing, clicks
-
-
-def _random_run(network: Network) -> list[Pair]:
-    car, is_boolean = Configurator(network), network.info()["largest_domain"] <= 2
-    for choice in islice(random_choices(car, 0), _STEPS_ON_A_FEATURE_MODEL if is_boolean else None):
-        car.assign(*choice)
-    return [(each.variable, each.value) for each in car.decisions]
 
 
 def against_cpsat(suite: Suite) -> Iterator[Table]:
