@@ -113,7 +113,7 @@ def fresh(network: Network) -> Network:
     return Network(network.domains, network.constraints, name=network.name)
 
 
-def recorded_run(suite: Suite, name: str) -> list[Pair] | None:
+def _recorded_run(suite: Suite, name: str) -> list[Pair] | None:
     for path in suite.files(f"*/{name}.expected.json"):
         expected = json.loads(path.read_text())
         for run in expected.get("runs") or [expected.get("run")]:
@@ -187,7 +187,10 @@ def random_choices(car: Configurator, seed: int) -> Iterator[Pair]:
             yield variable, rng.choice(values)
 
 
-def random_run(network: Network) -> list[Pair]:
+def run_on(suite: Suite, name: str, network: Network) -> list[Pair]:
+    """The run that is recorded beside the instance, or else a random one."""
+    if recorded := _recorded_run(suite, name):
+        return recorded
     car, is_boolean = Configurator(network), network.info()["largest_domain"] <= 2
     for choice in islice(random_choices(car, 0), _STEPS_ON_A_FEATURE_MODEL if is_boolean else None):
         car.assign(*choice)

@@ -29,7 +29,9 @@ if sys.argv[2] in ("session", "prices"):
         car.set_budget(sum(car.price_range()) // 2)
     for variable in rng.sample(network.variables, len(network.variables)):
         if len(car.decisions) < 30 and len(values := car.domains[variable]) > 1:
-            network.prices and (car.counts(), car.price_ranges())
+            if network.prices:
+                car.counts()
+                car.price_ranges()
             car.assign(variable, rng.choice(values))
 else:
     viadom.enforce(network, sys.argv[2])

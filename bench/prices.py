@@ -14,8 +14,7 @@ from bench.harness import (
     check,
     fresh,
     median_closure,
-    random_run,
-    recorded_run,
+    run_on,
     timed,
 )
 from bench.peers import PricingCpSat
@@ -78,7 +77,7 @@ def priced_clicks(suite: Suite) -> Iterator[Table]:
         ["model", "GIC", "opening", "median click", "worst click", "script", "its bounds", "ratio"],
     )
     for name, network in _priced_catalogues(suite).items():
-        decisions = recorded_run(suite, name) or random_run(network)
+        decisions = run_on(suite, name, network)
         runs = [_clicks(network, decisions) for _ in range(suite.repeats)]
         opening, *clicks = map(median, zip(*runs))
         car = Configurator(network)

@@ -24,8 +24,7 @@ from bench.harness import (
     check,
     fresh,
     median_closure,
-    random_run,
-    recorded_run,
+    run_on,
     timed,
 )
 from bench.peers import Brave, PlainCpSat, as_clauses
@@ -47,7 +46,7 @@ def against_scripts(suite: Suite) -> Iterator[Table]:
     reading = Table("From the file to the closure", note, columns)
     clicking = Table("All the clicks of one run", note, columns)
     for name, network in (suite.catalogues() | suite.feature_models()).items():
-        decisions = recorded_run(suite, name) or random_run(network)
+        decisions = run_on(suite, name, network)
         masks = _stages(network, decisions)
         values = [network.index.of(*decision) for decision in decisions]
         paths = suite.files(f"feature-models/{name}.dimacs")
