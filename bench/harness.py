@@ -110,7 +110,7 @@ def fresh(network: Network) -> Network:
     """The same network with nothing derived from it yet, as if it had just been loaded."""
     if id(network) in _clause_files:
         return viadom.load(_clause_files[id(network)])
-    return Network(network.domains, network.constraints, name=network.name)
+    return Network(network.domains, network.constraints, name=network.name, features=network.features)
 
 
 def _recorded_run(suite: Suite, name: str) -> list[Pair] | None:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from statistics import median
 
 import viadom
-from bench.harness import Suite, Table, check, timed
-from viadom import Network, generators
+from bench.harness import Suite, Table, check, fresh, timed
+from viadom import generators
 
 
 def lint(suite: Suite) -> Iterator[Table]:
@@ -21,11 +21,11 @@ def lint(suite: Suite) -> Iterator[Table]:
     )
     for name, network in (models or {"features": generators.feature_model(300)}).items():
         # The first closure loads the kernels.
-        removed = viadom.enforce(_anew(network)).removed
+        removed = viadom.enforce(fresh(network)).removed
         closures, lints = [], []
         for _ in range(min(suite.repeats, 3)):
-            closures.append(median(timed(viadom.enforce, _anew(network))[0] for _ in range(3)))
-            seconds, findings = timed(viadom.lint, _anew(network))
+            closures.append(median(timed(viadom.enforce, fresh(network))[0] for _ in range(3)))
+            seconds, findings = timed(viadom.lint, fresh(network))
             lints.append(seconds)
         kinds = Counter(each.kind for each in findings)
         # Of a feature, the value 0 is gone if it is fixed, and the value 1 if it is dead.
@@ -35,8 +35,3 @@ def lint(suite: Suite) -> Iterator[Table]:
         gic, whole = median(closures), median(lints)
         table.rows.append([name, len(network.constraints), *counts, gic, whole, whole / gic])
     yield table
-
-
-def _anew(network: Network) -> Network:
-    """With nothing derived from it yet, but with its feature tree."""
-    return Network(network.domains, network.constraints, features=network.features)

@@ -117,7 +117,7 @@ def _require_the_same(catalogue: Catalogue, written: Path, stage: Path) -> None:
         with warnings.catch_warnings(action="ignore", category=ViadomWarning):
             found = difference(catalogue, load(written, limits=_NO_LIMITS))
     except InputError as error:
-        cause = " ".join(str(error).replace(f"{stage}{os.sep}", "").replace(str(stage), "").splitlines()[:3])
+        cause = " ".join(error.lines[:3]).replace(f"{stage}{os.sep}", "").replace(str(stage), "")
         raise FormatError(f"as a catalogue, the model would not be read back ({cause}) {cure}") from None
     if found:
         raise FormatError(f"as a catalogue, {found} would be read back otherwise. {cure}")
