@@ -51,9 +51,9 @@ def test_clicks_that_prove_only_their_region_match_brute_force(draw, oracle, mon
     partial, narrow = [], runner.Runner.narrow
 
     def recording(*arguments):
-        left, region = narrow(*arguments)
-        partial.append(region is not None and region.any() and not region.all())
-        return left, region
+        left, found = narrow(*arguments)
+        partial.append(found is not None and found.region.any() and not found.region.all())
+        return left, found
 
     monkeypatch.setattr(runner.Runner, "narrow", recording)
     for case in satisfiable(draw, range(30)):

@@ -6,7 +6,7 @@ they do not assume that the network is satisfiable, nor that the domains only sh
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from viadom.consistency.witnesses import seek_witnesses
 from viadom.engine.service import Propagator
 from viadom.models.index import Mask, Solution
 from viadom.oracles.contract import Oracle, Verdict
+
+if TYPE_CHECKING:
+    from viadom.engine.runner import Disturbance
 
 
 class GIC1:
@@ -156,24 +159,40 @@ class GIC4(GIC2):
                 pruning.unproved |= deferred & pruning.domains
 
     def start(self, pruning: Pruning, run: Run) -> None:
-        region, one_pass = None, self._shortcut("possible")
+        one_pass = self._shortcut("possible")
         if one_pass and (possible := one_pass(pruning.domains, run.deadline)) is not None:
             pruning.close(possible)
             return
+        disturbance = None
         if pruning.closed is None:
             super().start(pruning, run)
         else:
-            left, region = self.propagator.narrow(pruning.closed, pruning.domains, run.deadline)
+            left, disturbance = self.propagator.narrow(pruning.closed, pruning.domains, run.deadline)
             pruning.narrow(left)
-        if region is not None and not np.count_nonzero(region):
+        if disturbance is None:
+            self._credit_solutions(pruning.domains, pruning, run)
+        else:
+            self._keep_to_region(disturbance, pruning, run)
+
+    def _credit_solutions(self, allowed: Mask, pruning: Pruning, run: Run) -> int:
+        """The known solutions with only `allowed` values prove those. Returns their number."""
+        if not len(self.solutions):
+            return 0
+        valid = self.solutions.within(allowed)
+        count = int(np.count_nonzero(valid))
+        run.reused_witnesses += count
+        pruning.unproved &= ~self.solutions.values_in(valid)
+        return count
+
+    def _keep_to_region(self, disturbance: "Disturbance", pruning: Pruning, run: Run) -> None:
+        """Leave unproved only what the removals can have affected. `engine/regions.py` has the argument."""
+        if not np.count_nonzero(disturbance.checked):
             pruning.unproved[:] = False
         elif len(self.solutions):
-            valid = self.solutions.within(pruning.domains if region is None else pruning.domains >= region)
-            run.reused_witnesses += (count := int(np.count_nonzero(valid)))
-            pruning.unproved &= ~self.solutions.values_in(valid)
-            if region is not None and (count or self._has_solution(pruning, run)):
+            allowed = pruning.domains | ~disturbance.checked
+            if self._credit_solutions(allowed, pruning, run) or self._has_solution(pruning, run):
                 # The region has a solution, so the rest keeps those that it had.
-                pruning.unproved &= region
+                pruning.unproved &= disturbance.region
 
     def _shortcut(self, method: str) -> Any:
         """A subclass of an oracle may change how a query is answered, and a shortcut would pass that by."""

@@ -38,11 +38,23 @@ class Swept(NamedTuple):
     hard: int | None = None
 
 
+class Disturbance(NamedTuple):
+    """What some removals have reached, as masks over whole variables. `regions.py` says what follows from it."""
+
+    #: Outside this, each value that was in a solution still is, if there is any solution.
+    region: Mask
+    #: An old solution proves its values in the region if it is valid on these variables.
+    checked: Mask
+    #: How many constraints are checked because of their helpers.
+    scopes: int
+
+
 class Runner:
     def __init__(self, flat: FlatNetwork, deadline: Deadline, options: Options) -> None:
         load_libraries(__package__, deadline)
         self.engine = build_engine(flat, options)
         self.whole = self.engine.part
+        self._first_helper, self._helper_source = flat.visible, flat.helper_source
         self._steering = options.steering
         self._lexicographic = options.heuristic == "lex"
         self._current: state.Part | None = None
@@ -159,13 +171,17 @@ class Runner:
             domains &= self._within
         return self.propagate(part, domains, None) if outcome == state.SOLVED else None
 
-    def narrow(self, part: state.Part, before: Mask, after: Mask) -> tuple[Mask | None, Mask | None]:
+    def narrow(self, part: state.Part, before: Mask, after: Mask) -> tuple[Mask | None, Disturbance | None]:
         """What propagation leaves of `after`, and the region in which it differs from `before`, if that is small."""
         has_held, since = self._set_up(part, before, None), self.engine.domains.removed_count
         left = self.propagate(part, after, None)
         most_work = _REGION_WORK * len(after)
-        is_found = has_held and left is not None and find_region(self.engine, self._region, since, most_work)
-        return left, self._region.values[: len(after)] if is_found else None
+        region = self._region
+        if not has_held or left is None or not find_region(self.engine, region, since, most_work):
+            return left, None
+        return left, Disturbance(
+            region.values[: len(after)], region.checked[: len(after)], region.scope_count
+        )
 
     @cached_property
     def _sweep(self) -> state.Sweep:
@@ -180,7 +196,9 @@ class Runner:
 
     @cached_property
     def _region(self) -> state.Region:
-        return state.Region(lengths=self.engine.lengths)
+        return state.Region(
+            lengths=self.engine.lengths, first_helper=self._first_helper, helper_source=self._helper_source
+        )
 
     def _halt(self) -> None:
         self.engine.halted = True

@@ -14,7 +14,7 @@ from viadom.models.network import Network
 from viadom.runtime.deadline import NEVER, Deadline
 
 if TYPE_CHECKING:
-    from viadom.engine.runner import Runner
+    from viadom.engine.runner import Disturbance, Runner
     from viadom.engine.state import Part
 
 
@@ -44,7 +44,7 @@ class Propagator:
         runner, part = self.engaged(deadline)
         return runner.probe(part, within, values, deadline)
 
-    def narrow(self, before: Mask, after: Mask, deadline: Deadline) -> tuple[Mask | None, Mask | None]:
+    def narrow(self, before: Mask, after: Mask, deadline: Deadline) -> tuple[Mask | None, Disturbance | None]:
         """`propagate(after)`, where `after` lies within `before`, and the region of `regions.py` if that is small."""
         runner, part = self.engaged(deadline)
         return runner.narrow(part, before, after)

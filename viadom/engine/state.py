@@ -269,13 +269,20 @@ class Region(Struct):
 
     #: For each value, whether its variable lies in the region.
     values: Flags = per("value")
-    #: The variables to expand. Those, clauses and propagators are met once in each `round`.
+    #: The same for the variables on which an old solution must be valid: the region, and the scopes of its helpers.
+    checked: Flags = per("value")
+    scope_count: int = 0
+    #: The helpers are the variables from this one on. Each serves one user constraint.
+    first_helper: int
+    helper_source: Ints
+    #: The variables to expand. Those, clauses, propagators and user constraints are met once in each `round`.
     queue: Shorts = per("variable")
     count: int = 0
     round: int = 0
     variable_met: Ints = per("variable")
     clause_met: Ints = per("clause+1")
     propagator_met: Ints = per("propagator")
+    source_met: Ints = per("constraint")
 
 
 class Engine(Struct):
