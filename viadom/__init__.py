@@ -5,6 +5,7 @@ from importlib import import_module as _import_module
 #: Each name is imported at first use, from these modules. So a program pays only for what it uses, and the command
 #: can take charge of Ctrl-C before anything slow is imported.
 _LATER = {
+    "certificates.checking": ("Verification", "verify"),
     "comparison": ("Comparison", "compare"),
     "consistency.algorithms": ("DEFAULT_MEMORY_LIMIT",),
     "consistency.checks": ("Check",),
@@ -80,6 +81,7 @@ _LATER = {
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from viadom import failed_values, flat, formats, generators, levels, oracles
+    from viadom.certificates.checking import Verification, verify
     from viadom.comparison import Comparison, compare
     from viadom.consistency.algorithms import DEFAULT_MEMORY_LIMIT
     from viadom.consistency.checks import Check
@@ -204,6 +206,7 @@ __all__ = [
     "UnknownNameError",
     "Value",
     "Variable",
+    "Verification",
     "VerificationError",
     "ViadomError",
     "ViadomWarning",
@@ -252,4 +255,5 @@ __all__ = [
     "sum_of",
     "table",
     "tighten",
+    "verify",
 ]

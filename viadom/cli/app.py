@@ -18,6 +18,7 @@ from viadom.cli.terminal import messages_on_stderr
 
 _COMMANDS = (
     "enforce",
+    "verify",
     "solve",
     "count",
     "price",

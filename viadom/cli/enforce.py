@@ -45,8 +45,12 @@ def enforce(
         str | None, Option(metavar="ADDRESS", help="Share it with the Dask cluster at this address.")
     ] = None,
     verify: Annotated[
-        bool, Option("--verify", help="Check every witness, and every removal with a second oracle.")
+        bool,
+        Option("--verify", help="Check every witness, every removal with a second oracle, and the lowering."),
     ] = False,
+    certificate: Annotated[
+        str | None, Option(metavar="DIR", help="Write witnesses and a proof there, for viadom verify.")
+    ] = None,
     only: Annotated[
         list[str] | None,
         Option(metavar="X", help="Prove only this variable's values, or those of X,Y. Repeatable."),
@@ -74,6 +78,7 @@ def enforce(
             jobs=jobs,
             scheduler=scheduler,
             verify=verify,
+            certificate=certificate,
             progress=progress,
             only=None if only is None else parse_variables(network, only),
             trace=(lambda event: note(str(event))) if trace else None,
@@ -91,6 +96,9 @@ def enforce(
         say(*_findings(closure, is_exact, show_all), _verdict(closure, level))
         if verify and closure.status is Status.CONSISTENT:
             say("Every witness and removal is verified.")
+    if certificate is not None:
+        is_written = closure.certificate is not None
+        note(f"The certificate is in {certificate}." if is_written else "No certificate was written.")
     finish(closure.status)
 
 

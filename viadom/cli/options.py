@@ -65,6 +65,9 @@ Algorithm = Annotated[
     str | None,
     Option("--algorithm", metavar="NAME", help="gic1 to gic4, or generic: the one for any level."),
 ]
+VerifySteps = Annotated[
+    bool, Option("--verify", help="Compare each step with a closure that takes no shortcut. It is slower.")
+]
 Values = Annotated[bool, Option("--values", help="Give the figure for each possible value too.")]
 Only = Annotated[
     list[str] | None,

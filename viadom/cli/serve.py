@@ -28,6 +28,7 @@ def serve(
     oracle: options.Oracle = "auto",
     timeout: Annotated[float, Option(metavar="SECONDS", help="The time limit of a request.")] = 10.0,
     workers: Annotated[int, Option(min=1, metavar="N", help="Requests worked on at once.")] = 4,
+    verify: options.VerifySteps = False,
 ) -> None:
     """Serve a configurator: a page for the browser, and a JSON API."""
     try:
@@ -55,6 +56,7 @@ def serve(
                 timeout=timeout,
                 workers=workers,
                 budget=model.budget,
+                verify=verify,
             )
         if is_everywhere and not allow_host:
             note("Other machines are refused until you add --allow-host with the name that they use.")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import enum
 import os
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -42,8 +43,9 @@ class Closure:
         wiped_out_in: Network | None,
         stopped_by: str | None,
         is_global: bool,
+        certificate: Path | None = None,
     ) -> None:
-        self._is_global = is_global
+        self._is_global, self._certificate = is_global, certificate
         self._network, self._start, self._pruning, self._solutions = network, start, pruning, solutions
         self._stats, self._wiped_out_in, self._stopped_by = stats, wiped_out_in, stopped_by
 
@@ -85,6 +87,11 @@ class Closure:
     @property
     def stats(self) -> Stats:
         return self._stats
+
+    @property
+    def certificate(self) -> Path | None:
+        """The folder to which its certificate was written. `None` if none was asked for, or the work was cut short."""
+        return self._certificate
 
     def witness(self, variable: str, value: Value) -> dict[str, Value] | None:
         """A solution with this value, if one was found. Under GIC there is one for each proved value."""

@@ -134,7 +134,7 @@ class GIC4(GIC2):
     be valid there.
     """
 
-    #: Whether it may hand the easy queries to the oracle all at once, and leave out the values of `trees.py`.
+    #: Whether it may use an oracle's sweep or single pass, and leave out the values of `trees.py`.
     takes_shortcuts = True
 
     @cached_property
@@ -147,20 +147,25 @@ class GIC4(GIC2):
         # A search costs at least the number of values, and a few searches cost less than the look.
         is_long = np.count_nonzero(pruning.unproved) * len(pruning.unproved) > 2 * trees.WIDE**2
         if not (is_long and self.takes_shortcuts and self._looks_for_trees):
-            return self.settle(pruning, run)
+            self.settle(pruning, run)
+            return
         deferred = pruning.unproved & trees.values_outside_the_core(
             self.propagator, self.oracle.index, pruning.domains
         )
+        run.took("trees", bool(deferred.any()))
         pruning.unproved ^= deferred
+        is_core_closed = False
         try:
-            return self.settle(pruning, run)
+            self.settle(pruning, run)
+            is_core_closed = pruning.is_finished
         finally:
-            if not pruning.is_finished:
+            if not is_core_closed:
                 pruning.unproved |= deferred & pruning.domains
 
     def start(self, pruning: Pruning, run: Run) -> None:
         one_pass = self._shortcut("possible")
         if one_pass and (possible := one_pass(pruning.domains, run.deadline)) is not None:
+            run.took("budget's pass")
             pruning.close(possible)
             return
         disturbance = None
@@ -175,24 +180,32 @@ class GIC4(GIC2):
             self._keep_to_region(disturbance, pruning, run)
 
     def _credit_solutions(self, allowed: Mask, pruning: Pruning, run: Run) -> int:
-        """The known solutions with only `allowed` values prove those. Returns their number."""
+        """The known solutions with only `allowed` values prove those. Returns their number.
+
+        Each is a solution of this very network, whichever decisions or customer it was found for. Its helpers are not
+        kept, and need not be: decisions limit only the user's variables.
+        """
         if not len(self.solutions):
             return 0
         valid = self.solutions.within(allowed)
         count = int(np.count_nonzero(valid))
         run.reused_witnesses += count
+        run.took("known solutions", count)
         pruning.unproved &= ~self.solutions.values_in(valid)
         return count
 
     def _keep_to_region(self, disturbance: "Disturbance", pruning: Pruning, run: Run) -> None:
         """Leave unproved only what the removals can have affected. `engine/regions.py` has the argument."""
         if not np.count_nonzero(disturbance.checked):
+            run.took("empty region")
             pruning.unproved[:] = False
         elif len(self.solutions):
             allowed = pruning.domains | ~disturbance.checked
             if self._credit_solutions(allowed, pruning, run) or self._has_solution(pruning, run):
                 # The region has a solution, so the rest keeps those that it had.
                 pruning.unproved &= disturbance.region
+                run.took("region")
+                run.took("region with helpers", disturbance.scopes)
 
     def _shortcut(self, method: str) -> Any:
         """A subclass of an oracle may change how a query is answered, and a shortcut would pass that by."""
@@ -217,6 +230,7 @@ class GIC4(GIC2):
             for swept in sweep(pruning.domains, pruning.unproved, held, run.deadline):
                 self.solutions.extend(swept.rows)
                 run.count(len(swept.rows), swept.refutations, swept.nodes)
+                run.took("sweep with held values" if held else "sweep", len(swept.rows) + swept.refutations)
                 if swept.is_wiped_out:
                     raise WipeOut
                 if swept.hard is not None:

@@ -15,7 +15,7 @@ from viadom.consistency.events import Observer
 from viadom.models.constraints import Constraint, Table
 from viadom.models.index import Mask, Solution
 from viadom.models.network import Network
-from viadom.oracles.contract import Answer, Oracle, Verdict, prepare_once, require_well_formed
+from viadom.oracles.contract import Answer, Oracle, Verdict, prepare_once, require_valid
 from viadom.runtime.deadline import Deadline
 
 
@@ -60,6 +60,8 @@ class Run:
         self.deadline = Deadline(timeout)
         self.answers = _NO_ANSWERS.copy()
         self.reused_witnesses = self.nodes = 0
+        #: How often each shortcut has spared some work. The tests read it, to know that they reach each one.
+        self.shortcuts: dict[str, int] = {}
         self._progress = progress
         self._started = self._reported = perf_counter()
         self._setup_seconds = 0.0
@@ -88,8 +90,7 @@ class Run:
             answer = oracle.ask(
                 within, value, prefer=prefer, deadline=self.deadline, effort=effort, after=after
             )
-            if not oracle.is_trusted:
-                require_well_formed(answer, oracle, oracle.index.assume(within, value))
+            require_valid(answer, oracle, within, value)
             verdict = answer.verdict
         finally:
             self.answers[verdict] += 1
@@ -101,6 +102,9 @@ class Run:
         self.answers[Verdict.SATISFIABLE] += solutions
         self.answers[Verdict.UNSATISFIABLE] += refutations
         self.nodes += nodes
+
+    def took(self, shortcut: str, times: int = 1) -> None:
+        self.shortcuts[shortcut] = self.shortcuts.get(shortcut, 0) + times
 
     @property
     def wants_progress(self) -> bool:

@@ -3,6 +3,11 @@
 Take off a constraint that shares at most one open variable with the others, and go on until none is left.
 Once the remaining core is globally consistent, GAC on the constraints taken off extends each value of theirs
 to a solution. So a total is never searched for value by value, and nor is a long all-different.
+
+That rests on three things. The propagation of each constraint taken off is exact, which `Propagator.is_exact` never
+says of one with helpers, so the user's variables are the only ones to count. A variable with one value left joins no
+two constraints. And the core is proved to the end, with each removal propagated, or else the other values stay
+unproved.
 """
 
 import numpy as np

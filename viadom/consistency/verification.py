@@ -1,20 +1,18 @@
-"""Checks a closure with the plain evaluator, and with a second back end."""
+"""Checks a closure with the plain evaluator and with a second back end, and the lowering that all back ends share."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from viadom.certificates.lowering import verify_lowering
 from viadom.consistency.algorithms import Algorithm
 from viadom.consistency.enforcer import Enforcer
 from viadom.consistency.gic import GIC1
 from viadom.consistency.run import Pruning, Run
 from viadom.errors import VerificationError
-from viadom.models.constraints import Constraint
-from viadom.models.evaluation import satisfies
 from viadom.models.index import Mask, Solution, ValueIndex
 from viadom.models.network import Network
-from viadom.models.values import Value
+from viadom.models.witnesses import WitnessChecker
 from viadom.oracles.contract import Oracle
 from viadom.oracles.registry import create_oracle
 from viadom.runtime.deadline import OutOfTime
@@ -33,28 +31,16 @@ def verify_closure(algorithm: Algorithm, start: Mask, pruning: Pruning, run: Run
             raise VerificationError(
                 "{} = {!r} was kept with no witness.".format(*index.pair(int(bare.argmax())))
             )
+    verify_lowering(network, list(algorithm.solutions), run.deadline)
     _verify_removals(algorithm.oracle, start, pruning.domains, run)
 
 
 def _verify_witnesses(network: Network, index: ValueIndex, witnesses: Iterable[Solution], run: Run) -> None:
-    """Each witness is evaluated on the constraints whose variables differ from the last."""
-    constraints_on: defaultdict[str, list[Constraint]] = defaultdict(list)
-    for constraint in network.constraints:
-        for variable in constraint.scope:
-            constraints_on[variable].append(constraint)
-    owners, assignment, previous = index.numbers(network.variables), dict[str, Value](), None
+    checker = WitnessChecker(network, index)
     for done, witness in enumerate(witnesses):
         run.deadline.check()
-        if not np.array_equal(index.owner[witness], owners):
-            raise VerificationError("A witness does not give each variable one of its values.")
-        changes = index.assignment(witness if previous is None else witness[witness != previous])
-        assignment.update(changes)
-        touched = {constraint for variable in changes for constraint in constraints_on[variable]}
-        for constraint in network.constraints if previous is None else touched:
-            if not satisfies(assignment, constraint):
-                values = ", ".join(f"{variable} = {assignment[variable]!r}" for variable in constraint.scope)
-                raise VerificationError(f"A witness with {values} breaks the constraint {constraint}.")
-        previous = witness
+        if fault := checker.fault_in(witness):
+            raise VerificationError(f"A witness {fault}.")
         if run.wants_progress:
             run.report("witnesses verified", done)
 

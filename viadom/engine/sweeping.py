@@ -1,6 +1,11 @@
 """The steps of a sweep, which settles many values in one native call. `search.py` has its loop.
 
 The domains are `search.within` and the unproved values `search.prefer`. Both are narrowed in place.
+
+It is the loop of GIC2, and is sound for the same reasons. A value is proved only by a whole solution, helpers included,
+that lies within the domains. It is removed only after a complete search: one that runs out of conflicts is handed back.
+What a removal implies is struck from `loaded` as well, so a later query with wider domains starts from the root again.
+No value of a helper is ever asked for, and none is reported.
 """
 
 from viadom.engine.domains import assign, backtrack, remove
@@ -50,6 +55,11 @@ def find_next_value(engine: Engine, sweep: Sweep) -> bool:
 
 @kernel
 def assume_held(engine: Engine, sweep: Sweep) -> bool:
+    """The target takes the place of its own variable's held value.
+
+    A target that fails is removed for all later queries. Those on other variables hold its variable's assigned value,
+    so they could not have used it. What propagation then removes is in no solution of any query.
+    """
     domains = engine.domains
     for place in range(sweep.held_count):
         value = sweep.held[place]

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
-from typing import Any, NoReturn, Self
+from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from viadom.formats.atomic import write_atomically
 from viadom.interactive import storage
 from viadom.interactive.alternatives import alternative_domains
 from viadom.interactive.completion import closest_solution
-from viadom.interactive.explanations import ImpossibleDecision, Question
+from viadom.interactive.explanations import ImpossibleDecision, InconsistentModel, Question
 from viadom.interactive.restoration import PICKS
 from viadom.interactive.steps import Dropped, Step, establish, forced, retrace, take, work_out_stages
 from viadom.interactive.trace import Trace
@@ -39,6 +39,9 @@ from viadom.queries.counting import Census
 from viadom.queries.prices import PriceRange, Pricing
 from viadom.runtime.deadline import OutOfTime
 
+if TYPE_CHECKING:
+    from viadom.interactive.verification import Verifier
+
 
 class Configurator:
     """Keeps a level of consistency while decisions come and go. Under GIC there are no dead ends.
@@ -46,6 +49,7 @@ class Configurator:
     An operation that raises, Ctrl-C included, changes nothing. With a `timeout`, in seconds for each
     operation, domains stay sound and `undecided` says what is unproved. `restoration` picks the stage
     at which `stages` tests a value after a retraction: "last" or "dichotomic". `history` steps can be undone.
+    With `verify`, each step is compared with a closure that takes no shortcut, and a fault raises `VerificationError`.
     Give each thread its own `copy()`.
     """
 
@@ -60,6 +64,7 @@ class Configurator:
         restoration: str = "last",
         history: int = 100,
         progress: Callable[[Progress], None] | None = None,
+        verify: bool = False,
     ) -> None:
         if restoration not in PICKS:
             raise unknown_name("restoration", restoration, PICKS)
@@ -73,9 +78,16 @@ class Configurator:
         self._past: deque[Trace] = deque(maxlen=history)
         self._future: list[Trace] = []
         self._workspaces = WorkspacePool(create_oracle(network, oracle), as_level(level), algorithm)
-        with self._working() as (workspace, run):
+        self._verifier: Verifier | None = None
+        if verify:
+            from viadom.interactive import verification
+
+            self._verifier = verification.Verifier(network, as_level(level))
+        with self._working(towards=()) as (workspace, run):
             self._trace = establish(workspace, run)
             self._workspaces.keep_root(workspace, self._trace.domains)
+        if self._verifier:
+            self._verifier.check_step(self._trace, Run(self.timeout))
 
     # The state
 
@@ -155,7 +167,7 @@ class Configurator:
             each.variable for each in self.decisions
         ]:
             return self.set_decisions([*self.decisions, decision])
-        with self._working() as (workspace, run):
+        with self._working(towards=(*self.decisions, decision)) as (workspace, run):
             trace = take(workspace, self._trace, [decision], run)
         return self._move_to(trace)
 
@@ -178,7 +190,7 @@ class Configurator:
     def set_decisions(self, decisions: Iterable[Decision]) -> Step:
         """Go to these decisions in one step, reusing whatever they share with the present ones."""
         wanted = _without_replaced(decisions)
-        with self._working() as (workspace, run):
+        with self._working(towards=wanted) as (workspace, run):
             trace = retrace(workspace, self._trace, wanted, run)
         return self._move_to(trace)
 
@@ -215,6 +227,9 @@ class Configurator:
                 mask = alternative_domains(workspace, self._trace, bound, run)
             except WipeOut:
                 raise self._dead_end(workspace, run) from None
+        # After the time limit they are only a superset.
+        if self._verifier and not run.deadline.expired:
+            self._verifier.check_alternatives(self.decisions, mask, Run(self.timeout))
         self._alternatives = decisions, mask
         assigned = (each.variable for each in self.decisions if each.kind == "assign" and each.variable)
         return {variable: self._index.values(variable, mask) for variable in assigned}
@@ -356,10 +371,16 @@ class Configurator:
         return f"<Configurator: {len(self.decisions)} decisions, {self.domains.size} values left>"
 
     @contextmanager
-    def _working(self) -> Iterator[tuple[Workspace, Run]]:
+    def _working(self, towards: Sequence[Decision] | None = None) -> Iterator[tuple[Workspace, Run]]:
+        """If the work is a step `towards` some decisions, a refusal says that those leave no solution."""
         run = Run(self.timeout, self._progress)
-        with self._workspaces.borrow() as workspace:
-            yield workspace, run
+        try:
+            with self._workspaces.borrow() as workspace:
+                yield workspace, run
+        except (ImpossibleDecision, InconsistentModel):
+            if self._verifier and towards is not None:
+                self._verifier.check_refusal(towards, Run(self.timeout))
+            raise
         self._stats = run.stats()
 
     @contextmanager
@@ -392,13 +413,18 @@ class Configurator:
         trace, chosen = self._trace, slice(None) if only is None else only
         if trace.is_settled and np.any(trace.earliest[chosen] < trace.latest[chosen]):
             with self._working() as (workspace, run):
-                self._trace = work_out_stages(workspace, trace, self._pick, run, only)
+                staged = work_out_stages(workspace, trace, self._pick, run, only)
+            if self._verifier:
+                self._verifier.check_stages(staged, Run(self.timeout))
+            self._trace = staged
 
     def _dead_end(self, workspace: Workspace, run: Run) -> ImpossibleDecision:
         question = Question(workspace, self._trace.stage(0), run, exactly=True)
         return ImpossibleDecision(None, question.explanation(self.decisions))
 
     def _move_to(self, trace: Trace, dropped: tuple[Dropped, ...] = ()) -> Step:
+        if self._verifier:
+            self._verifier.check_step(trace, Run(self.timeout))
         before, self._trace = self._trace, trace
         if trace.decisions != before.decisions:
             self._past.append(before)

@@ -93,5 +93,6 @@ class BudgetMaintainer(Maintainer):
         possible = self.oracle.possible(pruning.domains, run.deadline)
         if possible is None:
             return pruning if run.deadline.expired else self.searcher.enforce(pruning, run)
+        run.took("budget's pass")
         pruning.close(possible)
         return pruning

@@ -2,6 +2,10 @@
 
 Their maps `Unk` and `Knw` are the arrays `earliest` and `latest`: a value is known once the two meet.
 A retraction itself needs only the last stage, which is one closure. The others are restored when they are asked for.
+
+The bounds are sound because GIC is monotone: fewer decisions keep every solution. So a value lasts at least until the
+decisions that it has survived are all taken, and an old removal stands only if no decision before it has gone. Each
+bound is a statement about solutions on the user's variables, so helpers play no part.
 """
 
 from collections.abc import Callable, Sequence
@@ -44,6 +48,7 @@ def with_exact_stages(
     workspace: Workspace, trace: Trace, pick: str, run: Run, only: int | None = None
 ) -> Trace:
     """The GIC-staged trace, for all values or `only` one. After the time limit, some intervals stay open."""
+    run.took("restored stages")
     restoration = _Restoration(workspace, trace, run)
     with suppress(OutOfTime):
         if only is None:
@@ -113,5 +118,6 @@ class _Restoration:
         """A solution often meets later decisions too. It is not tested against a posted constraint."""
         reach = int(self.latest[solution].min(initial=self._last + 1)) - 1
         while stage < reach and self.decisions[stage].constraint is None:
+            self._run.took("witness for later stages")
             stage += 1
         return stage

@@ -113,7 +113,13 @@ def take(
 
 
 def _in_one_closure(workspace: Workspace, trace: Trace, new: Sequence[Decision], run: Run) -> Trace:
-    """Raises `WipeOut`."""
+    """Raises `WipeOut`.
+
+    A closure only removes values that later decisions could not bring back, so it makes no difference whether those in
+    between are taken. The last closure may stand in for the rest of the network (`Pruning.closed`) only if all its
+    values are proved, and the new decisions only remove values. A post or a budget changes the constraints themselves.
+    """
+    run.took("one closure for many", len(new) > 1)
     index, before, shut_out = workspace.index, trace.domains, None
     if len(new) == 1 and new[0].variable is not None:
         domains = narrowed(index, before, new)
@@ -154,6 +160,7 @@ def retrace(workspace: Workspace, trace: Trace, decisions: Sequence[Decision], r
     kept = _leading_matches(trace.decisions, decisions)
     unchanged = len(list(takewhile(lambda pair: pair[0] == pair[1], enumerate(kept))))
     if unchanged < len(kept) and workspace.traits.is_global:
+        run.took("bounds after a retraction")
         trace = bounds_after_deleting(workspace.index, trace, kept)
     elif unchanged < len(trace.decisions):
         trace = trace.prefix(unchanged)

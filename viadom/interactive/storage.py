@@ -8,14 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from viadom.errors import FormatError, InputError, unknown_name
-from viadom.models.catalogue.basic import table
-from viadom.models.catalogue.paths import Automaton
-from viadom.models.constraints import ANY, Clause, Constraint, Table
 from viadom.models.decisions import Decision, budget_among
+from viadom.models.documents import decoded_constraint, encoded_constraint
 from viadom.models.evaluation import satisfies
-from viadom.models.expressions import Expression, Predicate, Variable
 from viadom.models.network import Network, prices_of
-from viadom.models.values import as_name, as_value, in_order
+from viadom.models.values import as_name
 
 #: Version 2 adds budgets. A configuration without one is saved as version 1, which every release can open.
 FORMAT, VERSION = "viadom-configuration", 2
@@ -83,7 +80,7 @@ def adapted(decision: Decision, network: Network) -> Decision:
 
 def encoded_decision(decision: Decision) -> dict[str, Any]:
     if decision.constraint is not None:
-        return {"kind": "post", "name": decision.constraint.name, **_encoded_constraint(decision.constraint)}
+        return {"kind": "post", "name": decision.constraint.name, **encoded_constraint(decision.constraint)}
     if decision.amount is not None:
         return {"kind": "budget", "amount": f"{Decimal(decision.amount):f}"}
     values = {"value": decision.value} if decision.kind == "assign" else {"values": list(decision.values)}
@@ -93,7 +90,7 @@ def encoded_decision(decision: Decision) -> dict[str, Any]:
 def _decoded(entry: Mapping[str, Any]) -> Decision:
     if entry["kind"] == "post":
         name = entry.get("name")
-        return Decision.post(_decoded_constraint(entry, None if name is None else str(name)))
+        return Decision.post(decoded_constraint(entry, None if name is None else str(name)))
     if entry["kind"] == "budget":
         return Decision.budget(entry["amount"])
     variable = as_name(entry["variable"])
@@ -102,67 +99,3 @@ def _decoded(entry: Mapping[str, Any]) -> Decision:
     return {"exclude": Decision.exclude, "restrict": Decision.restrict}[entry["kind"]](
         variable, entry["values"]
     )
-
-
-def _encoded_constraint(constraint: Constraint) -> dict[str, Any]:
-    if isinstance(constraint, Table):
-        rows = [[None if cell is ANY else cell for cell in row] for row in constraint.relation]
-        return {"table": list(constraint.columns), "rows": rows, "forbidden": constraint.forbidden}
-    if isinstance(constraint, Clause):
-        return {"clause": list(map(list, constraint.literals))}
-    assert isinstance(constraint, Predicate)
-    return {"expression": _encoded_operand(constraint.expression)}
-
-
-def _decoded_constraint(entry: Mapping[str, Any], name: str | None) -> Constraint:
-    if "table" in entry:
-        rows = ([ANY if cell is None else cell for cell in row] for row in entry["rows"])
-        return table(entry["table"], rows, forbidden=bool(entry["forbidden"]), name=name)
-    if "clause" in entry:
-        literals = ((Variable(x).name, as_value(value), bool(equal)) for x, value, equal in entry["clause"])
-        return Clause(tuple(literals), name)
-    if not isinstance(expression := _decoded_operand(entry["expression"]), Expression):
-        raise TypeError("not an expression")
-    return Predicate(expression, name)
-
-
-def _encoded_operand(operand: Any) -> Any:
-    match operand:
-        case Variable():
-            return {"variable": operand.name}
-        case Expression():
-            return {"operator": operand.operator, "operands": _encoded_operand(operand.operands)}
-        case tuple():
-            return list(map(_encoded_operand, operand))
-        case frozenset():
-            return {"set": list(in_order(operand))}
-        case range():
-            return {"range": [operand.start, operand.stop, operand.step]}
-        case Automaton(transitions, start, finals):
-            numbers = {start: 0}
-            arcs = [
-                [numbers.setdefault(a, len(numbers)), x, numbers.setdefault(b, len(numbers))]
-                for a, x, b in transitions
-            ]
-            return {
-                "transitions": arcs,
-                "finals": sorted(numbers[state] for state in finals if state in numbers),
-            }
-    return operand
-
-
-def _decoded_operand(data: Any) -> Any:
-    match data:
-        case {"variable": name}:
-            return Variable(name)
-        case {"operator": str(operator), "operands": list(operands)}:
-            return Expression(operator, _decoded_operand(operands))
-        case list():
-            return tuple(map(_decoded_operand, data))
-        case {"set": values}:
-            return frozenset(map(as_value, values))
-        case {"range": bounds}:
-            return range(*bounds)
-        case {"transitions": arcs, "finals": finals}:
-            return Automaton(tuple((int(a), as_value(x), int(b)) for a, x, b in arcs), 0, frozenset(finals))
-    return data if data is None or isinstance(data, bool) else as_value(data)

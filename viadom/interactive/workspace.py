@@ -37,7 +37,11 @@ def subject_of(decision: Decision) -> str | Constraint | None:
 
 
 class Workspace:
-    """Serves one operation at a time. What it knows holds whatever the decisions, so any configurator can use it."""
+    """Serves one operation at a time. What it knows holds whatever the decisions, so any configurator can use it.
+
+    That is so because each maintainer keeps only whole solutions of its own network, and a solution is tested against
+    the present domains whenever it is used. No removal is kept: those belong to a configurator's trace.
+    """
 
     def __init__(self, oracle: Oracle, level: Level, algorithm: str | None, diagrams: Diagrams) -> None:
         self.network, self.index, self.level = oracle.network, oracle.index, level
@@ -109,7 +113,10 @@ class Workspace:
     def _new_maintainer(
         self, constraints: Sequence[Constraint], level: Level, algorithm: str | None
     ) -> Maintainer:
-        """Only a new constraint needs a new oracle. Fewer constraints are a view on the last one."""
+        """Only a new constraint needs a new oracle. Fewer constraints are a view on the last one.
+
+        It starts with the solutions of the plain network that the evaluator accepts for these constraints too.
+        """
         network = self.network.with_constraints(constraints)
         if network.is_part_of(self._widest.network):
             oracle = self._widest.view(network)

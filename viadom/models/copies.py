@@ -27,7 +27,7 @@ class WithCopies(Network):
             for name in (name for name in part.variables if name not in self.core):
                 names[name] = unused_name(f"{name}'{number}", originals)
                 originals[names[name]] = name
-            constraints += [_renamed(constraint, names) for constraint in part.constraints]
+            constraints += [renamed(constraint, names) for constraint in part.constraints]
         domains = {name: self.domains[original] for name, original in originals.items()}
         return assembled(domains, constraints), list(originals.values())
 
@@ -51,7 +51,7 @@ def unused_name(name: str, taken: Mapping[str, object]) -> str:
     return name
 
 
-def _renamed(constraint: Constraint, names: Mapping[str, str]) -> Constraint:
+def renamed(constraint: Constraint, names: Mapping[str, str]) -> Constraint:
     if isinstance(constraint, Table):
         return dataclasses.replace(constraint, columns=tuple(names[name] for name in constraint.columns))
     if isinstance(constraint, Clause):

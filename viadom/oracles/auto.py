@@ -13,7 +13,7 @@ from viadom.engine.service import Propagator
 from viadom.errors import InputError
 from viadom.models.index import Mask
 from viadom.models.network import Network
-from viadom.oracles.contract import Answer, Oracle, Query, Verdict, View, prepare_once
+from viadom.oracles.contract import Answer, Oracle, Query, Verdict, View, prepare_once, require_valid
 from viadom.oracles.portfolio import Entrant, Portfolio, Result
 from viadom.oracles.propagation import propagator_for
 from viadom.oracles.registry import OracleSpec, create_oracle, members_in, name_of
@@ -164,7 +164,7 @@ class AutoOracle(Oracle):
             if self._host != "mac":
                 return self._race(query, member)
             if query.effort is not None:
-                return member("mac").search_solution_for(query)
+                return _attempt(member("mac"), query, query.effort) or Answer.unknown()
             if self._ranking[0] == "mac":
                 return self._with_mac_ahead(query, member)
             return self._with_mac_behind(query, member)
@@ -242,6 +242,7 @@ def _attempt(oracle: Oracle, query: Query, effort: int) -> Answer | None:
     answer = oracle.search_solution_for(
         Query(query.within, query.value, query.span, query.prefer, query.deadline, effort)
     )
+    require_valid(answer, oracle, query.within, query.value)
     return None if answer.verdict is Verdict.UNKNOWN else answer
 
 

@@ -1,4 +1,10 @@
-"""Answers under a budget, from the diagram: a value is possible exactly when its cheapest product is affordable."""
+"""Answers under a budget, from the diagram: a value is possible exactly when its cheapest product is affordable.
+
+One pass gives that price for all values at once. It is sound because the diagram holds every solution of the network
+with these very posted constraints, within the closure of the network alone, and with all its cost tables. Decisions
+only switch values off. Helpers are no values of the diagram, and have no price, so which of them a path takes is all
+the same.
+"""
 
 from collections.abc import Callable
 
@@ -10,7 +16,7 @@ from viadom.models.index import Mask
 from viadom.models.money import Money
 from viadom.models.network import prices_of
 from viadom.models.prices import budget_units
-from viadom.oracles.contract import Answer, Oracle, Query
+from viadom.oracles.contract import Answer, Oracle, Query, require_valid
 from viadom.runtime.deadline import Deadline
 
 
@@ -46,9 +52,12 @@ class BudgetOracle(Oracle):
             return Answer.found(cheapest.solution()) if cheapest.least <= self._units else Answer.refuted()
         if self._searcher is None:
             return Answer.unknown()
-        return self._searcher().ask(
+        searcher = self._searcher()
+        answer = searcher.ask(
             query.within, query.value, prefer=query.prefer, deadline=query.deadline, effort=query.effort
         )
+        require_valid(answer, searcher, query.within, query.value)
+        return answer
 
     def possible(self, within: Mask, deadline: Deadline, lenient: bool = False) -> Mask | None:
         """The values of the affordable solutions, or `None` without a diagram. For `lenient`, see `Extreme`."""

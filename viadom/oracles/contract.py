@@ -16,6 +16,7 @@ from viadom.engine.service import Propagator
 from viadom.errors import VerificationError
 from viadom.models.index import Mask, Solution
 from viadom.models.network import Network
+from viadom.models.witnesses import WitnessChecker
 from viadom.oracles.propagation import propagator_for
 from viadom.runtime.deadline import NEVER, Deadline, OutOfTime
 
@@ -95,7 +96,7 @@ class Oracle(ABC):
     lexicographic = False
     #: Whether propagation may answer in its place about one constraint, where that is exact.
     defers_to_propagation = False
-    #: Whether its solutions are used without a check on their shape. A subclass does not inherit this.
+    #: Whether its solutions are used without being evaluated. A subclass does not inherit this.
     is_trusted = False
     #: The built-in back ends that have answered for it, so that `verify` asks another for a second opinion.
     answered_by: frozenset[str] = frozenset()
@@ -169,6 +170,10 @@ class Oracle(ABC):
         return propagator_for(self).propagate(within, value, deadline)
 
     @cached_property
+    def _checker(self) -> WitnessChecker:
+        return WitnessChecker(self.network, self.index)
+
+    @cached_property
     def _rebuilt(self) -> Callable[[Network], Oracle]:
         # A level can hold millions of views, so only the solvers of the latest are kept.
         return lru_cache(maxsize=256)(self.for_network)
@@ -181,22 +186,26 @@ def prepare_once(oracle: Oracle, deadline: Deadline) -> None:
         oracle._is_prepared = True
 
 
-def require_well_formed(answer: Answer, oracle: Oracle, domains: Mask) -> None:
-    """Catches the usual slips in a user's own back end. Only `verify` evaluates the constraints."""
-    name, index = type(oracle.whole if isinstance(oracle, View) else oracle).__name__, oracle.index
+def require_valid(answer: Answer, oracle: Oracle, within: Mask, value: int | None = None) -> None:
+    """An oracle that is not trusted is not believed: its solution is evaluated. Only `verify` checks a refutation."""
+    if oracle.is_trusted:
+        return
+    name = type(oracle.whole if isinstance(oracle, View) else oracle).__name__
     if not isinstance(answer, Answer):
         raise VerificationError(
             f"{name} answered {answer!r}. Return Answer.found, Answer.refuted or Answer.unknown."
         )
-    if (solution := answer.solution) is not None:
-        owners = index.numbers(oracle.network.variables)
-        in_place = solution.shape == owners.shape and np.all(
-            (index.first[owners] <= solution) & (solution < index.first[owners + 1])
+    solution = answer.solution
+    if solution is None:
+        if answer.verdict is Verdict.SATISFIABLE:
+            raise VerificationError(f"{name} answered satisfiable with no solution. Return Answer.found.")
+        return
+    if not (oracle._checker.is_whole(solution) and oracle.index.assume(within, value)[solution].all()):
+        raise VerificationError(
+            f"{name} found a solution outside query.domains. Give one value index for each variable, in order."
         )
-        if not (in_place and domains[solution].all()):
-            raise VerificationError(
-                f"{name} found a solution outside query.domains. Give one value index for each variable, in order."
-            )
+    if fault := oracle._checker.fault_in(solution):
+        raise VerificationError(f"{name} gave a solution that {fault}.")
 
 
 class View(Oracle):
@@ -250,9 +259,11 @@ class _RebuiltView(View):
         values = self.index.values_of(self.index.numbers(self.network.variables))
         rebuilt = self.whole._rebuilt(self.network)
         nodes = rebuilt.nodes if rebuilt._is_prepared else 0
+        within = query.within[values]
+        value = None if query.value is None else int(np.searchsorted(values, query.value))
         answer = rebuilt.ask(
-            query.within[values],
-            None if query.value is None else int(np.searchsorted(values, query.value)),
+            within,
+            value,
             prefer=None if query.prefer is None else query.prefer[values],
             deadline=query.deadline,
             effort=query.effort,
@@ -260,8 +271,7 @@ class _RebuiltView(View):
         )
         self.whole.answered_by |= rebuilt.answered_by
         self.whole._nodes_of_views += rebuilt.nodes - nodes if rebuilt._is_prepared else 0
-        if not rebuilt.is_trusted:
-            require_well_formed(answer, rebuilt, query.domains[values])
+        require_valid(answer, rebuilt, within, value)
         if answer.solution is not None:
             return Answer.found(values[answer.solution])
         if not answer.is_refuted or answer.core is None:

@@ -11,7 +11,7 @@ from functools import partial
 from time import perf_counter
 from typing import NamedTuple
 
-from viadom.oracles.contract import Answer, Oracle, Query, Verdict, prepare_once, require_well_formed
+from viadom.oracles.contract import Answer, Oracle, Query, Verdict, prepare_once, require_valid
 from viadom.runtime.deadline import OutOfTime, Recallable, recallable
 from viadom.runtime.threads import Lane
 
@@ -114,8 +114,7 @@ class _Race:
         while True:
             with self._counting(entrant.name, oracle), recallable(self._finish, spell) as deadline:
                 answer = oracle.search_solution_for(dataclasses.replace(self._query, deadline=deadline))
-            if not oracle.is_trusted:
-                require_well_formed(answer, oracle, self._query.domains)
+            require_valid(answer, oracle, self._query.within, self._query.value)
             if answer.verdict is not Verdict.UNKNOWN:
                 return answer
             if not entrant.part_time:

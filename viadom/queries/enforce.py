@@ -1,5 +1,6 @@
 """`viadom.enforce`."""
 
+import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -14,7 +15,6 @@ from viadom.consistency.events import Event, Observer, WipedOut
 from viadom.consistency.gic import GIC1, GIC4
 from viadom.consistency.names import as_level
 from viadom.consistency.run import OutOfMemory, Progress, Pruning, Run, WipeOut
-from viadom.consistency.verification import verify_closure
 from viadom.errors import InputError, ViadomWarning, require_jobs
 from viadom.models.index import Mask
 from viadom.models.network import Assignment, Network, starting_domains
@@ -47,6 +47,7 @@ def enforce(
     scheduler: str | None = None,
     only: str | Iterable[str] | None = None,
     trace: Callable[[Event], object] | None = None,
+    certificate: str | os.PathLike[str] | None = None,
 ) -> Closure:
     """The closure of `network` at `level`, a name or a function.
 
@@ -54,7 +55,8 @@ def enforce(
     `assign` limits variables to a value, or to a collection of values.
     After `timeout` seconds, `memory_limit` megabytes of sub-instances, or Ctrl-C, the result is incomplete.
     With an `effort`, each value first gets a search of at most that many conflicts.
-    `verify` checks every witness and removal independently, and raises `VerificationError` on a fault.
+    `verify` checks every witness, every removal and the lowering, and raises `VerificationError` on a fault.
+    `certificate` is a folder, to which witnesses and a proof are written for `viadom.verify`.
     A hard GIC closure is shared among `jobs` processes, or with the Dask cluster at the address `scheduler`.
     Under GIC, `only` these variables' values are proved: the others keep sound supersets, listed as undecided.
     `trace` is called with each support that is found or lost, and each removal.
@@ -65,6 +67,11 @@ def enforce(
         raise InputError(f"A trace is a function that takes each event, such as print; not {trace!r}.")
     if trace and (jobs != 1 or scheduler):
         raise InputError("A trace follows one process. Leave out jobs and scheduler.")
+    folder = None
+    if certificate is not None:
+        from viadom.certificates.writing import prepared_folder
+
+        folder = prepared_folder(certificate)
     is_global = traits_of(level).is_global
     worker = create_algorithm(create_oracle(network, oracle), level, algorithm, memory_limit, effort)
     if isinstance(worker, GIC4) and (verify or trace):
@@ -102,13 +109,21 @@ def enforce(
     if not pruning.is_finished:
         pruning.unproved &= pruning.domains & ~solutions.values_in(solutions.within(pruning.domains))
     stats = run.stats()
-    if verify and stopped_by != "interrupt":
-        try:
+    if stopped_by == "interrupt":
+        verify, folder = False, None
+    try:
+        if verify:
+            from viadom.consistency.verification import verify_closure
+
             verify_closure(worker, start, pruning, run)
-        except (OutOfTime, KeyboardInterrupt) as stop:
-            # What could not be verified is not claimed.
-            pruning, wiped_out_in, stopped_by = Pruning(start), None, STOPS[type(stop)]
-    return Closure(network, start, pruning, solutions, stats, wiped_out_in, stopped_by, is_global)
+        if folder is not None:
+            from viadom.consistency.certifying import certify
+
+            certify(folder, worker, level, start, pruning, run)
+    except (OutOfTime, KeyboardInterrupt) as stop:
+        # What could not be verified or certified is not claimed.
+        pruning, wiped_out_in, stopped_by, folder = Pruning(start), None, STOPS[type(stop)], None
+    return Closure(network, start, pruning, solutions, stats, wiped_out_in, stopped_by, is_global, folder)
 
 
 def _wanted(network: Network, only: str | Iterable[str]) -> Mask:

@@ -15,7 +15,7 @@ from viadom.models.expressions import Variable
 from viadom.models.index import Indices, Mask, Solution
 from viadom.models.network import assembled, prices_of
 from viadom.models.prices import total_price
-from viadom.oracles.contract import Answer, Oracle, Verdict
+from viadom.oracles.contract import Answer, Oracle, Verdict, require_valid
 from viadom.runtime.deadline import Deadline, OutOfTime
 
 
@@ -41,6 +41,7 @@ class PriceSearch:
         with suppress(OutOfTime):
             if optimise and (result := optimise(self._costs, sign, within, deadline)):
                 least, answer = result
+                require_valid(answer, self._oracle, within)
                 return Bound(IMPOSSIBLE if answer.is_refuted else max(least, floor), answer.solution)
             return self._by_digits(within, sign, floor, deadline)
         return Bound(floor)
@@ -78,16 +79,14 @@ class PriceSearch:
         """Each binary digit of the price, from the highest, takes its better value if some solution has that."""
         oracle, origin, digits = self._with_digits
         domains, better = np.concatenate([within, np.ones(2 * digits, np.bool_)]), int(sign == DEAREST)
-        answer = oracle.ask(domains, deadline=deadline)
+        answer = _ask(oracle, domains, None, deadline)
         if (solution := answer.solution) is None:
             return Bound(IMPOSSIBLE if answer.is_refuted else floor)
         least = origin if sign == CHEAPEST else -origin - (1 << digits) + 1
         for place in range(digits):
             value = len(within) + 2 * place + better
             if value not in solution:
-                answer = (
-                    Answer.unknown() if deadline.expired else oracle.ask(domains, value, deadline=deadline)
-                )
+                answer = Answer.unknown() if deadline.expired else _ask(oracle, domains, value, deadline)
                 if answer.verdict is Verdict.UNKNOWN:
                     return Bound(max(least, floor))
                 solution = solution if answer.solution is None else answer.solution
@@ -115,3 +114,9 @@ class PriceSearch:
             origin,
             len(names),
         )
+
+
+def _ask(oracle: Oracle, within: Mask, value: int | None, deadline: Deadline) -> Answer:
+    answer = oracle.ask(within, value, deadline=deadline)
+    require_valid(answer, oracle, within, value)
+    return answer

@@ -35,19 +35,21 @@ def create_app(
     max_decisions: int = 2000,
     cache_size: int = 512,
     budget: Money | str | None = None,
+    verify: bool = False,
 ) -> FastAPI:
     """The configurator of `network`, ready to run or to mount. The level is established here, untimed.
 
     It answers to loopback names and to `allowed_hosts`, in which `*` matches anything. `workers` requests are
     worked on at once, for `timeout` seconds each, while `max_waiting` more may wait for as long. Counts, prices
-    and budgets have further threads. `budget` is that of any request that names none.
+    and budgets have further threads. `budget` is that of any request that names none. `verify` is that of
+    `Configurator`.
     """
     _require_positive(timeout=timeout, workers=workers, max_request_bytes=max_request_bytes)
     if min(max_waiting, max_decisions, cache_size) < 0:
         raise InputError("max_waiting, max_decisions and cache_size cannot be negative.")
 
     def prepare(network: Network) -> Service:
-        root = Configurator(network, level, oracle, history=0)
+        root = Configurator(network, level, oracle, history=0, verify=verify)
         cache = Cache(root.copy(), cache_size)
         if budget is not None:
             root.set_budget(budget)

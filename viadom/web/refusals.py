@@ -1,6 +1,7 @@
 """Every failure leaves in one form: a status, a word for programs and a sentence for people."""
 
 import json
+import logging
 from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
@@ -9,7 +10,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from viadom import ImpossibleDecision, InputError, Undecided, UnknownNameError
+from viadom import ImpossibleDecision, InputError, Undecided, UnknownNameError, VerificationError
 from viadom.interactive.storage import encoded_decision
 from viadom.web.encoding import encoded_explanation
 
@@ -33,7 +34,8 @@ def install(app: FastAPI) -> None:
     async def refuse(request: Request, error: Exception) -> Response:
         return _as_refusal(error).response()
 
-    for kind in (Refusal, ImpossibleDecision, Undecided, InputError, RequestValidationError, HTTPException):
+    ours = Refusal, ImpossibleDecision, Undecided, InputError, VerificationError
+    for kind in (*ours, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, refuse)
 
 
@@ -47,6 +49,9 @@ def _as_refusal(error: Exception) -> Refusal:
             return Refusal(409, "impossible", str(error), decision=decision, explanation=explanation)
         case Undecided():
             return Refusal(504, "time-limit", "The service's time limit came before an answer.")
+        case VerificationError():
+            logging.getLogger("viadom").error("A check failed: %s", error)
+            return Refusal(500, "check-failed", str(error))
         case UnknownNameError():
             return Refusal(422, "unknown-name", str(error))
         case RequestValidationError():

@@ -30,6 +30,7 @@ def configure(
     restoration: Annotated[
         str, Option(metavar="NAME", help="Where a retraction tests a value: last or dichotomic.")
     ] = "last",
+    verify: options.VerifySteps = False,
     as_json: options.Json = False,
 ) -> None:
     """Make choices with no dead ends, at a prompt or from a script."""
@@ -39,7 +40,7 @@ def configure(
         )
     chosen, network = parse_level(level), model.read_without_budget()
     decisions = model.decisions(network, assign)
-    settings = {"algorithm": algorithm, "timeout": timeout, "restoration": restoration}
+    settings = {"algorithm": algorithm, "timeout": timeout, "restoration": restoration, "verify": verify}
     try:
         dialogue = Dialogue(
             model.file, network, decisions, model.prices, level=chosen, oracle=oracle, **settings

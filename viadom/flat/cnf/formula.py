@@ -97,6 +97,18 @@ class Formula:
         yield from self.at_most_one(rows)
         yield from self.at_most_one(columns)
 
+    def exactly_one_value(self, variable: int) -> Clauses:
+        """A variable of two values needs no clause."""
+        values = self.values(variable).tolist()
+        if len(values) != 2:
+            yield values
+            yield from self.at_most_one(values)
+
+    def forget_shared(self) -> None:
+        """Later clauses get literals of their own in place of those that were defined so far."""
+        self._members.clear()
+        self._ladders.clear()
+
     def member(self, variable: int, members: Mask) -> int:
         """The literal that says that `variable` takes one of the `members`."""
         values, count = self.values(variable), np.count_nonzero(members)
@@ -148,9 +160,7 @@ class Formula:
     def _domains(self, variables: list[int]) -> Clauses:
         yield (TOP,)
         for variable in variables:
-            values = self.values(variable).tolist()
-            yield values
-            yield from self.at_most_one(values)
+            yield from self.exactly_one_value(variable)
 
 
 def disjunction(literal: int, members: list[int]) -> Clauses:
