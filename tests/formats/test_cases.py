@@ -8,7 +8,7 @@ import pytest
 import viadom
 
 CASES = Path(__file__).parents[3] / "shared" / "cases"
-FOLDERS = ("catalogues", "dimacs", "featureide", "flatzinc", "other", "sxfm", "uvl", "xcsp3")
+FOLDERS = ("catalogues", "dimacs", "featureide", "flatzinc", "other", "projection", "sxfm", "uvl", "xcsp3")
 
 
 def cases():
@@ -24,7 +24,7 @@ def cases():
 @pytest.mark.filterwarnings("ignore::viadom.ViadomWarning")
 @pytest.mark.parametrize(("path", "expected"), cases())
 def test_a_case_gives_its_expected_result(path, expected):
-    assert expected.keys() & {"refused", "warns", "status", "domains"}
+    assert expected.keys() & {"refused", "warns", "status", "domains", "count"}
     if "refused" in expected:
         with pytest.raises(viadom.InputError) as caught:
             viadom.load(path)
@@ -40,6 +40,9 @@ def test_a_case_gives_its_expected_result(path, expected):
     else:
         network = viadom.load(path)
     if "count" in expected:
+        assert viadom.count_solutions(network) == expected["count"]
+        assert len(list(viadom.solutions(network))) == expected["count"]
+    if "price_range" in expected:
         assert_prices(network, expected)
     closure = viadom.enforce(network)
     if "status" in expected:
@@ -53,7 +56,6 @@ def test_a_case_gives_its_expected_result(path, expected):
 def assert_prices(network, expected):
     products = [(each, network.prices.price_of(each)) for each in viadom.solutions(network)]
     prices = sorted(price for _, price in products)
-    assert len(products) == expected["count"]
     assert [str(prices[0]), str(prices[-1])] == expected["price_range"]
     affordable = [each for each, price in products if price <= expected["budget"]]
     for name, values in expected["domains_within_budget"].items():

@@ -2,6 +2,7 @@ import json
 import random
 import re
 import tracemalloc
+from itertools import islice
 from pathlib import Path
 
 import pytest
@@ -65,6 +66,14 @@ def test_a_model_has_the_domains_that_minizinc_enumerates(path):
     for name, cells in expected.items():
         # MiniZinc leaves out a variable that it has fixed by itself.
         assert found[name] == cells if name in found else all(len(cell) == 1 for cell in cells), name
+
+
+@pytest.mark.parametrize("path", COMPILED, ids=lambda path: path.stem)
+def test_a_model_has_as_many_products_as_minizinc_enumerates(path):
+    expected = json.loads((MODELS / "compiled/counts.json").read_text())[path.name.split(".")[0]]
+    network = viadom.load(path)
+    assert viadom.count_solutions(network) == expected
+    assert sum(1 for _ in islice(viadom.solutions(network), 100)) == min(expected, 100)
 
 
 def test_every_model_is_compiled():

@@ -2,8 +2,8 @@
 
 from viadom.cli import options
 from viadom.cli.exits import ExitStatus
-from viadom.cli.figures import Reply, answer, conclude
-from viadom.cli.inputs import parse_variables
+from viadom.cli.figures import Reply, answer, conclude, counted_variables
+from viadom.cli.inputs import parse_projection, parse_variables
 
 
 def count(
@@ -11,14 +11,19 @@ def count(
     assign: options.Assign = None,
     values: options.Values = False,
     only: options.Only = None,
+    over: options.Over = None,
+    concrete: options.Concrete = False,
     oracle: options.Oracle = "auto",
     timeout: options.Timeout = None,
     as_json: options.Json = False,
 ) -> None:
     """Count the products, exactly."""
     network = model.read_without_budget()
-    variables = parse_variables(network, only or (network.variables if values else ()))
-    reply, status = answer(lambda figures: figures.count(variables), model, network, assign, oracle, timeout)
+    projection = parse_projection(network, over, concrete)
+    variables = parse_variables(network, only or (counted_variables(network, projection) if values else ()))
+    reply, status = answer(
+        lambda figures: figures.count(variables, projection), model, network, assign, oracle, timeout
+    )
     if status is ExitStatus.NO_SOLUTION:
         reply = Reply(["0 products."], {"count": "0"})
     conclude(reply or Reply([], {"count": None}), status, as_json)

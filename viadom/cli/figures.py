@@ -7,6 +7,7 @@ from viadom import (
     Configurator,
     ImpossibleDecision,
     InconsistentModel,
+    InputError,
     Money,
     Network,
     PriceRange,
@@ -33,14 +34,19 @@ class Figures:
     def __init__(self, configurator: Configurator, deadline: Deadline) -> None:
         self._copy, self._deadline, self.network = configurator.copy(), deadline, configurator.network
 
-    def count(self, variables: Sequence[str] = ()) -> Reply:
+    def count(self, variables: Sequence[str] = (), over: Sequence[str] | None = None) -> Reply:
         """With the count for each possible value of the `variables`."""
-        total, budget = self._configurator.count(), self._configurator.budget
+        if uncounted := sorted(set(variables).difference(counted_variables(self.network, over))):
+            raise InputError(
+                f"{uncounted[0]!r} does not tell products apart, so its values have no counts. "
+                "To count over it too, name it in --over."
+            )
+        total, budget = self._configurator.count(over=over), self._configurator.budget
         within = "" if budget is None else f" at or under {self._shown(budget)}"
         reply = Reply([f"{counted(total, 'product')}{within}."], {"count": digits(total)})
         if not variables:
             return reply
-        counts = self._configurator.counts()
+        counts = self._configurator.counts(over=over)
         return _with_values(
             reply,
             ["products"],
@@ -73,12 +79,15 @@ class Figures:
         lines = [*assignment_lines(self.network.variables, product), "", f"It costs {self._shown(price)}."]
         return Reply(lines, {"solution": product, "price": digits(price)})
 
-    def sample(self, number: int, seed: int) -> Reply:
-        products, lines = self._configurator.sample(number, seed=seed), list[str]()
-        prices = self.network.prices and list(map(self.network.prices.price_of, products))
+    def sample(self, number: int, seed: int, over: Sequence[str] | None = None) -> Reply:
+        """Part of a product has no price."""
+        products, lines = self._configurator.sample(number, seed=seed, over=over), list[str]()
+        prices = None
+        if self.network.prices and over is None:
+            prices = list(map(self.network.prices.price_of, products))
         for at, product in enumerate(products):
             title = f"Product {at + 1:,}{f', at {self._shown(prices[at])}' if prices else ''}:"
-            lines += [title, *(f"  {line}" for line in assignment_lines(self.network.variables, product)), ""]
+            lines += [title, *(f"  {line}" for line in assignment_lines(list(product), product)), ""]
         lines.append(f"{counted(number, 'product')}, drawn uniformly with the seed {seed}.")
         data = {"seed": seed, "samples": products}
         return Reply(lines, data | ({"prices": list(map(digits, prices))} if prices else {}))
@@ -97,6 +106,11 @@ class Figures:
 
     def _shown(self, amount: Money) -> str:
         return priced(amount, self.network)
+
+
+def counted_variables(network: Network, over: Sequence[str] | None) -> Sequence[str]:
+    auxiliary = set(network.auxiliary)
+    return [name for name in network.variables if name not in auxiliary] if over is None else over
 
 
 def _with_values(

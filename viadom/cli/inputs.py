@@ -86,6 +86,18 @@ def parse_variables(network: Network, texts: Iterable[str]) -> list[str]:
     return [network[name].name for name in names]
 
 
+def parse_projection(network: Network, over: Iterable[str] | None, concrete: bool) -> list[str] | None:
+    if over and concrete:
+        raise InputError("--over and --concrete both say which variables count. Keep one.")
+    if concrete and network.features is None:
+        raise InputError(
+            "--concrete needs a feature tree, and this model has none. Name the variables with --over."
+        )
+    if concrete:
+        return list(network.concrete)
+    return list(dict.fromkeys(parse_variables(network, over))) if over else None
+
+
 def parse_assignments(network: Network, texts: Iterable[str] | None) -> dict[str, Value]:
     assignment: dict[str, Value] = {}
     for variable, value in (parse_pair(network, text) for text in texts or ()):

@@ -73,6 +73,13 @@ Only = Annotated[
     list[str] | None,
     Option("--only", metavar="X", help="Give it for this variable's values, or those of X,Y. Repeatable."),
 ]
+Over = Annotated[
+    list[str] | None,
+    Option("--over", metavar="X,Y", help="Tell products apart by these variables alone. Repeatable."),
+]
+Concrete = Annotated[
+    bool, Option("--concrete", help="Tell products apart by the features that are not abstract.")
+]
 Seed = Annotated[int | None, Option("--seed", metavar="N", help="The same seed gives the same result.")]
 All = Annotated[bool, Option("--all", help="Do not cut long lists.")]
 Limit = Annotated[

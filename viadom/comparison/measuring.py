@@ -189,6 +189,7 @@ def _sample(memory: Memory, algorithm: str, assign: Assignment, rules: Rules) ->
         assign=assign,
         timeout=rules.timeout,
         memory_limit=rules.memory_limit,
+        only=memory["network"].variables if memory["network"].auxiliary else None,
     )
     masks = closure.domains.mask, closure.undecided.mask
     return _Sample(closure.status.value, closure.stopped_by, closure.removed.size, *masks, closure.stats)

@@ -35,10 +35,10 @@ class GIC1:
         self.solutions.forget_old()
         self.start(pruning, run)
         if not pruning.is_finished:
-            (self.settle if pruning.is_partial else self.prove)(pruning, run)
+            self.prove(pruning, run)
 
     def prove(self, pruning: Pruning, run: Run) -> None:
-        """After `start`, when the values that are not `unproved` all have a witness."""
+        """After `start`. The values that are not `unproved` have a witness or, if it is partial, were not asked for."""
         self.settle(pruning, run)
 
     def settle(self, pruning: Pruning, run: Run) -> None:
@@ -149,9 +149,14 @@ class GIC4(GIC2):
         if not (is_long and self.takes_shortcuts and self._looks_for_trees):
             self.settle(pruning, run)
             return
-        deferred = pruning.unproved & trees.values_outside_the_core(
-            self.propagator, self.oracle.index, pruning.domains
-        )
+        outside = trees.values_outside_the_core(self.propagator, self.oracle.index, pruning.domains)
+        deferred, core = pruning.unproved & outside, pruning.domains & ~outside
+        if pruning.is_partial:
+            # The argument needs the whole core, whether or not it was asked for.
+            if np.count_nonzero(core & ~pruning.unproved) >= np.count_nonzero(deferred):
+                self.settle(pruning, run)
+                return
+            pruning.unproved |= core
         run.took("trees", bool(deferred.any()))
         pruning.unproved ^= deferred
         is_core_closed = False

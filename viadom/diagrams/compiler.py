@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from viadom.diagrams.automata import with_deterministic_automata
-from viadom.diagrams.components import Components
+from viadom.diagrams.components import UNCOUNTED, Components
 from viadom.diagrams.layout import lay_out
 from viadom.diagrams.memory import require_room
 from viadom.diagrams.ordering import ranks
 from viadom.diagrams.passes import Diagram
+from viadom.diagrams.projecting import with_counted_helpers, with_one_cheapest_arc
 from viadom.diagrams.search import DONE, NEEDS_ROOM, Search, rehash, search_slice
 from viadom.flat.costs import Costs
 from viadom.flat.lowering import flatten
@@ -25,14 +26,26 @@ _BY_ARC, _BY_COMPONENT = ("head", "cost", "item_start"), ("key_start", "status",
 
 
 class Compilation:
-    """Of the solutions `within` some domains, none of them empty. Each step may raise `OutOfTime` or `TooWide`."""
+    """Of the solutions `within` some domains, none of them empty. Each step may raise `OutOfTime` or `TooWide`.
 
-    def __init__(self, network: Network, costs: Costs, within: Mask, deadline: Deadline) -> None:
+    Of the solutions that agree on the `counted` variables, it keeps one. If `keeps_cheapest`, that is a cheapest.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        costs: Costs,
+        within: Mask,
+        counted: Mask,
+        keeps_cheapest: bool,
+        deadline: Deadline,
+    ) -> None:
         load_libraries(__package__, deadline)
-        self._costs = costs
-        residual = lay_out(
-            flatten(with_deterministic_automata(network, deadline), deadline), costs.joint, within
-        )
+        self._costs, self._within = costs, within
+        network = with_deterministic_automata(network, deadline)
+        flat = flatten(network, deadline)
+        residual = lay_out(flat, costs.joint, within)
+        is_counted = with_counted_helpers(network, flat, counted)
         variables, self._subjects = residual.variable_count, len(residual.owner) + len(residual.variable)
         self._components = Components(
             lengths={
@@ -48,12 +61,14 @@ class Compilation:
             residual=residual,
             components=self._components,
             leaves=len(within),
+            is_counted=is_counted,
+            lists_all=keeps_cheapest,
             **_stubs("items", *_BY_ARC),
         )
         self._make_room()
         # The first step only propagates, which takes the settled constraints out of the graph.
         search_slice(self._search, 1)
-        self._components.rank = ranks(residual, deadline)
+        self._components.rank = ranks(residual, deadline) + variables * ~is_counted
 
     def finish(self, deadline: Deadline) -> Diagram:
         """After `OutOfTime`, another call goes on from where this one stopped."""
@@ -63,7 +78,7 @@ class Compilation:
                 self._make_room()
             deadline.check()
         arcs = search.arc_count
-        return Diagram(
+        diagram = Diagram(
             leaves=search.leaves,
             own=self._costs.own,
             node_count=search.leaves + self._components.count,
@@ -74,6 +89,10 @@ class Compilation:
             item_start=search.item_start[: arcs + 1].copy(),
             items=search.items[: search.item_start[arcs]].copy(),
         )
+        if not search.lists_all:
+            return diagram
+        is_uncounted = self._components.status[diagram.head - search.leaves] == UNCOUNTED
+        return with_one_cheapest_arc(diagram, is_uncounted, self._within)
 
     def _make_room(self) -> None:
         """A step adds at most one arc, a node for each variable, and a word of a key for each subject."""

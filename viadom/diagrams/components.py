@@ -9,7 +9,8 @@ from viadom.diagrams.residual import CLAUSE, DISTINCT, SUM, Residual, is_true, s
 from viadom.runtime.kernels import as_word, kernel
 from viadom.runtime.structs import Bytes, Ints, Shorts, Struct, per
 
-UNSOLVED, SOLVED, FAILED = range(3)
+#: A component that is solved and has no counted variable is `UNCOUNTED`: all its solutions are one product.
+UNSOLVED, SOLVED, FAILED, UNCOUNTED = range(4)
 #: A word of a key holds its subject, which is a value or a slot, in this many bits, and 32 bits about it above them.
 SUBJECT_BITS = 30
 _SUBJECT, _LOW_31, _ALL_VALUES = (1 << SUBJECT_BITS) - 1, (1 << 31) - 1, 1 << 32

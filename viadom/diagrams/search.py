@@ -3,11 +3,15 @@
 Each component becomes a node, with one arc for each value of its branching variable that has solutions. An arc
 lists the values that the choice fixed, and the components that it left. The search keeps its own stack of frames,
 so that it can stop after any step and go on later.
+
+Under a projection, the counted variables have the least ranks. So the arcs of a node differ in a counted variable, or
+else the node has none and needs just one arc. Each path is then one product, with one way to complete it.
 """
 
 from viadom.diagrams.components import (
     FAILED,
     SOLVED,
+    UNCOUNTED,
     UNSOLVED,
     Components,
     fill_buckets,
@@ -27,6 +31,10 @@ class Search(Struct):
     components: Components
     #: The values of the user's variables are the first nodes, and component `n` is the node `leaves + n`.
     leaves: int
+    #: For each variable. Helpers have a flag too.
+    is_counted: Flags
+    #: Whether an uncounted component gets all its arcs, so that the cheapest can be picked afterwards.
+    lists_all: int
 
     #: The arcs, as in `Diagram`.
     arc_count: int = 0
@@ -127,7 +135,8 @@ def _next_branch(search: Search, depth: int) -> None:
     while value < residual.first[variable + 1] and not residual.present[value]:
         value += 1
     search.value[depth] = value
-    if value == residual.first[variable + 1]:
+    has_enough = search.components.status[search.component[depth]] == UNCOUNTED and not search.lists_all
+    if has_enough or value == residual.first[variable + 1]:
         _ascend(search, depth)
     elif residual.left[residual.constraint_count + variable]:
         make_true(residual, 2 * value)
@@ -201,7 +210,8 @@ def _record_arc(search: Search, depth: int) -> None:
         search.items[end], end = search.listed[place], end + 1
     search.head[arc], search.cost[arc] = search.leaves + search.component[depth], search.charge[depth]
     search.item_start[arc + 1], search.arc_count = end, arc + 1
-    search.components.status[search.component[depth]] = SOLVED
+    is_counted = depth == 0 or search.is_counted[search.branching[depth]]
+    search.components.status[search.component[depth]] = SOLVED if is_counted else UNCOUNTED
 
 
 @kernel

@@ -10,6 +10,7 @@ import numpy as np
 
 from viadom.diagrams import memory
 from viadom.diagrams.compiler import Compilation
+from viadom.diagrams.definability import with_determined
 from viadom.diagrams.memory import TooWide
 from viadom.diagrams.passes import Diagram
 from viadom.flat.costs import Costs, costs_of
@@ -27,6 +28,9 @@ class _Form(NamedTuple):
     #: The bytes of a mask.
     within: bytes
     has_joint_costs: bool
+    #: Under a projection: the bytes of a flag for each variable, and whether the others' prices are heeded.
+    counted: bytes | None = None
+    keeps_cheapest: bool = False
 
 
 class Diagrams:
@@ -39,6 +43,8 @@ class Diagrams:
         #: `None` is one that is too wide. The dictionary is replaced and never changed, so reading needs no lock.
         self._known: dict[_Form, Diagram | None] = {}
         self._paused: dict[_Form, Compilation] = {}
+        #: For the last projection, the variables that it determines.
+        self._determined: dict[bytes, Mask] = {}
         self._lock = Lock()
 
     def narrow_root(self, closure: Mask) -> None:
@@ -68,7 +74,7 @@ class Diagrams:
         is_joint = bool(self.costs.joint)
         must_be_joint = is_joint and needs_prices
         for form, diagram in self._known.items():
-            fits = diagram and form.posted == posted and form.has_joint_costs >= must_be_joint
+            fits = form.posted == posted and form.has_joint_costs >= must_be_joint and form.counted is None
             if diagram and fits and not np.count_nonzero(domains > np.frombuffer(form.within, np.bool_)):
                 return diagram
         for within, has_joint_costs in (
@@ -80,6 +86,36 @@ class Diagrams:
                 return diagram
         raise TooWide
 
+    def projected(
+        self,
+        posted: tuple[Constraint, ...],
+        domains: Mask,
+        counted: Mask,
+        deadline: Deadline,
+        needs_prices: bool,
+    ) -> Diagram:
+        """`covering`, with one solution for each product. If prices are needed, that is a cheapest.
+
+        The solution that stands for a product must obey the decisions on the variables that are not `counted`. So
+        those are compiled in, and only the others can switch values off later.
+        """
+        counted = self._with_determined(counted, deadline)
+        if counted.all():
+            return self.covering(posted, domains, deadline, needs_prices)
+        is_counted = counted[self.network.index.owner]
+        has_hidden_prices = self.costs.own[~is_counted].any() or not all(
+            counted[list(each.scope)].all() for each in self.costs.joint
+        )
+        is_joint, keeps_cheapest = (
+            needs_prices and bool(self.costs.joint),
+            needs_prices and bool(has_hidden_prices),
+        )
+        for within in (np.where(is_counted, self.root, domains), domains):
+            form = _Form(posted, within.tobytes(), is_joint, counted.tobytes(), keeps_cheapest)
+            if diagram := self._known.get(form) or self._compiled(form, deadline):
+                return diagram
+        raise TooWide
+
     def in_good_time(
         self, posted: tuple[Constraint, ...], domains: Mask, deadline: Deadline
     ) -> Diagram | None:
@@ -87,6 +123,14 @@ class Diagrams:
         with suppress(OutOfTime, TooWide), recallable(deadline, deadline.remaining / 2) as share:
             return self.covering(posted, domains, share)
         return None
+
+    def _with_determined(self, counted: Mask, deadline: Deadline) -> Mask:
+        if counted.all():
+            return counted
+        if (wider := self._determined.get(counted.tobytes())) is None:
+            wider = with_determined(self.network, counted, deadline)
+            self._determined = {counted.tobytes(): wider}
+        return wider
 
     def _compiled(self, form: _Form, deadline: Deadline) -> Diagram | None:
         if (known := self._known).get(form, True) is None:
@@ -102,10 +146,13 @@ class Diagrams:
     def _compile(self, form: _Form, deadline: Deadline) -> Diagram:
         """Only a time limit leaves a compilation fit to go on, and only the last one is kept."""
         compilation, self._paused = self._paused.get(form), {}
+        everything = np.ones(len(self.network.variables), np.bool_)
         compilation = compilation or Compilation(
             self.network_with(form.posted),
             self.costs if form.has_joint_costs else self.costs._replace(joint=[]),
             np.frombuffer(form.within, np.bool_),
+            everything if form.counted is None else np.frombuffer(form.counted, np.bool_),
+            form.keeps_cheapest,
             deadline,
         )
         try:
@@ -117,7 +164,8 @@ class Diagrams:
     def _keep(self, form: _Form, diagram: Diagram | None) -> None:
         """The oldest ones make room, but not those of the network itself."""
         known = {**self._known, form: diagram}
-        spare = [each for each in self._known if each.posted or each.within != self.root.tobytes()]
+        root = self.root.tobytes()
+        spare = [each for each in self._known if each.posted or each.counted or each.within != root]
         while spare and (len(spare) >= _REMEMBERED or sum(map(_size, known.values())) > memory.MOST_BYTES):
             del known[spare.pop(0)]
         self._known = known

@@ -49,11 +49,13 @@ def save(
             raise FormatError("A catalogue cannot be written to a stream. Name a workbook or a folder.")
         destination.write(writers[format or "xcsp3"](network))
         _warn_of_options(network)
+        _warn_of_auxiliary(network, format)
         return
     if kind := catalogue_format(destination, format):
         from viadom.formats.catalogue_writer import save_catalogue
 
         save_catalogue(network, Path(destination), kind == "xlsx", overwrite)
+        _warn_of_auxiliary(network, kind)
         return
     chosen = format or format_of(destination)
     if chosen is None or chosen not in writers:
@@ -65,6 +67,16 @@ def save(
     compress = _COMPRESSORS.get(Path(destination).suffix.lower(), bytes)
     write_atomically(destination, compress(writers[chosen](network).encode()))
     _warn_of_options(network)
+    _warn_of_auxiliary(network, chosen)
+
+
+def _warn_of_auxiliary(network: Network, format: str | None) -> None:
+    if network.auxiliary and format != "dimacs":
+        remark = (
+            "The auxiliary variables are written as ordinary ones, so counts and samples of the file may differ. "
+            "Write DIMACS to keep the difference."
+        )
+        warnings.warn(remark, ViadomWarning, stacklevel=3)
 
 
 def _warn_of_options(network: Network) -> None:

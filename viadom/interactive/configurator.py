@@ -32,6 +32,7 @@ from viadom.models.expressions import Expression, as_constraint
 from viadom.models.index import Domains, Mask
 from viadom.models.money import Money
 from viadom.models.network import Network, starting_domains
+from viadom.models.projection import Over, Projection
 from viadom.models.values import Value
 from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.queries.conflict import Explanation, is_refuted
@@ -285,22 +286,34 @@ class Configurator:
 
     # Counts and prices
 
-    def count(self) -> int:
-        """The exact number of products. Like `counts` and `sample`, it honours the budget or raises `Undecided`."""
-        with self._working() as (workspace, run):
-            return self._present_census(workspace).count(run.deadline)
+    def count(self, *, over: Over = None) -> int:
+        """The exact number of products. Like `counts` and `sample`, it honours the budget or raises `Undecided`.
 
-    def counts(self) -> dict[str, dict[Value, int]]:
-        """For each possible value, the number of products that have it."""
+        Solutions that agree on the variables `over` are one product. By default those are all that are not auxiliary.
+        """
+        projection = Projection(self._network, over)
         with self._working() as (workspace, run):
-            return self._present_census(workspace).counts(run.deadline)
+            return self._present_census(workspace, projection).count(run.deadline)
 
-    def sample(self, number: int = 1, *, seed: int | None = None) -> list[dict[str, Value]]:
-        """Products drawn independently, each as likely as any other. The same `seed` gives the same ones."""
+    def counts(self, *, over: Over = None) -> dict[str, dict[Value, int]]:
+        """For each possible value of the variables that are counted, the number of products that have it."""
+        projection = Projection(self._network, over)
         with self._working() as (workspace, run):
-            if (drawn := self._present_census(workspace).sample(number, seed, run.deadline)) is None:
+            return self._present_census(workspace, projection).counts(run.deadline)
+
+    def sample(
+        self, number: int = 1, *, seed: int | None = None, over: Over = None
+    ) -> list[dict[str, Value]]:
+        """Products drawn independently, each as likely as any other. The same `seed` gives the same ones.
+
+        Each is a whole solution or, with `over`, the values of just those variables.
+        """
+        projection = Projection(self._network, over)
+        with self._working() as (workspace, run):
+            drawn = self._present_census(workspace, projection).sample(number, seed, run.deadline)
+            if drawn is None:
                 raise self._dead_end(workspace, run)
-            return drawn
+            return list(map(projection.product, drawn))
 
     def price_range(self) -> PriceRange:
         """The prices of the cheapest and the dearest product. The dearest takes no account of a budget."""
@@ -391,11 +404,11 @@ class Configurator:
             except WipeOut:
                 raise self._dead_end(workspace, run) from None
 
-    def _present_census(self, workspace: Workspace) -> Census:
-        decisions = workspace.with_own_budget(self.decisions)
-        if self._census is None or self._census.decisions != decisions:
-            self._census = Census(workspace.diagrams, decisions)
-        return self._census
+    def _present_census(self, workspace: Workspace, projection: Projection) -> Census:
+        census, decisions = self._census, workspace.with_own_budget(self.decisions)
+        if census is None or census.decisions != decisions or np.any(census.counted != projection.counted):
+            census = self._census = Census(workspace.diagrams, decisions, projection.counted)
+        return census
 
     def _choose(self, choice: Decision, force: bool) -> Step:
         try:

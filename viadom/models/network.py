@@ -16,7 +16,7 @@ from viadom.models.clause_lists import ClauseList
 from viadom.models.constraints import Constraint, Table
 from viadom.models.evaluation import satisfies
 from viadom.models.expressions import Expression, Variable, as_constraint
-from viadom.models.features import Feature
+from viadom.models.features import Feature, features_in
 from viadom.models.frames import Frame, is_frame
 from viadom.models.gathering import gathered_domains
 from viadom.models.index import Mask, ValueIndex
@@ -50,6 +50,9 @@ class Network:
     #: The amount, and the constraint that stands for it among the others.
     _budget: tuple[Money, Constraint] | None = None
     _options: tuple[Option, ...] = ()
+    _auxiliary: tuple[str, ...] = ()
+    #: Whether a compiler has introduced the auxiliary variables, so that nobody wants their domains unasked.
+    _is_compiled = False
 
     def __init__(
         self,
@@ -115,6 +118,20 @@ class Network:
     def options(self) -> tuple[Option, ...]:
         """The labels, groups, defaults and pictures, if this is a catalogue with an option list."""
         return self._options
+
+    @property
+    def auxiliary(self) -> tuple[str, ...]:
+        """The variables that the file calls helpers. Solutions that differ only in these are one product."""
+        return self._auxiliary
+
+    @property
+    def concrete(self) -> tuple[str, ...]:
+        """The variables that are neither auxiliary nor those of an abstract feature."""
+        left_out: set[str | None] = set(self._auxiliary)
+        for feature in () if self._features is None else features_in(self._features):
+            if feature.abstract:
+                left_out |= {feature.name, feature.integer}
+        return tuple(name for name in self._domains if name not in left_out)
 
     @property
     def index(self) -> ValueIndex:
@@ -263,6 +280,7 @@ class Network:
     def _lend_description(self, other: Network) -> Network:
         other._name, other._features = self._name, self._features
         other._prices, other._options = self._prices, self._options
+        other._auxiliary, other._is_compiled = self._auxiliary, self._is_compiled
         return other
 
     def _require(self, variable: str) -> None:
@@ -384,6 +402,18 @@ def with_options(network: Network, options: Iterable[Option]) -> Network:
     presented = copy(network)
     presented._options = tuple(options)
     return presented
+
+
+def with_auxiliary(network: Network, names: Iterable[str], *, is_compiled: bool = False) -> Network:
+    marked = copy(network)
+    marked._auxiliary = tuple(filter(set(names).__contains__, network.variables))
+    marked._is_compiled = is_compiled
+    return marked
+
+
+def introduced_variables(network: Network) -> tuple[str, ...]:
+    """The auxiliary ones, if a compiler has made them."""
+    return network.auxiliary if network._is_compiled else ()
 
 
 def with_only(network: Network, constraints: Iterable[Constraint]) -> Network:

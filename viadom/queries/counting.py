@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import islice
+from itertools import compress, islice
 from numbers import Integral
 from random import Random
 
@@ -15,8 +15,10 @@ from viadom.diagrams.memory import TooWide
 from viadom.diagrams.store import Diagrams
 from viadom.errors import InputError, Undecided
 from viadom.models.decisions import Decision, budget_among, narrowed, posted
+from viadom.models.index import Mask, Solution
 from viadom.models.network import Assignment, Network, prices_of, starting_domains, without_prices
 from viadom.models.prices import budget_units
+from viadom.models.projection import Over, Projection
 from viadom.models.values import Value
 from viadom.queries.enforce import enforce
 from viadom.runtime.deadline import Deadline, OutOfTime
@@ -26,14 +28,15 @@ _MOST_REJECTIONS = 2000
 
 
 def count_solutions(
-    network: Network, assign: Assignment | None = None, *, timeout: float | None = None
+    network: Network, assign: Assignment | None = None, *, timeout: float | None = None, over: Over = None
 ) -> int:
     """The exact number of solutions. `assign` limits variables to a value, or to a collection of values.
 
+    Solutions that agree on the variables `over` count once. By default those are all that are not auxiliary.
     Raises `Undecided` after `timeout` seconds, or if the network is too wide to compile.
     """
     starting_domains(network, assign)
-    deadline, budget = Deadline(timeout), network.budget
+    deadline, budget, projection = Deadline(timeout), network.budget, Projection(network, over)
     diagrams = Diagrams(without_prices(network) if budget is None else network.with_budget(None))
     closure = enforce(diagrams.network, assign=assign, timeout=timeout)
     if closure.stopped_by == "interrupt":
@@ -41,13 +44,18 @@ def count_solutions(
     if closure.status == "inconsistent":
         return 0
     diagrams.narrow_root(closure.domains.mask)
-    return Census(diagrams, [] if budget is None else [Decision.budget(budget)]).count(deadline)
+    decisions = [] if budget is None else [Decision.budget(budget)]
+    return Census(diagrams, decisions, projection.counted).count(deadline)
 
 
 class Census:
-    """The solutions under some decisions. Each question may raise `Undecided`."""
+    """The products under some decisions, told apart by the `counted` variables. Each question may raise `Undecided`.
 
-    def __init__(self, diagrams: Diagrams, decisions: Sequence[Decision]) -> None:
+    A product is within a budget if one of its solutions is.
+    """
+
+    def __init__(self, diagrams: Diagrams, decisions: Sequence[Decision], counted: Mask) -> None:
+        self.counted = counted
         network, budget = diagrams.network, budget_among(decisions)
         self.decisions, self._diagrams, self._index = decisions, diagrams, network.index
         self._within = narrowed(self._index, diagrams.root, decisions)
@@ -63,9 +71,10 @@ class Census:
     def counts(self, deadline: Deadline) -> dict[str, dict[Value, int]]:
         with _deciding():
             counts = self._whole_tally(deadline).by_value(deadline)
-        return self._index.by_name(filter(None, counts), np.array(list(map(bool, counts)), np.bool_))
+        by_name = self._index.by_name(filter(None, counts), np.array(list(map(bool, counts)), np.bool_))
+        return dict(compress(by_name.items(), self.counted.tolist()))
 
-    def sample(self, number: int, seed: int | None, deadline: Deadline) -> list[dict[str, Value]] | None:
+    def sample(self, number: int, seed: int | None, deadline: Deadline) -> list[Solution] | None:
         """`None` if there is no solution."""
         if not isinstance(number, Integral) or number < 0:
             raise InputError(f"The size of a sample is a whole number, 0 or more, not {number!r}.")
@@ -75,15 +84,13 @@ class Census:
             if not (tally := self._tallied(deadline)).total:
                 return None
             # `Random` drops the sign of a number.
-            draws = map(
-                self._index.assignment, tally.draws(Random(seed if seed is None else str(seed)), deadline)
-            )
+            draws = tally.draws(Random(seed if seed is None else str(seed)), deadline)
             return [next(draws) if self._is_whole else self._first_affordable(draws) for _ in range(number)]
 
-    def _first_affordable(self, draws: Iterator[dict[str, Value]]) -> dict[str, Value]:
+    def _first_affordable(self, draws: Iterator[Solution]) -> Solution:
         prices, budget = prices_of(self._diagrams.network), budget_among(self.decisions)
         for product in islice(draws, _MOST_REJECTIONS):
-            if budget is None or prices.price_of(product) <= budget:
+            if budget is None or prices.price_of(self._index.assignment(product)) <= budget:
                 return product
         raise _too_many_prices("sample")
 
@@ -96,7 +103,9 @@ class Census:
     def _tallied(self, deadline: Deadline) -> Tally:
         if self._tally is None:
             within, budget = self._within, self._budget
-            diagram = self._diagrams.covering(posted(self.decisions), within, deadline, budget is not None)
+            diagram = self._diagrams.projected(
+                posted(self.decisions), within, self.counted, deadline, budget is not None
+            )
             if budget is not None:
                 with suppress(TooWide):
                     self._tally = BudgetTally(diagram, within, budget, deadline)

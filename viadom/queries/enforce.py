@@ -17,7 +17,8 @@ from viadom.consistency.names import as_level
 from viadom.consistency.run import OutOfMemory, Progress, Pruning, Run, WipeOut
 from viadom.errors import InputError, ViadomWarning, require_jobs
 from viadom.models.index import Mask
-from viadom.models.network import Assignment, Network, starting_domains
+from viadom.models.network import Assignment, Network, introduced_variables, starting_domains
+from viadom.models.projection import Over, Projection
 from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.runtime.deadline import OutOfTime
 
@@ -59,10 +60,11 @@ def enforce(
     `certificate` is a folder, to which witnesses and a proof are written for `viadom.verify`.
     A hard GIC closure is shared among `jobs` processes, or with the Dask cluster at the address `scheduler`.
     Under GIC, `only` these variables' values are proved: the others keep sound supersets, listed as undecided.
+    By default those are all but the ones that MiniZinc has introduced.
     `trace` is called with each support that is found or lost, and each removal.
     """
     run, start = Run(timeout, progress), starting_domains(network, assign)
-    level, wanted = as_level(level), None if only is None else _wanted(network, only)
+    level, wanted = as_level(level), _wanted(network, only)
     if trace is not None and not callable(trace):
         raise InputError(f"A trace is a function that takes each event, such as print; not {trace!r}.")
     if trace and (jobs != 1 or scheduler):
@@ -126,14 +128,14 @@ def enforce(
     return Closure(network, start, pruning, solutions, stats, wiped_out_in, stopped_by, is_global, folder)
 
 
-def _wanted(network: Network, only: str | Iterable[str]) -> Mask:
-    names = [only] if isinstance(only, str) or not isinstance(only, Iterable) else list(only)
-    if not names:
+def _wanted(network: Network, only: Over) -> Mask | None:
+    """The values to prove, or `None` for all."""
+    if only is None and not introduced_variables(network):
+        return None
+    wanted = Projection(network, only).counted
+    if only is not None and not wanted.any():
         raise InputError("only needs at least one variable. To ask just for a solution, use solve.")
-    wanted = np.zeros(len(network.index), np.bool_)
-    for name in names:
-        wanted[network.index.span(name)] = True
-    return wanted
+    return wanted[network.index.owner] if wanted.any() and not wanted.all() else None
 
 
 @contextmanager

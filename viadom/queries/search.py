@@ -28,10 +28,16 @@ class Search(ABC):
         self.oracle, self._index, self._run = oracle, oracle.index, run
         self.nodes = self.failures = 0
         self._assigned = np.zeros(len(self._index.variables), np.bool_)
+        self._counted = ~self._assigned
 
-    def solutions(self, start: Mask) -> Iterator[Solution]:
-        """May raise `OutOfTime` or `OutOfMemory`."""
+    def solutions(self, start: Mask, counted: Mask | None = None) -> Iterator[Solution]:
+        """One of those that agree on the `counted` variables. May raise `OutOfTime` or `OutOfMemory`.
+
+        Those are decided first. So after a solution, the choices on the others lead to no new product.
+        """
         index, path = self._index, list[_Choice]()
+        if counted is not None:
+            self._counted = counted
         self._run.prepare(self.oracle)
         domains = self._filtered(start, None, None)
         while True:
@@ -44,6 +50,8 @@ class Search(ABC):
                 continue
             if domains is not None and self._is_solution(domains):
                 yield np.flatnonzero(domains).astype(np.int32)
+                while path and not self._counted[index.owner[path[-1].value]]:
+                    self._assigned[index.owner[path.pop().value]] = False
             else:
                 self._fail()
             before = None
@@ -67,6 +75,11 @@ class Search(ABC):
     @abstractmethod
     def _decision(self, domains: Mask) -> int | None:
         """The value to try next, or `None` at a leaf."""
+
+    def _next_among(self, is_open: Mask) -> NDArray[np.int64]:
+        """The open variables that are counted or, if there is none, the others."""
+        counted = np.flatnonzero(is_open & self._counted)
+        return counted if len(counted) else np.flatnonzero(is_open)
 
     def _is_solution(self, domains: Mask) -> bool:
         return True
@@ -118,10 +131,11 @@ class OracleSearch(Search):
 
     def _decision(self, domains: Mask) -> int | None:
         assert self._guide is not None
-        while len(variables := np.flatnonzero(self._index.sizes(domains) > 1)):
+        while len(variables := self._next_among(is_open := self._index.sizes(domains) > 1)):
             value = int(self._guide[variables[0]])
             earlier = domains[self._index.first[variables[0]] : value]
-            if not (self.oracle.lexicographic and earlier.any()):
+            is_first = not is_open[: variables[0]].any()
+            if not (self.oracle.lexicographic and is_first and earlier.any()):
                 return value
             # The oracle has refuted these on its way.
             earlier[:] = False
@@ -158,7 +172,7 @@ class Maintaining(Search):
         sizes = self._index.sizes(domains)
         # Forward checking looks at a variable's constraints only when it is assigned, even if it has no choice.
         is_open = ~self._assigned if isinstance(self._algorithm, ForwardChecking) else sizes > 1
-        if not len(variables := np.flatnonzero(is_open)):
+        if not len(variables := self._next_among(is_open)):
             return None
         best = 0 if self._degrees is None else self._degrees.best(variables, sizes, is_open)
         first = int(self._index.first[variables[best]])

@@ -14,6 +14,7 @@ from viadom.engine.options import HEURISTICS
 from viadom.errors import InputError, LimitError, Undecided, unknown_name
 from viadom.models.index import Mask
 from viadom.models.network import Assignment, Network, starting_domains
+from viadom.models.projection import Over, Projection
 from viadom.models.values import Value
 from viadom.oracles.contract import Verdict
 from viadom.oracles.propagation import propagator_for
@@ -69,8 +70,10 @@ def solve(
 class Solutions(Iterator[dict[str, Value]]):
     """The result of `viadom.solutions`. Each solution is sought only when it is asked for."""
 
-    def __init__(self, search: Search, start: Mask, run: Run) -> None:
-        self._search, self._run, self._found = search, run, search.solutions(start)
+    def __init__(self, search: Search, start: Mask, run: Run, projection: Projection | None = None) -> None:
+        self._projection = projection or Projection(search.oracle.network)
+        self._search, self._run = search, run
+        self._found = search.solutions(start, self._projection.counted)
         #: What has ended the search early. It is raised again, so that a part is never taken for the whole.
         self._stop: BaseException | None = None
 
@@ -82,7 +85,7 @@ class Solutions(Iterator[dict[str, Value]]):
     def __next__(self) -> dict[str, Value]:
         if self._stop is None:
             try:
-                return self._search.oracle.index.assignment(next(self._found))
+                return self._projection.product(next(self._found))
             except OutOfTime:
                 self._stop = Undecided() if self._run.deadline.expired else Undecided("The oracle gave up.")
             except OutOfMemory:
@@ -103,15 +106,18 @@ def solutions(
     assign: Assignment | None = None,
     timeout: float | None = None,
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
+    over: Over = None,
 ) -> Solutions:
     """Each solution once, as {variable: value}. The options are those of `solve`.
 
+    Of those that differ only in auxiliary variables, it gives one. With `over`, it gives each combination of values
+    that those variables have in some solution.
     The iterator raises `Undecided` if it is still at work `timeout` seconds after this call.
     """
     run, start = Run(timeout), starting_domains(network, assign)
-    return Solutions(
-        _search(network, maintain, heuristic, oracle, memory_limit, run, wants_all=True), start, run
-    )
+    projection = Projection(network, over)
+    search = _search(network, maintain, heuristic, oracle, memory_limit, run, wants_all=True)
+    return Solutions(search, start, run, projection)
 
 
 def _search(

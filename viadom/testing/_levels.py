@@ -134,7 +134,7 @@ def check_level(
 
 
 def _kept(level: Level, network: Network) -> set[_Pair]:
-    domains = enforce(network, level, oracle="mac").domains
+    domains = enforce(network, level, oracle="mac", only=network.variables or None).domains
     return {(variable, value) for variable, values in domains.items() for value in values}
 
 

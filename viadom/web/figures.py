@@ -15,7 +15,8 @@ Figure = TypeVar("Figure")
 
 
 def counts(service: Service, question: questions.FiguresQuestion) -> Answer:
-    variables = _variables(service.network, question)
+    auxiliary = set(service.network.auxiliary)
+    variables = [name for name in _variables(service.network, question) if name not in auxiliary]
     configurator = service.configurator(service.decisions(question), question.timeout)
     deadline = Deadline(configurator.timeout)
     with _with_its_cause():

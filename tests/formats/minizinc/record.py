@@ -66,6 +66,10 @@ def domains(found):
     return {name: [sorted(set(cell)) for cell in zip(*(each[name] for each in found))] for name in names}
 
 
+def count(found):
+    return len({json.dumps(each) for each in found})
+
+
 def write_library(folder):
     solver = {"id": "kept", "name": "kept", "version": "1", "mznlib": folder, "executable": "true"}
     Path(folder, "kept.msc").write_text(json.dumps(solver))
@@ -101,8 +105,10 @@ def main():
             for label, text in compilations(model, library).items():
                 # Newer versions head the file with a comment that holds the command and its paths.
                 (FOLDER / f"compiled/{model.stem}.{label}.fzn").write_text(re.sub(r"(?m)^%.*\n", "", text))
-    lines = [f' "{model.stem}": {json.dumps(domains(solutions(model)))}' for model in models]
-    (FOLDER / "compiled/domains.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    found = {model.stem: solutions(model) for model in models}
+    for name, figure in (("domains", domains), ("counts", count)):
+        lines = [f' "{stem}": {json.dumps(figure(each))}' for stem, each in found.items()]
+        (FOLDER / f"compiled/{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import re
 
 from viadom.errors import FormatError
+from viadom.formats.dimacs.counting import with_projection
 from viadom.formats.dimacs.naming import comments_in, variable_names
 from viadom.formats.draft import BOOLEAN, Draft
 from viadom.formats.integers import integer
@@ -19,6 +20,10 @@ def problem_line(source: Source) -> re.Match[str] | None:
 
 
 def read_dimacs(source: Source) -> Network:
+    return with_projection(_formula(source), source)
+
+
+def _formula(source: Source) -> Network:
     from viadom.formats.dimacs.scanning import scan
 
     draft = Draft(source)

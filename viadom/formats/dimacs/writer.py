@@ -1,12 +1,14 @@
 """Writes a network as DIMACS CNF with names.
 
-Every auxiliary variable is a function of the others, so the number of solutions stays the same.
+Every variable that it adds is a function of the others, so the number of solutions stays the same. If the network has
+auxiliary variables, a `c p show` line lists the rest.
 """
 
 import math
 import warnings
 from collections.abc import Iterator
 from itertools import product
+from typing import NamedTuple
 
 from viadom.errors import FormatError, ModelError, ViadomWarning
 from viadom.flat import Encoding, flatten
@@ -25,6 +27,13 @@ _ENUMERATED = 50_000
 _TRUE = 1 << 62
 
 
+class _Boolean(NamedTuple):
+    name: str
+    literal: int
+    #: The network's variable that it stands for, or for a value of.
+    variable: str
+
+
 def write_dimacs(network: Network) -> str:
     parts = [part for constraint in network.constraints for part in _without_hidden(constraint, network)]
     try:
@@ -32,10 +41,10 @@ def write_dimacs(network: Network) -> str:
     except ModelError as error:
         raise FormatError(printable(f"{error} Write XCSP3 instead.")) from None
     booleans = list(_booleans(network, encoding.literals.tolist()))
-    names, clauses = distinct_names(name for name, _ in booleans), []
+    names, clauses = distinct_names(each.name for each in booleans), []
     # Named variables come first. One whose literal is constant, or has a name already, is tied to that literal.
     numbers = {1: _TRUE, -1: -_TRUE}
-    for number, (_, literal) in enumerate(booleans, 1):
+    for number, (_, literal, _) in enumerate(booleans, 1):
         if literal in numbers:
             clauses += [[-number, numbers[literal]], [number, -numbers[literal]]]
         else:
@@ -53,20 +62,24 @@ def write_dimacs(network: Network) -> str:
         *map(_naming, range(1, count + 1), [*names, *[None] * (count - len(names))]),
         f"p cnf {count} {len(clauses)}",
     ]
+    if network.auxiliary:
+        auxiliary = set(network.auxiliary)
+        shown = [number for number, each in enumerate(booleans, 1) if each.variable not in auxiliary]
+        lines.append(" ".join(["c p show", *map(str, shown), "0"]))
     if network.prices is not None:
         remark = "The prices are left out: DIMACS has no place for them. Write XCSP3 to keep them."
         warnings.warn(remark, ViadomWarning, stacklevel=2)
     return "\n".join([*lines, *(" ".join(map(str, [*clause, 0])) for clause in clauses), ""])
 
 
-def _booleans(network: Network, literals: list[int]) -> Iterator[tuple[str, int]]:
+def _booleans(network: Network, literals: list[int]) -> Iterator[_Boolean]:
     """A 0/1 variable keeps its name. Any other has one Boolean for each value."""
     for name, domain in network.domains.items():
         own = dict(zip(domain, literals[network.index.span(name)]))
         if own.keys() <= {0, 1}:
-            yield name, own.get(1, -1)
+            yield _Boolean(name, own.get(1, -1), name)
         else:
-            yield from ((f"{name}={value}", literal) for value, literal in own.items())
+            yield from (_Boolean(f"{name}={value}", literal, name) for value, literal in own.items())
 
 
 def _naming(number: int, name: str | None) -> str:

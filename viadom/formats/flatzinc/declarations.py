@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import product
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from viadom.errors import FormatError, unknown_name
 from viadom.formats.draft import BOOLEAN, Draft
 from viadom.formats.flatzinc.syntax import HOW_TO_COMPILE, Call, Declaration, IntegerSet, Subscript
+from viadom.formats.flatzinc.wide import WIDE
 from viadom.models.catalogue.basic import any_of
 from viadom.models.constraints import Constraint, Relation
 from viadom.models.expressions import Expression, Variable
@@ -51,10 +52,14 @@ class Scope:
         #: What the declarations themselves require, with their lines.
         self.constraints: list[tuple[int, Constraint]] = []
         self.outputs: list[str] = []
+        #: The variables that the compiler has made and does not show.
+        self.introduced: list[str] = []
         self._meanings: dict[str, Any] = {}
         self._booleans: set[str] = set()
         self._values = cache(self._new_values)
         self._cell_of = self._cells_of_introduced(declarations)
+        #: The ranges of those of them that have many values. They count as `unbounded` until they are laid out.
+        self.wide: dict[str, range] = {}
         for declaration in declarations:
             self._source.line = declaration.line
             if declaration.name in self._meanings:
@@ -108,6 +113,11 @@ class Scope:
         name = self._cell_of.get(declared.name, declared.name)
         if "output_var" in declared.annotations:
             self.outputs.append(name)
+        elif _is_introduced(declared) and declared.name not in self._cell_of:
+            self.introduced.append(name)
+            if value is None and isinstance(declared.domain, range) and len(declared.domain) > WIDE:
+                self.wide[name] = declared.domain
+                return self._variable(name, replace(declared, domain=None), None)
         return self._variable(name, declared, value)
 
     def _array(self, declared: Declaration) -> Array:
@@ -116,6 +126,8 @@ class Scope:
             self._draft.afford("variables", size)
             names = names or [f"{declared.name}[{position}]" for position in range(1, size + 1)]
             array = self._as_array([self._variable(name, declared, None) for name in names])
+            if _is_introduced(declared) and "output_array" not in declared.annotations:
+                self.introduced += names
         else:
             given = self._value(declared, "[]")
             if len(given.items) != size:
@@ -183,8 +195,7 @@ class Scope:
         nameless = {
             each.name
             for each in declarations
-            if (each.name.startswith("X_INTRODUCED") or "var_is_introduced" in each.annotations)
-            and "output_var" not in each.annotations
+            if _is_introduced(each) and "output_var" not in each.annotations
         }
         cells: dict[str, str] = {}
         for each in declarations:
@@ -204,6 +215,10 @@ class Scope:
             raise FormatError(f"the index sets in output_array do not fit the size of {declared.name}.")
         self._draft.afford("variables", declared.size)
         return [f"{declared.name}[{','.join(map(str, cell))}]" for cell in _cells(spans)]
+
+
+def _is_introduced(declared: Declaration) -> bool:
+    return declared.name.startswith("X_INTRODUCED") or "var_is_introduced" in declared.annotations
 
 
 def _cells(spans: list[range]) -> Iterator[tuple[int, ...]]:

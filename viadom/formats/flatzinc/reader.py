@@ -1,5 +1,6 @@
 """Reads FlatZinc: each constraint by its predicate, reified or not."""
 
+from functools import cache
 from math import isinf
 from typing import Any
 
@@ -10,12 +11,13 @@ from viadom.formats.flatzinc.declarations import Array, Scope
 from viadom.formats.flatzinc.globals import GLOBALS
 from viadom.formats.flatzinc.syntax import HOW_TO_COMPILE, Call, Statement, Text, parse_flatzinc
 from viadom.formats.flatzinc.unbounded import implied_bounds
+from viadom.formats.flatzinc.wide import substitute_widest
 from viadom.formats.integers import integer
 from viadom.formats.reifying import condition_of
 from viadom.formats.source import Source
 from viadom.models.constraints import Clause, Constraint, Literal, Relation, Table
 from viadom.models.expressions import Expression, Operand, Variable
-from viadom.models.network import Network
+from viadom.models.network import Network, with_auxiliary
 
 _PREDICATES = BUILTINS | GLOBALS
 
@@ -29,33 +31,47 @@ def read_flatzinc(source: Source) -> Network:
     model, draft = parse_flatzinc(source), Draft(source)
     scope = Scope(model.declarations, draft)
     reader = _ConstraintReader(scope, draft)
-    constraints = [*scope.constraints, *((each.line, reader.constraint(each)) for each in model.constraints)]
-    _bound(scope.unbounded, [constraint for _, constraint in constraints], draft)
-    for source.line, constraint in constraints:
+    numbered = [*scope.constraints, *((each.line, reader.constraint(each)) for each in model.constraints)]
+    lines, constraints = [line for line, _ in numbered], [constraint for _, constraint in numbered]
+    _lay_out_domains(scope, constraints, draft)
+    for source.line, constraint in zip(lines, constraints):
         draft.post(constraint)
     if constraints and not draft.domains:
         # MiniZinc leaves no variable in a model that it has itself found to have no solution.
         draft.declare("X_INTRODUCED_0_", BOOLEAN[:1])
     draft.domains = {name: draft.domains[name] for name in (*scope.outputs, *draft.domains)}
-    network = draft.network()
+    network = with_auxiliary(draft.network(), scope.introduced, is_compiled=True)
     if model.objective_line:
         source.line = model.objective_line
         source.warn_of_objective()
     return network
 
 
-def _bound(unbounded: dict[str, int], constraints: list[Constraint], draft: Draft) -> None:
-    for name, (low, high) in implied_bounds(unbounded, draft.domains, constraints).items():
-        draft.source.line = unbounded[name]
+def _lay_out_domains(scope: Scope, constraints: list[Constraint], draft: Draft) -> None:
+    """Those that have only a stand-in so far."""
+    spans = scope.wide | _implied_ranges(scope, constraints, draft)
+    introduced = {name: spans[name] for name in scope.introduced if name in spans}
+    for name in substitute_widest(introduced, constraints, draft.source.limits.values):
+        del spans[name], draft.domains[name]
+    laid_out = cache(tuple[int, ...])
+    for name, span in spans.items():
+        draft.source.line = scope.unbounded[name]
+        draft.spend("values", len(span) - len(draft.domains[name]))
+        draft.domains[name] = laid_out(span)
+
+
+def _implied_ranges(scope: Scope, constraints: list[Constraint], draft: Draft) -> dict[str, range]:
+    unbounded, spans = [name for name in scope.unbounded if name not in scope.wide], {}
+    for name, (low, high) in implied_bounds(unbounded, draft.domains | scope.wide, constraints).items():
+        draft.source.line = scope.unbounded[name]
         if isinf(low) or isinf(high):
             raise FormatError(
                 f"{name} is an integer without bounds, and none follow from the constraints. "
                 "Give each 'var int' of the model a range, as in 'var 0..100'."
             )
         # Bounds that cross leave no solution, whatever the domain.
-        values = range(integer(str(low)), integer(str(max(low, high))) + 1)
-        draft.spend("values", len(values) - len(draft.domains[name]))
-        draft.domains[name] = tuple(values)
+        spans[name] = range(integer(str(low)), integer(str(max(low, high))) + 1)
+    return spans
 
 
 class _ConstraintReader:

@@ -103,7 +103,11 @@ class _Linter:
             return
         self._run.prepare(self._oracle)
         timeout = self._run.deadline.remaining
-        closure = enforce(self._network, oracle=self._spec, timeout=timeout, progress=self._progress)
+        # The findings rest on exact domains, of the variables that MiniZinc has introduced too.
+        every = self._network.variables or None
+        closure = enforce(
+            self._network, oracle=self._spec, timeout=timeout, progress=self._progress, only=every
+        )
         if closure.status is Status.INCONSISTENT:
             # Every other finding would follow from this one, so it cannot be ignored.
             self._undecided.clear()
