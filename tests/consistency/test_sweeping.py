@@ -11,6 +11,7 @@ from tests.spying import results_of
 from viadom import Configurator, Decision, Network, Variable
 from viadom.engine import runner
 from viadom.engine.sweeping import MOST_ROWS
+from viadom.runtime.deadline import NEVER
 
 
 @pytest.fixture
@@ -90,7 +91,7 @@ def test_alternatives_match_brute_force(draw, oracle, slices):
         chosen = dict(rng.sample(sorted(rng.choice(solutions).items()), len(network.variables) // 2))
         car = Configurator(network, oracle=oracle)
         car.set_decisions([Decision.assign(*pair) for pair in chosen.items()])
-        with car._workspaces.borrow() as workspace:
+        with car._workspaces.borrow(NEVER) as workspace:
             workspace.plain.solutions._count = 0
         before = len(slices)
         assert car.alternatives() == {

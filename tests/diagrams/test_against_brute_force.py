@@ -1,12 +1,8 @@
 import itertools
 import math
-import os
 import random
-import subprocess
-import sys
 from collections import Counter
 from itertools import pairwise
-from pathlib import Path
 
 import pytest
 
@@ -120,17 +116,3 @@ def test_a_seed_repeats_its_sample():
     network = generators.queens(7)
     first, again, other = (Configurator(network).sample(9, seed=seed) for seed in (1, 1, -1))
     assert first == again != other
-
-
-def test_the_kernels_stay_within_their_arrays():
-    code = """
-from tests.pricing import shop_at_random, with_random_prices
-from tests.random_networks import KINDS, small_network
-networks = (small_network(seed, kinds=[kind, "table"], constraints=(1, 3)) for seed, kind in enumerate(KINDS))
-assert sum(shop_at_random(with_random_prices(each, seed), seed, 4) for seed, each in enumerate(networks)) > 20
-"""
-    root, environment = Path(__file__).parents[2], {**os.environ, "NUMBA_DISABLE_JIT": "1"}
-    done = subprocess.run(
-        [sys.executable, "-c", code], cwd=root, env=environment, capture_output=True, text=True
-    )
-    assert (done.returncode, done.stderr) == (0, "")

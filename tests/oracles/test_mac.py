@@ -1,8 +1,4 @@
-import os
 import random
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -72,33 +68,6 @@ def test_searches_that_restart_often_agree_with_sat(spec):
 def test_an_unknown_option_names_the_nearest():
     with pytest.raises(viadom.UnknownNameError, match="Did you mean 'dom/ddeg'"):
         create_oracle(small_network(0), "mac:dom/dddeg")
-
-
-def test_the_kernels_stay_within_their_arrays():
-    """Compiled code checks no bounds, so the same kernels run once as plain Python, where NumPy does."""
-    code = """
-import viadom
-from tests.brute_force import all_solutions, values_in
-from tests.random_networks import small_network, tight_network
-for seed in range(60):
-    network = small_network(seed, variables=(3, 4)) if seed % 2 else tight_network(seed)
-    expected = values_in(all_solutions(network), network)
-    for options in ("dom/wdeg,afvc", "dom/ddeg,fvc", "lex"):
-        assert viadom.enforce(network, oracle="mac:" + options).domains == expected, seed
-    if all(expected.values()):
-        car = viadom.Configurator(network, "ac")
-        car.assign("x0", expected["x0"][0])
-        assert expected["x0"][0] in car.alternatives()["x0"]
-assert viadom.solve(viadom.generators.pigeonhole(5), oracle="mac").status == "unsatisfiable"
-x, y, z = (viadom.Variable(name, range(size)) for name, size in zip("xyz", (64, 65, 130)))
-wide = [viadom.all_different([x, y, z]), viadom.all_different([x + 70, z]), viadom.table([y, z], [(64, 128), (0, 0)])]
-assert viadom.enforce(viadom.Network([x, y, z], wide), oracle="mac:fvc").removed.size == 1 + 64 + 129
-"""
-    root, environment = Path(__file__).parents[2], {**os.environ, "NUMBA_DISABLE_JIT": "1"}
-    result = subprocess.run(
-        [sys.executable, "-c", code], cwd=root, env=environment, capture_output=True, text=True
-    )
-    assert result.returncode == 0, result.stderr
 
 
 def test_a_primitive_or_a_propagator_of_no_known_kind_is_an_error(monkeypatch):

@@ -6,6 +6,7 @@ import dataclasses
 from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import partial
 from time import perf_counter
 from typing import Any, NamedTuple, SupportsInt, TypeVar
 
@@ -17,6 +18,7 @@ from viadom.models.index import Mask, Solution
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Verdict, prepare_once, require_valid
 from viadom.runtime.deadline import Deadline
+from viadom.runtime.watchdog import watched
 
 
 @dataclass(frozen=True)
@@ -154,7 +156,7 @@ def next_within(pairs: Iterator[_Item], run: Run, memory: Allowance) -> _Item | 
     """The next of a level's `pairs`. A level takes no limits, so its helpers find them through `require_room`."""
     token = _limits.set((run.deadline, memory))
     try:
-        return next(pairs, None)
+        return watched(partial(next, pairs, None), run.deadline)
     finally:
         _limits.reset(token)
 

@@ -96,10 +96,13 @@ class Tally:
         listed, weights, leaves = [], [], self._diagram.leaves
         for way in ways:
             deadline.check()
+            weight = 1
+            for node in way:
+                if node >= leaves:
+                    deadline.check()
+                    weight *= self._moduli.whole(self._inside[:, node])
             listed.append(way)
-            weights.append(
-                math.prod(self._moduli.whole(self._inside[:, node]) for node in way if node >= leaves)
-            )
+            weights.append(weight)
         return listed, list(accumulate(weights))
 
     @cached_property
@@ -125,4 +128,8 @@ class _Moduli:
         self._basis = [other * pow(other, -1, modulus) for other, modulus in zip(others, self.each)]
 
     def whole(self, residues: NDArray[np.integer]) -> int:
-        return sum(map(int.__mul__, self._basis, residues.tolist())) % self._product
+        listed = residues.tolist()
+        # Most counts are below every modulus, and so are their own residues.
+        if listed.count(listed[0]) == len(listed) and listed[0] < self.each[-1]:
+            return listed[0]
+        return sum(map(int.__mul__, self._basis, listed)) % self._product

@@ -388,7 +388,7 @@ class Configurator:
         """If the work is a step `towards` some decisions, a refusal says that those leave no solution."""
         run = Run(self.timeout, self._progress)
         try:
-            with self._workspaces.borrow() as workspace:
+            with self._workspaces.borrow(run.deadline) as workspace:
                 yield workspace, run
         except (ImpossibleDecision, InconsistentModel):
             if self._verifier and towards is not None:

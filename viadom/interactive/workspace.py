@@ -26,7 +26,7 @@ from viadom.oracles.contract import Oracle
 from viadom.oracles.propagation import propagator_for
 from viadom.queries.price_search import PriceSearch
 from viadom.queries.prices import Pricing
-from viadom.runtime.deadline import NEVER
+from viadom.runtime.deadline import NEVER, Deadline
 
 #: Algorithms are kept for this many sets of posted constraints and budgets.
 _REMEMBERED = 8
@@ -47,6 +47,8 @@ class Workspace:
         self.network, self.index, self.level = oracle.network, oracle.index, level
         self.traits, self.diagrams = traits_of(level), diagrams
         self.plain = Maintainer(oracle, level, algorithm)
+        #: That of the operation that it serves.
+        self.deadline = NEVER
         self._algorithm, self._widest = algorithm, oracle
         self._extended: OrderedDict[tuple[tuple[Constraint, ...], Money | None], Maintainer] = OrderedDict()
         self._price_searches: dict[tuple[Constraint, ...], PriceSearch] = {}
@@ -57,7 +59,7 @@ class Workspace:
             return self.plain
         if key not in self._extended:
             self._extended[key] = (
-                self._new_maintainer(constraints, self.level, self._algorithm)
+                self._new_maintainer(constraints)
                 if budget is None
                 else self._new_budget_maintainer(constraints, budget)
             )
@@ -103,20 +105,18 @@ class Workspace:
     def _new_budget_maintainer(self, constraints: tuple[Constraint, ...], budget: Money) -> Maintainer:
         def searcher() -> Maintainer:
             limit = within_budget(prices_of(self.network), self.network.domains, budget)
-            return self._new_maintainer([*constraints, limit], as_level("gic"), None)
+            oracle = self.plain.oracle.for_network(self.network.with_constraints([*constraints, limit]))
+            return self._with_known_solutions(
+                Maintainer(oracle, as_level("gic"), None), [*constraints, limit]
+            )
 
         # A constraint that cannot be solved raises here.
         plain = self.maintainer(list(map(Decision.post, constraints)))
         least = budget if self.network.budget is None else min(budget, self.network.budget)
         return BudgetMaintainer(self.diagrams, constraints, least, plain, searcher)
 
-    def _new_maintainer(
-        self, constraints: Sequence[Constraint], level: Level, algorithm: str | None
-    ) -> Maintainer:
-        """Only a new constraint needs a new oracle. Fewer constraints are a view on the last one.
-
-        It starts with the solutions of the plain network that the evaluator accepts for these constraints too.
-        """
+    def _new_maintainer(self, constraints: Sequence[Constraint]) -> Maintainer:
+        """Only a new constraint needs a new oracle. Fewer constraints are a view on the last one."""
         network = self.network.with_constraints(constraints)
         if network.is_part_of(self._widest.network):
             oracle = self._widest.view(network)
@@ -125,11 +125,19 @@ class Workspace:
             # A constraint that cannot be solved raises here, and must not stay behind in the widest oracle.
             propagator_for(oracle).flattened(NEVER)
             self._widest = oracle
-        maintainer, known = Maintainer(oracle, level, algorithm), self.plain.solutions
+        return self._with_known_solutions(Maintainer(oracle, self.level, self._algorithm), constraints)
+
+    def _with_known_solutions(self, maintainer: Maintainer, constraints: Sequence[Constraint]) -> Maintainer:
+        """Those of the plain network that the evaluator accepts for these constraints too, in half the time left."""
+        known, share = self.plain.solutions, Deadline(self.deadline.remaining / 2)
         scope = self.index.numbers({variable for constraint in constraints for variable in constraint.scope})
-        assignments = (self.index.assignment(solution[scope]) for solution in known)
-        holds = [all(satisfies(each, constraint) for constraint in constraints) for each in assignments]
-        maintainer.solutions.extend(known.rows[np.array(holds, np.bool_)])
+        holds = np.zeros(len(known), np.bool_)
+        for row, solution in enumerate(known):
+            if share.expired:
+                break
+            assignment = self.index.assignment(solution[scope])
+            holds[row] = all(satisfies(assignment, constraint) for constraint in constraints)
+        maintainer.solutions.extend(known.rows[holds])
         return maintainer
 
 
@@ -148,13 +156,14 @@ class WorkspacePool:
         self._root_witnesses = workspace.plain.solutions.rows.copy()
 
     @contextmanager
-    def borrow(self) -> Iterator[Workspace]:
+    def borrow(self, deadline: Deadline) -> Iterator[Workspace]:
         """A workspace that Ctrl-C or a bug left in mid-step is not taken back."""
         try:
             workspace = self._idle.pop()
         except IndexError:
             workspace = self._new_workspace()
         workspace.forget_old()
+        workspace.deadline = deadline
         try:
             yield workspace
         except (ViadomError, WipeOut) as error:

@@ -73,7 +73,7 @@ class Portfolio:
             race = _Race(query, member, self.counting, finish, self._failures, len(entrants))
             for entrant in entrants:
                 if entrant is not host:
-                    self._lanes[entrant.name].submit(partial(race.run, entrant))
+                    self._lanes[entrant.name].submit(partial(race.run, entrant), finish)
             race.run(host)
         if self._failures:
             raise self._failures[0]

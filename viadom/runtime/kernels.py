@@ -36,7 +36,7 @@ def kernel(function: _Function) -> _Function:
 def entry_point(function: _Function) -> _Function:
     """Called from Python, without the GIL. It takes integers, arrays and structs, and gives an integer or `None`."""
     if IS_INTERPRETED:
-        return function
+        return kernel(function)
     library = LIBRARIES.setdefault(
         function.__globals__["__name__"], Library(function.__globals__["__name__"])
     )

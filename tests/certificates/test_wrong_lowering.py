@@ -1,0 +1,44 @@
+"""A wrong rule in the lowering fools every back end alike. Each way to verify must still catch it."""
+
+import pytest
+
+import viadom
+from viadom import Configurator, Network, Variable, VerificationError
+from viadom.flat import lowering
+
+X, Y, Z = (Variable(name, range(3)) for name in "xyz")
+A, B, C = (Variable(name, range(200)) for name in "abc")
+
+#: Each is a constraint, and what it is lowered as. The last two have too many tuples to try them all.
+FAULTS = {
+    "<= as <": ([X, Y], X <= Y, X < Y),
+    "< as <=": ([X, Y], X < Y, X <= Y),
+    "or as and": ([X, Y], (X == 0) | (Y == 0), (X == 0) & (Y == 0)),
+    "a variable left out": ([X, Y, Z], viadom.all_different([X, Y, Z]), viadom.all_different([X, Y])),
+    "a wide <= as <": ([A, B, C], A + B <= C, A + B < C),
+    "a wide sum off by one": ([A, B, C], A + B == C, A + B == C + 1),
+}
+
+
+@pytest.fixture(params=FAULTS)
+def network(request, monkeypatch):
+    variables, meant, lowered = FAULTS[request.param]
+    [wrong], right = Network(variables, [lowered]).constraints, lowering._Lowering._predicate
+    monkeypatch.setattr(lowering._Lowering, "_predicate", lambda self, _: right(self, wrong))
+    return Network(variables, [meant])
+
+
+def test_enforce_catches_it(network):
+    with pytest.raises(VerificationError):
+        viadom.enforce(network, verify=True)
+
+
+def test_a_configurator_catches_it(network):
+    with pytest.raises(VerificationError):
+        Configurator(network, verify=True)
+
+
+def test_a_certificate_fails(network, tmp_path):
+    with pytest.raises(VerificationError):
+        viadom.enforce(network, certificate=tmp_path)
+        viadom.verify(network, tmp_path)
