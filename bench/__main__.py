@@ -13,6 +13,7 @@ from pathlib import Path
 import viadom
 from bench import (
     catalogues,
+    certificates,
     failed_values,
     lint,
     operation,
@@ -43,6 +44,7 @@ EXPERIMENTS = {
             prices.too_wide,
             lint.lint,
             catalogues.workbooks,
+            certificates.certificates,
         ),
         *(readers.readers, operation.service, oracles.families, oracles.xcsp3),
     )

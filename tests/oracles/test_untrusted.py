@@ -49,5 +49,5 @@ def test_a_solution_that_breaks_a_constraint_is_refused(ask):
 def test_the_commands_report_it(command, tmp_path):
     oracle = f"{written(tmp_path, 'hasty.py', SOURCE)}:Hasty"
     result = run(command, saved(QUEENS, tmp_path), "--oracle", oracle)
-    assert result.exit_code != 0 and "breaks the constraint" in result.stdout + result.stderr
+    assert result.exit_code != 0 and "breaks the constraint" in " ".join(result.output.split())
     assert "Satisfiable" not in result.stdout and "consistent" not in result.stdout
