@@ -8,14 +8,16 @@ from viadom.flat import lowering
 
 X, Y, Z = (Variable(name, range(3)) for name in "xyz")
 A, B, C = (Variable(name, range(200)) for name in "abc")
+P, Q = (Variable(name, range(2000)) for name in "pq")
 
-#: Each is a constraint, and what it is lowered as. The last two have too many tuples to try them all.
+#: Each is a constraint, and what it is lowered as. The last three have too many tuples to try them all.
 FAULTS = {
     "<= as <": ([X, Y], X <= Y, X < Y),
     "< as <=": ([X, Y], X < Y, X <= Y),
     "or as and": ([X, Y], (X == 0) | (Y == 0), (X == 0) & (Y == 0)),
     "a variable left out": ([X, Y, Z], viadom.all_different([X, Y, Z]), viadom.all_different([X, Y])),
     "a wide <= as <": ([A, B, C], A + B <= C, A + B < C),
+    "a product's <= as <": ([P, Q], P * Q <= 600, P * Q < 600),
     "a wide sum off by one": ([A, B, C], A + B == C, A + B == C + 1),
 }
 

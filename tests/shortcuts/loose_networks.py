@@ -18,6 +18,7 @@ def loosely_tied(seed):
     tables = [CostTable([each.name], {(1,): rng.randint(-2, 9)}) for each in rng.sample(variables, 6)]
     network = Network(rng.sample(variables, 12), constraints).with_prices(tables)
     posts = [Decision.post(_nested(variables, rng)), Decision.post(_either(rng.sample(variables, 2), rng))]
+    posts.append(Decision.post(viadom.all_of(_hidden_dead_end(*rng.sample(variables, 3)))))
     return network, [*posts, Decision.budget(rng.randint(0, 8)), Decision.budget(rng.randint(8, 16))]
 
 
@@ -26,12 +27,16 @@ def _rules_of_a_group(group, rng):
     choices = [
         [(a == 1).implies(b == 1)],
         [(a == 1).implies(b == 1), (b == 1).implies(c != 0)],
-        # Propagation does not see that these rule out a = 1.
-        [(a == 1).implies(b == 1), (a == 1).implies(c == 1), (b != 1) | (c != 1)],
+        _hidden_dead_end(a, b, c),
         [(a != 1) | (b == c), (a != 1) | (b != c)],
         [a + b + c <= 2],
     ]
     return rng.choice(choices)
+
+
+def _hidden_dead_end(a, b, c):
+    """Propagation does not see that these rule out a = 1."""
+    return [(a == 1).implies(b == 1), (a == 1).implies(c == 1), (b != 1) | (c != 1)]
 
 
 def _either(variables, rng):

@@ -88,6 +88,7 @@ class Configurator:
             self._trace = establish(workspace, run)
             self._workspaces.keep_root(workspace, self._trace.domains)
         if self._verifier:
+            self._verifier.witnesses = list(workspace.plain.solutions)
             self._verifier.check_step(self._trace, Run(self.timeout))
 
     # The state

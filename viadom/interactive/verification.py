@@ -21,7 +21,7 @@ from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import subject_of
 from viadom.models.constraints import Constraint
 from viadom.models.decisions import Decision, budget_among, narrowed, posted
-from viadom.models.index import Mask
+from viadom.models.index import Mask, Solution
 from viadom.models.network import Network, prices_of, with_only
 from viadom.models.prices import within_budget
 from viadom.oracles.registry import create_oracle
@@ -34,6 +34,8 @@ class Verifier:
     def __init__(self, network: Network, level: Level) -> None:
         self._network, self._index = network, network.index
         self._level, self._traits = level, traits_of(level)
+        #: Some solutions of the network. Large constraints are compared with their lowering near these.
+        self.witnesses: list[Solution] = []
         self._is_model_checked = False
         self._checked_posts = WeakSet[Constraint]()
 
@@ -63,7 +65,7 @@ class Verifier:
         """Both closures are found from the same lowering, so they would share a fault in it."""
         try:
             if not self._is_model_checked:
-                verify_lowering(self._network, [], run.deadline)
+                verify_lowering(self._network, self.witnesses, run.deadline)
                 self._is_model_checked = True
             for constraint in posted(decisions):
                 if constraint not in self._checked_posts:

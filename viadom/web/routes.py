@@ -16,6 +16,7 @@ Body = TypeVar("Body", bound=questions.Question | questions.SavedConfiguration)
 _REFUSALS: dict[int | str, dict[str, Any]] = {
     409: {"model": answers.Conflict, "description": "The decisions conflict."},
     "4XX": {"model": answers.Problem, "description": "The request is malformed, unknown or over a limit."},
+    500: {"model": answers.Problem, "description": "An answer failed its check."},
     503: {"model": answers.Problem, "description": "Too many requests are waiting."},
     504: {"model": answers.Problem, "description": "The time limit came before an answer."},
 }
