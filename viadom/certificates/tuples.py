@@ -50,13 +50,15 @@ def _uniform(sizes: list[int], random: Random) -> Row:
 
 
 def _moved(row: Row, sizes: list[int], random: Random) -> Row:
-    """One value changed, two swapped, or a leap: to any tuple, or towards the lowest or the highest values."""
+    """One value changed or nudged, two swapped, or a leap: to any tuple, or towards the lowest or the highest values."""
     if not row:
         return row
     moved, one, other = list(row), random.randrange(len(row)), random.randrange(len(row))
-    match random.choice(["change", "change", "swap", "leap", "extreme"]):
+    match random.choice(["change", "change", "nudge", "nudge", "swap", "leap", "extreme"]):
         case "change":
             moved[one] = random.randrange(sizes[one])
+        case "nudge":
+            moved[one] = (row[one] + random.choice([-1, 1])) % sizes[one]
         case "swap":
             moved[one], moved[other] = row[other] % sizes[one], row[one] % sizes[other]
         case "leap":
