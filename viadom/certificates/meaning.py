@@ -7,7 +7,7 @@ and a proof about the clauses is one about the model. Nothing here knows how the
 
 import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from itertools import islice, product
+from itertools import chain, islice, product
 from random import Random
 from typing import NamedTuple
 
@@ -107,10 +107,14 @@ class _Trial:
         seeds = list(islice(self._group.solutions(random, self._deadline), count // 8))
         if isinstance(self._constraint, Table):
             seeds += rows_of(self._constraint, self._domains, count // 8, random)
-        yield from seeds
-        yield from islice(
-            near_the_edge(self._holds, self._sizes, [*known, *seeds], random), count - len(seeds)
-        )
+        walk = near_the_edge(self._holds, self._sizes, [*known, *seeds], random)
+        seen: set[Row] = set()
+        for row in chain(seeds, islice(walk, 3 * count)):
+            if row not in seen:
+                seen.add(row)
+                yield row
+            if len(seen) == count:
+                return
 
     def shape(self) -> Hashable:
         """Equal only if the constraints, their domains and their clauses differ in nothing but names."""

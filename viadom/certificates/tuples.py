@@ -36,7 +36,9 @@ def near_the_edge(
         moved = _moved(row, sizes, random)
         if holds(moved) == verdict:
             pools[verdict].append(moved)
-            yield moved
+            # The evaluator is far cheaper than a trial of the clauses, so most of those go to the edges.
+            if random.random() < 0.2:
+                yield moved
         else:
             last, first = _edge_between(row, moved, lambda each: holds(each) == verdict)  # noqa: B023
             pools[verdict].append(last)
