@@ -92,6 +92,13 @@ def test_a_missing_witness_fails_even_if_the_count_is_corrected(folder):
         viadom.verify(QUEENS, folder)
 
 
+def test_another_name_for_the_level_excuses_no_witness(folder):
+    edit(folder / "witnesses.csv", lambda lines: lines[:1])
+    edit_claim(folder, lambda document: document.update(witnesses=0, level="GIC"))
+    with pytest.raises(VerificationError, match="no witness has"):
+        viadom.verify(QUEENS, folder)
+
+
 def test_missing_steps_fail_even_if_the_count_is_corrected(folder):
     edit(folder / "removed.drat", lambda lines: lines[-1:])
     edit_claim(folder, lambda document: document.update(steps=1))

@@ -18,8 +18,9 @@ CLAIM, WITNESSES, FORMULA, PROOF = "certificate.json", "witnesses.csv", "removed
 
 
 class Claim(NamedTuple):
-    """No solution within `start` has a value outside `domains`. Under GIC, all but the `undecided` are in one."""
+    """No solution within `start` has a value outside `domains`. All but the `undecided` are in one."""
 
+    #: It is only a label. Below GIC, every value that stays is undecided.
     level: str
     start: Mask
     domains: Mask
@@ -27,7 +28,7 @@ class Claim(NamedTuple):
 
     @property
     def needs_witness(self) -> Mask:
-        return self.domains & ~self.undecided & (self.level == "gic")
+        return self.domains & ~self.undecided
 
 
 class Lowered(NamedTuple):

@@ -52,7 +52,7 @@ def _uniform(sizes: list[int], random: Random) -> Row:
 
 
 def _moved(row: Row, sizes: list[int], random: Random) -> Row:
-    """One value changed or nudged, two swapped, or a leap: to any tuple, or towards the lowest or the highest values."""
+    """One value changed or nudged, two swapped, or a leap: to any tuple, or towards the lowest or highest values."""
     if not row:
         return row
     moved, one, other = list(row), random.randrange(len(row)), random.randrange(len(row))

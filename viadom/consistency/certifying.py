@@ -22,17 +22,11 @@ def certify(
     folder: Path, algorithm: Algorithm, level: Level, start: Mask, pruning: Pruning, run: Run
 ) -> None:
     """May raise `OutOfTime`, or `VerificationError` if the closure turns out to be wrong."""
-    claim = Claim(_name_of(level), start, pruning.domains, pruning.unproved)
+    undecided = pruning.unproved if traits_of(level).is_global else pruning.domains
+    claim = Claim(name_of(level), start, pruning.domains, undecided)
     solutions = _with_all_witnesses(algorithm, claim, run)
     rows = np.flatnonzero(solutions.within(claim.domains)).tolist()
     write_certificate(folder, algorithm.oracle.network, claim, map(solutions.solution, rows), run.deadline)
-
-
-def _name_of(level: Level) -> str:
-    """Only the name "gic" claims witnesses."""
-    if traits_of(level).is_global:
-        return "gic"
-    return "a level named gic" if name_of(level) == "gic" else name_of(level)
 
 
 def _with_all_witnesses(algorithm: Algorithm, claim: Claim, run: Run) -> SolutionTable:
