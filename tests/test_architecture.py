@@ -16,7 +16,7 @@ ROOT = Path(viadom.__file__).parent
 TREES = {path.relative_to(ROOT): ast.parse(path.read_text()) for path in sorted(ROOT.rglob("*.py"))}
 PUBLIC = ["", ".levels", ".oracles", ".flat", ".formats", ".generators", ".comparison", ".web"]
 #: Of named tuples, `os`, `sys` and CPMpy.
-FOREIGN = {"_asdict", "_fields", "_replace", "_exit", "_getframe", "_NumVarImpl"}
+FOREIGN = {"_asdict", "_fields", "_replace", "_exit", "_current_frames", "_getframe", "_NumVarImpl"}
 
 
 def is_private(name):

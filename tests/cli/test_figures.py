@@ -112,7 +112,7 @@ def test_a_count_may_have_more_digits_than_python_prints(tmp_path):
 
 
 def test_bounds_are_marked_and_a_count_is_withheld(shop, monkeypatch):
-    def give_up(self):
+    def give_up(self, over):
         raise Undecided
 
     monkeypatch.setattr(Configurator, "price_range", lambda self: PriceRange(8000, 14000, is_exact=False))

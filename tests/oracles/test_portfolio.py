@@ -26,7 +26,7 @@ def _race(portfolio, members, *entrants, deadline=None):
 
 def _wait_for_the_other_threads():
     for thread in threading.enumerate():
-        if thread.name.startswith("viadom-"):
+        if thread.name in ("viadom-race", "viadom-solve"):
             thread.join(60)
             assert not thread.is_alive()
 
