@@ -2,14 +2,17 @@
 
 import itertools
 import threading
+from contextlib import suppress
 from functools import cached_property
 
 import pytest
 
 import viadom
+from tests.random_networks import small_network
 from tests.spying import results_of
 from viadom import Configurator, Network, Undecided, Variable
 from viadom.diagrams import counts
+from viadom.flat.lowering import Flattening, flatten
 from viadom.interactive import workspace
 from viadom.runtime.deadline import Deadline, OutOfTime
 from viadom.runtime.watchdog import watched
@@ -80,3 +83,38 @@ def test_known_solutions_are_tried_on_a_new_constraint_only_while_there_is_time(
     monkeypatch.setattr(Deadline, "expired", property(lambda _: len(tried) >= 10))
     shop.post(wide > X)
     assert len(tried) == 10 and shop.undecided
+
+
+class Brief(Deadline):
+    """It comes after so many looks."""
+
+    def __init__(self, looks):
+        super().__init__()
+        self.looks = looks
+
+    def check(self):
+        self.looks -= 1
+        if self.looks < 0:
+            raise OutOfTime
+
+
+def test_the_lowering_of_a_long_budget_goes_on_after_a_time_limit():
+    free = Network({f"o{number}": (0, 1) for number in range(100)})
+    network = free.with_prices({name: {1: 3} for name in free.variables}).with_budget(10)
+    flattening, flat, tries = Flattening(network), None, 0
+    while flat is None and tries < 100:
+        tries += 1
+        with suppress(OutOfTime):
+            flat = flattening.finish(Brief(30))
+    assert 5 < tries < 100
+    assert [(len(each.scope), each.high) for each in flat.sums] == [(100, 10)]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_lowering_that_was_cut_short_ends_as_one_that_was_not(seed):
+    flattening, flat, looks = Flattening(small_network(seed)), None, 0
+    while flat is None:
+        looks += 1
+        with suppress(OutOfTime):
+            flat = flattening.finish(Brief(looks))
+    assert repr(flat) == repr(flatten(small_network(seed)))

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from viadom.engine.options import Options
-from viadom.flat import FlatNetwork, flatten
+from viadom.flat import FlatNetwork
+from viadom.flat.lowering import Flattening
 from viadom.models.constraints import Constraint
 from viadom.models.index import Indices, Mask
 from viadom.models.network import Network
@@ -24,6 +25,7 @@ class Propagator:
     def __init__(self, network: Network, options: Options | None = None) -> None:
         self.network, self.options = network, options or Options()
         self._whole: Propagator | None = None
+        self._flattening = Flattening(network)
         self._flat: FlatNetwork | None = None
         self._runner: Runner | None = None
         self._part: Part | None = None
@@ -66,7 +68,7 @@ class Propagator:
     def flattened(self, deadline: Deadline) -> FlatNetwork:
         """That of the whole network, for a view too."""
         whole = self._whole or self
-        whole._flat = whole._flat or flatten(whole.network, deadline)
+        whole._flat = whole._flat or whole._flattening.finish(deadline)
         return whole._flat
 
     @property

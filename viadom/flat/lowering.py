@@ -1,5 +1,6 @@
 """From a network to its flat network, one constraint at a time."""
 
+from collections import deque
 from collections.abc import Hashable
 from functools import cache, partial
 from itertools import chain, compress, repeat
@@ -20,7 +21,7 @@ from viadom.models.expressions import Expression, Predicate, Variable
 from viadom.models.index import Indices, ValueIndex, ranges, starts
 from viadom.models.network import Network, clause_list_of
 from viadom.models.values import Value
-from viadom.runtime.deadline import NEVER, Deadline
+from viadom.runtime.deadline import NEVER, Deadline, OutOfTime
 
 _OUTSIDE = -2
 #: Products and quotients propagate poorly once decomposed, so a condition with one is tabulated up to this many
@@ -31,13 +32,33 @@ _in_use = WeakValueDictionary[Network, FlatNetwork]()
 
 def flatten(network: Network, deadline: Deadline = NEVER) -> FlatNetwork:
     """The flat form of `network`. All who hold it at one time share it: change nothing. May raise `OutOfTime`."""
-    if (flat := _in_use.get(network)) is None:
-        flat = _in_use[network] = (
-            _of_clause_list(network.index, listed)
-            if (listed := clause_list_of(network))
-            else _Lowering(network, deadline).run()
-        )
-    return flat
+    return Flattening(network).finish(deadline)
+
+
+class Flattening:
+    """After `OutOfTime`, another call goes on from where the last one stopped, if that is a clean place."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._paused: _Lowering | None = None
+
+    def finish(self, deadline: Deadline) -> FlatNetwork:
+        network = self._network
+        if (flat := _in_use.get(network)) is None:
+            listed = clause_list_of(network)
+            flat = _of_clause_list(network.index, listed) if listed else self._lowered(deadline)
+            _in_use[network] = flat
+        return flat
+
+    def _lowered(self, deadline: Deadline) -> FlatNetwork:
+        lowering = self._paused or _Lowering(self._network)
+        self._paused = None
+        try:
+            return lowering.run(deadline)
+        except OutOfTime:
+            if lowering.can_go_on:
+                self._paused = lowering
+            raise
 
 
 def _of_clause_list(index: ValueIndex, listed: ClauseList) -> FlatNetwork:
@@ -57,27 +78,41 @@ def _of_clause_list(index: ValueIndex, listed: ClauseList) -> FlatNetwork:
 
 
 class _Lowering:
-    def __init__(self, network: Network, deadline: Deadline) -> None:
-        self._network, self._index, self._deadline = network, network.index, deadline
+    def __init__(self, network: Network) -> None:
+        self._network, self._index, self._deadline = network, network.index, NEVER
         self._domains = network.domains
         self._builder = Builder(network.index, len(network.constraints))
         self._strings: dict[str, int] = {}
         self._cells: dict[tuple[int, ...], Cells] = {}
         self._numbers: dict[int, Indices] = {}
         self._variable, self._most_cells = cache(self._new_variable), cache(self._cells_for_a_product)
-
-    def run(self) -> FlatNetwork:
-        constraints = self._network.constraints
+        constraints = network.constraints
         is_clause = np.fromiter(map(isinstance, constraints, repeat(Clause)), np.bool_, len(constraints))
         self._clauses(np.flatnonzero(is_clause), list(compress(constraints, is_clause.tolist())))
-        for position in np.flatnonzero(~is_clause).tolist():
-            self._builder.source, constraint = position, constraints[position]
+        self._pending = deque(np.flatnonzero(~is_clause).tolist())
+        #: What had been added before the first pending constraint, and the forms that it has worked out so far.
+        self._added = self._builder.counts()
+        self._unfinished: PredicateLowering | None = None
+
+    @property
+    def can_go_on(self) -> bool:
+        """Whether the constraint that was cut short has added nothing yet."""
+        return self._builder.counts() == self._added
+
+    def run(self, deadline: Deadline) -> FlatNetwork:
+        self._deadline = deadline
+        while self._pending:
+            self._builder.source = self._pending[0]
+            self._added = self._builder.counts()
+            constraint = self._network.constraints[self._pending[0]]
             if isinstance(constraint, Table):
                 self._table(constraint)
             elif isinstance(constraint, Predicate):
                 self._predicate(constraint)
             else:
                 raise ModelError(f"{constraint} is not a table, a clause or an expression.")
+            self._pending.popleft()
+            self._unfinished = None
         return self._builder.finish()
 
     def _clauses(self, positions: Indices, clauses: list[Any]) -> None:
@@ -140,9 +175,11 @@ class _Lowering:
         self._builder.add_shape(shape, variables, partial(self._rewrite, predicate))
 
     def _rewrite(self, predicate: Predicate) -> None:
-        lowering = PredicateLowering(
+        lowering = self._unfinished or PredicateLowering(
             self._builder, self._variable, self._number, self._most_cells, self._deadline
         )
+        self._unfinished = lowering
+        lowering.deadline = self._deadline
         try:
             lowering.post_constraint(predicate.expression)
         except ModelError as error:

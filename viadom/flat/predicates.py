@@ -51,7 +51,7 @@ class PredicateLowering:
         most_cells: Callable[[], int],
         deadline: Deadline,
     ) -> None:
-        self._logic, self._variable, self._deadline = Logic(builder), variable, deadline
+        self._logic, self._variable, self.deadline = Logic(builder), variable, deadline
         self.number, self._most_cells = number, most_cells
         # Holding each expression keeps its address from being used again.
         self._done: dict[int, tuple[Expression, Form, list[Form]]] = {}
@@ -88,7 +88,7 @@ class PredicateLowering:
         return self.post(condition)
 
     def post(self, condition: Any, holds: bool = True) -> None:
-        self._deadline.check()
+        self.deadline.check()
         logic, operator = self._logic, getattr(condition, "operator", "")
         needs: list[Form] = []
         logic.tabulating, logic.most_cells = False, 0
@@ -281,7 +281,7 @@ class PredicateLowering:
         if operand.operator == "form":
             return operand.operands[0]
         if id(operand) not in self._done:
-            self._deadline.check()
+            self.deadline.check()
             own: list[Form] = []
             if operand.operator in FUNCTIONS:
                 form = self._function(operand.operator, operand.operands, own)

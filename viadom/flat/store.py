@@ -68,11 +68,11 @@ class Store:
         if (known := self._shapes.get(shape)) is not None:
             self._copy(variables, *known)
         else:
-            before = self._counts()
+            before = self.counts()
             add()
-            self._shapes[shape] = variables, before, self._counts()
+            self._shapes[shape] = variables, before, self.counts()
 
-    def _counts(self) -> _Counts:
+    def counts(self) -> _Counts:
         lists: tuple[Sized, ...] = self._tables, self._sums, self._distincts, self._clauses, self._inexact
         return _Counts(len(self.first) - 1, *map(len, lists))
 
