@@ -99,6 +99,12 @@ def test_another_name_for_the_level_excuses_no_witness(folder):
         viadom.verify(QUEENS, folder)
 
 
+def test_a_level_that_is_no_name_is_refused(folder):
+    edit_claim(folder, lambda document: document.update(level=None))
+    with pytest.raises(VerificationError, match="not a name"):
+        viadom.verify(QUEENS, folder)
+
+
 def test_missing_steps_fail_even_if_the_count_is_corrected(folder):
     edit(folder / "removed.drat", lambda lines: lines[-1:])
     edit_claim(folder, lambda document: document.update(steps=1))

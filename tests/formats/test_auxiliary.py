@@ -126,6 +126,18 @@ def test_a_vast_introduced_variable_gives_way_to_its_definition(definition, decl
     assert sorted(tuple(each.values()) for each in viadom.solutions(network)) == expected
 
 
+def test_a_product_of_three_needs_no_variable_of_a_million_values():
+    network = read(
+        "var 1..100: a :: output_var;\nvar 1..100: b :: output_var;\nvar 1..100: c :: output_var;\n"
+        "var 1..10000: X_INTRODUCED_0_;\nvar 1..1000000: X_INTRODUCED_1_;\n"
+        "constraint int_eq(X_INTRODUCED_1_, 7200);\nconstraint int_times(a, b, X_INTRODUCED_0_);\n"
+        "constraint int_times(X_INTRODUCED_0_, c, X_INTRODUCED_1_);\nsolve satisfy;"
+    )
+    assert network.auxiliary == ("X_INTRODUCED_0_",)
+    pairs = [(a, b) for a in range(1, 101) for b in range(1, 101) if 7200 % (a * b) == 0 and a * b >= 72]
+    assert viadom.count_solutions(network) == len(pairs)
+
+
 def test_a_vast_variable_with_no_definition_is_over_the_limit():
     with pytest.raises(LimitError, match="values"):
         read(PRODUCT.replace("int_lin_eq", "int_lin_le"))

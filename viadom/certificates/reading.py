@@ -45,7 +45,9 @@ def claim_in(document: dict[str, Any], network: Network, path: Path) -> Claim:
     try:
         start, domains = index.mask(document["decisions"]), index.mask(document["domains"])
         undecided = index.mask(dict.fromkeys(network.variables, ()) | document["undecided"])
-        claim = Claim(str(document["level"]), start, domains, undecided)
+        if not isinstance(document["level"], str):
+            raise TypeError("the level is not a name")
+        claim = Claim(document["level"], start, domains, undecided)
     except (InputError, LookupError, TypeError, AttributeError) as error:
         raise VerificationError(f"{path} is malformed ({type(error).__name__}: {error}).") from None
     if np.any(domains & ~start):

@@ -16,7 +16,7 @@ from viadom.models.expressions import Expression, Predicate, Variable, applied
 #: An introduced variable with at most this many values always stays.
 WIDE = 4096
 #: The wider ones stay as long as they have no more than this many values together.
-_MOST_VALUES = 1 << 20
+_MOST_VALUES = 1 << 17
 #: A longer definition is not copied, so that a chain of them cannot grow without bound.
 _MOST_OPERANDS, _DEEPEST = 2000, 30
 
