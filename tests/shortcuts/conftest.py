@@ -8,11 +8,11 @@ from viadom.consistency.run import Run
 @pytest.fixture
 def taken(monkeypatch):
     """How often each shortcut fires during the test."""
-    counter, took = Counter(), Run.took
+    counter, start = Counter(), Run.__init__
 
-    def counting(run, shortcut, times=1):
-        counter[shortcut] += int(times)
-        took(run, shortcut, times)
+    def sharing_one_counter(run, *arguments):
+        start(run, *arguments)
+        run.shortcuts = counter
 
-    monkeypatch.setattr(Run, "took", counting)
+    monkeypatch.setattr(Run, "__init__", sharing_one_counter)
     return counter

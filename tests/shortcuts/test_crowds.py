@@ -6,9 +6,9 @@ import pytest
 
 import viadom
 from tests import instances
-from tests.shortcuts.crowds import BruteForce, Crowd
+from tests.shortcuts.crowds import BruteForce, Crowd, PlainClosure
 from tests.shortcuts.loose_networks import loosely_tied
-from tests.shortcuts.soak import soak
+from tests.shortcuts.soak import soak, with_some_prices
 from viadom import Configurator, Decision
 from viadom.consistency import trees
 
@@ -77,3 +77,19 @@ def test_clicks_on_real_models_equal_a_closure_with_no_shortcut(name, runs, take
     customers = list(soak(instances.network(f"feature-models/{name}"), runs))
     assert len(customers) == runs
     assert taken["region"] + taken["empty region"] and taken["known solutions"] and taken["sweep"]
+
+
+def test_the_other_shortcuts_fire_on_a_real_model_too(taken):
+    network, budgets = with_some_prices(instances.network("feature-models/busybox.uvl"), random.Random(0))
+    original, truth = Configurator(network), PlainClosure(network)
+    for seed in range(8):
+        crowd = Crowd(original, truth, random.Random(seed), budgets if seed % 2 else ())
+        click(crowd, 12)
+        crowd.check_history(crowd.click())
+    expected = ["budget's pass", "one closure for many", "bounds after a retraction", "restored stages"]
+    assert [name for name in expected if not taken[name]] == []
+
+
+def test_trees_fire_on_a_compiled_minizinc_model(taken):
+    closure = viadom.enforce(viadom.load(instances.path("../cases/projection/product.fzn")))
+    assert taken["trees"] and closure.domains["net"] == tuple(range(94))

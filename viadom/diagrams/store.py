@@ -106,10 +106,8 @@ class Diagrams:
         has_hidden_prices = self.costs.own[~is_counted].any() or not all(
             counted[list(each.scope)].all() for each in self.costs.joint
         )
-        is_joint, keeps_cheapest = (
-            needs_prices and bool(self.costs.joint),
-            needs_prices and bool(has_hidden_prices),
-        )
+        is_joint = needs_prices and bool(self.costs.joint)
+        keeps_cheapest = needs_prices and bool(has_hidden_prices)
         for within in (np.where(is_counted, self.root, domains), domains):
             form = _Form(posted, within.tobytes(), is_joint, counted.tobytes(), keeps_cheapest)
             if diagram := self._known.get(form) or self._compiled(form, deadline):

@@ -2,11 +2,10 @@
 
 import dataclasses
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 from viadom.errors import ModelError
 from viadom.models.constraints import Clause, Constraint, Table
-from viadom.models.expressions import Expression, Predicate, Variable
+from viadom.models.expressions import Predicate, Variable, substituted
 from viadom.models.network import Network, assembled
 
 
@@ -57,15 +56,5 @@ def renamed(constraint: Constraint, names: Mapping[str, str]) -> Constraint:
     if isinstance(constraint, Clause):
         return Clause(tuple((names[name], value, equal) for name, value, equal in constraint.literals))
     assert isinstance(constraint, Predicate)
-    done: dict[int, Expression] = {}
-
-    def rename(operand: Any) -> Any:
-        if isinstance(operand, Expression) and id(operand) not in done:
-            done[id(operand)] = (
-                Variable(names[operand.name])
-                if isinstance(operand, Variable)
-                else Expression(operand.operator, rename(operand.operands))
-            )
-        return tuple(map(rename, operand)) if type(operand) is tuple else done.get(id(operand), operand)
-
-    return Predicate(rename(constraint.expression), constraint.name)
+    variables = {name: Variable(names[name]) for name in constraint.scope}
+    return Predicate(substituted(constraint.expression, variables), constraint.name)

@@ -6,7 +6,7 @@ as true unless it is 0. `evaluation.py` says what each built-in operator means.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any, NoReturn, TypeAlias
@@ -236,6 +236,22 @@ def nodes(operand: Any) -> Iterator[Expression]:
             yield node
             if not isinstance(node, Variable):
                 pending.extend(reversed(node.operands))
+
+
+def substituted(operand: Any, replacements: Mapping[str, Any]) -> Any:
+    """With other operands in the place of these variables. A part that was shared stays shared."""
+    done: dict[int, Expression] = {}
+
+    def rewritten(part: Any) -> Any:
+        if isinstance(part, Variable):
+            return replacements.get(part.name, part)
+        if isinstance(part, Expression):
+            if id(part) not in done:
+                done[id(part)] = Expression(part.operator, rewritten(part.operands))
+            return done[id(part)]
+        return tuple(map(rewritten, part)) if type(part) is tuple else part
+
+    return rewritten(operand)
 
 
 def structure(operand: Any) -> Hashable:

@@ -11,7 +11,7 @@ from typing import Any
 
 from viadom.models.catalogue.basic import sum_of
 from viadom.models.constraints import Constraint
-from viadom.models.expressions import Expression, Predicate, Variable, applied
+from viadom.models.expressions import Expression, Predicate, Variable, applied, substituted
 
 #: An introduced variable with at most this many values always stays.
 WIDE = 4096
@@ -52,7 +52,9 @@ def _substitute(name: str, span: range, constraints: list[Constraint], uses: dic
     else:
         return False
     for position, condition in conditions.items():
-        constraints[position] = Predicate(_replaced(condition, name, definition), constraints[position].name)
+        constraints[position] = Predicate(
+            substituted(condition, {name: definition}), constraints[position].name
+        )
     for other in filter(uses.__contains__, _names_in(definition)):
         uses[other] |= uses[name]
     return True
@@ -101,12 +103,3 @@ def _parts(operand: Any) -> tuple[Any, ...]:
     if isinstance(operand, Expression) and not isinstance(operand, Variable):
         return operand.operands
     return operand if type(operand) is tuple else ()
-
-
-def _replaced(operand: Any, name: str, definition: Any) -> Any:
-    if isinstance(operand, Variable):
-        return definition if operand.name == name else operand
-    if not (parts := _parts(operand)):
-        return operand
-    replaced = tuple(_replaced(part, name, definition) for part in parts)
-    return Expression(operand.operator, replaced) if isinstance(operand, Expression) else replaced
