@@ -3,8 +3,11 @@
 import pytest
 
 import viadom
+from tests import instances
 from viadom import Configurator, Network, Variable, VerificationError
+from viadom.certificates.lowering import verify_lowering
 from viadom.flat import lowering
+from viadom.runtime.deadline import NEVER
 
 X, Y, Z = (Variable(name, range(3)) for name in "xyz")
 A, B, C = (Variable(name, range(200)) for name in "abc")
@@ -44,3 +47,17 @@ def test_a_certificate_fails(network, tmp_path):
     with pytest.raises(VerificationError):
         viadom.enforce(network, certificate=tmp_path)
         viadom.verify(network, tmp_path)
+
+
+def test_a_constraint_is_checked_even_if_a_like_one_has_passed(monkeypatch):
+    """Of the groups of a real model that have the same size, only the last is lowered wrongly: as nothing."""
+    real = instances.network("feature-models/pc-richmond.xml")
+    groups = [each for each in real.constraints if "exactly one" in each.name and each.arity == 3]
+    assert len(groups) > 1
+    verify_lowering(real.subinstance(groups), [], NEVER)
+    right = lowering._Lowering._predicate
+    monkeypatch.setattr(
+        lowering._Lowering, "_predicate", lambda self, each: each is groups[-1] or right(self, each)
+    )
+    with pytest.raises(VerificationError, match="forbids"):
+        verify_lowering(real.subinstance(groups), [], NEVER)
