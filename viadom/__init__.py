@@ -34,7 +34,7 @@ _LATER = {
     "interactive.puzzles": ("Puzzle", "make_puzzle"),
     "interactive.steps": ("Dropped", "Step"),
     "levels": (),
-    "models.catalogue.basic": (
+    "models.builders.basic": (
         "all_of",
         "any_of",
         "clause",
@@ -45,17 +45,17 @@ _LATER = {
         "sum_of",
         "table",
     ),
-    "models.catalogue.counting": ("cardinality", "count", "n_values"),
-    "models.catalogue.equality": (
+    "models.builders.counting": ("cardinality", "count", "n_values"),
+    "models.builders.equality": (
         "all_different",
         "all_different_rows",
         "all_equal",
         "channel",
         "instantiation",
     ),
-    "models.catalogue.ordering": ("lex", "ordered", "precedence"),
-    "models.catalogue.packing": ("bin_packing", "cumulative", "knapsack", "no_overlap"),
-    "models.catalogue.paths": ("circuit", "mdd", "regular"),
+    "models.builders.ordering": ("lex", "ordered", "precedence"),
+    "models.builders.packing": ("bin_packing", "cumulative", "knapsack", "no_overlap"),
+    "models.builders.paths": ("circuit", "mdd", "regular"),
     "models.constraints": ("ANY", "Constraint"),
     "models.decisions": ("Decision",),
     "models.expressions": ("Expression", "Operand", "Variable"),
@@ -106,7 +106,7 @@ if TYPE_CHECKING:
     from viadom.interactive.explanations import ImpossibleDecision, InconsistentModel
     from viadom.interactive.puzzles import Puzzle, make_puzzle
     from viadom.interactive.steps import Dropped, Step
-    from viadom.models.catalogue.basic import (
+    from viadom.models.builders.basic import (
         all_of,
         any_of,
         clause,
@@ -117,17 +117,17 @@ if TYPE_CHECKING:
         sum_of,
         table,
     )
-    from viadom.models.catalogue.counting import cardinality, count, n_values
-    from viadom.models.catalogue.equality import (
+    from viadom.models.builders.counting import cardinality, count, n_values
+    from viadom.models.builders.equality import (
         all_different,
         all_different_rows,
         all_equal,
         channel,
         instantiation,
     )
-    from viadom.models.catalogue.ordering import lex, ordered, precedence
-    from viadom.models.catalogue.packing import bin_packing, cumulative, knapsack, no_overlap
-    from viadom.models.catalogue.paths import circuit, mdd, regular
+    from viadom.models.builders.ordering import lex, ordered, precedence
+    from viadom.models.builders.packing import bin_packing, cumulative, knapsack, no_overlap
+    from viadom.models.builders.paths import circuit, mdd, regular
     from viadom.models.constraints import ANY, Constraint
     from viadom.models.decisions import Decision
     from viadom.models.expressions import Expression, Operand, Variable

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from viadom.errors import ModelError
-from viadom.models.catalogue.basic import sum_of, table
-from viadom.models.catalogue.equality import all_different
+from viadom.models.builders.basic import sum_of, table
+from viadom.models.builders.equality import all_different
 from viadom.models.constraints import Clause, Constraint, Relation, Table
 from viadom.models.expressions import Variable
 from viadom.models.features import Feature, FeatureGroup, tree_constraints

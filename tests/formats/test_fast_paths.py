@@ -9,8 +9,8 @@ import pytest
 from tests.formats.reading import read
 from tests.spying import results_of
 from viadom import FormatError, ViadomWarning
-from viadom.formats.csv import reader as csv_reader
 from viadom.formats.dimacs import scanning
+from viadom.formats.sheets.csv import reader as csv_reader
 from viadom.models.network import clause_list_of
 
 #: A spelling that stands in two columns is reported once, from whichever cell a reader meets first.

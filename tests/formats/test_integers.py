@@ -3,7 +3,7 @@ import re
 from hypothesis import given
 from hypothesis import strategies as st
 
-from viadom.formats.integers import integer_rows
+from viadom.formats.parsing.integers import integer_rows
 
 CELLS = st.one_of(st.just("*"), st.integers(-(10**15) + 1, 10**15 - 1), st.integers(-20, 20))
 

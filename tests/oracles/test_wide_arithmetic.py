@@ -10,8 +10,8 @@ from tests.clicking import click_at_random, satisfiable
 from tests.spying import results_of
 from viadom import Configurator, Expression, Network, Variable
 from viadom.engine.propagators import subset_sum
-from viadom.engine.service import Propagator
-from viadom.flat import arithmetic, logic, lowering, predicates, primitives
+from viadom.engine.service import Engine
+from viadom.flat import arithmetic, logic, lowering, predicates
 from viadom.runtime.deadline import NEVER
 
 COMPARISONS = [operator.lt, operator.le, operator.gt, operator.ge, operator.eq, operator.ne]
@@ -34,14 +34,14 @@ def priced(seed):
 
 @pytest.fixture
 def widest(monkeypatch):
-    monkeypatch.setattr(primitives, "_NARROW", 2)
+    monkeypatch.setattr(subset_sum, "_NARROW", 2)
     return results_of(monkeypatch, subset_sum, "widest_term")
 
 
 def test_propagation_alone_is_exact_on_an_equality_with_a_wide_total(widest):
     for seed in range(100):
         network, rng = priced(seed), random.Random(seed)
-        solutions, propagator, index = all_solutions(network), Propagator(network), network.index
+        solutions, propagator, index = all_solutions(network), Engine(network), network.index
         for share in (1, 0.9, 0.8, 0.7, 1):
             within = index.mask() & [rng.random() < share for _ in range(len(index))]
             left = [each for each in solutions if all(within[index.of(*pair)] for pair in each.items())]

@@ -14,7 +14,7 @@ from viadom.models.evaluation import satisfies
 from viadom.models.features import features_in, tree_constraints
 from viadom.oracles import Answer, MacOracle
 from viadom.queries.lint import redundancy
-from viadom.queries.lint.spelling import near_duplicates
+from viadom.queries.lint.lookalikes import near_duplicates
 from viadom.runtime import deadline
 from viadom.testing._random_networks import small_network
 

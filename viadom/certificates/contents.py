@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viadom.formats.csv.sheets import as_text_cell
-from viadom.formats.draft import distinct_names
+from viadom.formats.parsing.draft import distinct_names
+from viadom.formats.sheets.csv.sheets import as_text_cell
 from viadom.models.documents import encoded_constraint
 from viadom.models.index import Indices, Mask, ValueIndex, starts
 from viadom.models.network import Network

@@ -16,7 +16,7 @@ from viadom.certificates.contents import Claim, cells_for, closing_clauses, dige
 from viadom.certificates.lowering import lowered
 from viadom.errors import FormatError, InputError, VerificationError
 from viadom.flat.cnf.formula import runs
-from viadom.formats.atomic import write_atomically
+from viadom.formats.files.atomic import write_atomically
 from viadom.models.index import Domains, Mask, Solution
 from viadom.models.network import Network
 from viadom.runtime.deadline import Deadline

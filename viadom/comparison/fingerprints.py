@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from viadom.models.catalogue.paths import Automaton
+from viadom.models.builders.paths import Automaton
 from viadom.models.constraints import Clause
 from viadom.models.expressions import Predicate
 from viadom.models.network import Network

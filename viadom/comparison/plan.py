@@ -19,7 +19,7 @@ from viadom.consistency.sharing import packed_oracle
 from viadom.engine.options import HEURISTICS
 from viadom.errors import FormatError, InputError, ViadomWarning, unknown_name
 from viadom.formats import format_of, load
-from viadom.formats.draft import distinct_names
+from viadom.formats.parsing.draft import distinct_names
 from viadom.models.network import Assignment, Network, as_collections, starting_domains
 from viadom.models.values import Value
 from viadom.oracles.registry import OracleSpec, create_oracle, name_of

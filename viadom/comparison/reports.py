@@ -12,7 +12,7 @@ from viadom.comparison.cells import COLUMNS, Cell
 from viadom.comparison.relations import Relation, by_network, relations
 from viadom.comparison.summary import Score
 from viadom.formats import as_text_cell, printable
-from viadom.formats.tabular import escaped, for_a_notebook, html_table
+from viadom.formats.reports.tabular import escaped, for_a_notebook, html_table
 
 _WIDTH = 80
 _NAMES = ("level", "oracle", "algorithm", "heuristic")

@@ -13,8 +13,8 @@ from viadom.comparison.cells import COLUMNS, Cell
 from viadom.comparison.relations import Disagreement, Relation, disagreements, relations
 from viadom.comparison.summary import Score, scores
 from viadom.errors import InputError, VerificationError
-from viadom.formats.pictures import picture, require_plotting
-from viadom.formats.tabular import data_frame
+from viadom.formats.reports.pictures import picture, require_plotting
+from viadom.formats.reports.tabular import data_frame
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,7 +9,7 @@ from viadom.consistency.hidden import TupleEnforcer
 from viadom.consistency.run import Allowance
 from viadom.errors import InputError, unknown_name
 from viadom.oracles.contract import Oracle
-from viadom.oracles.propagation import propagator_for
+from viadom.oracles.propagation import engine_of
 
 Algorithm: TypeAlias = GIC1 | TupleEnforcer | ForwardChecking
 
@@ -26,11 +26,11 @@ def create_algorithm(
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
     effort: int | None = None,
 ) -> Algorithm:
-    offered, propagator = traits_of(level).algorithms, propagator_for(oracle)
+    offered, engine = traits_of(level).algorithms, engine_of(oracle)
     if traits_of(level).follows_decisions:
         if name not in (None, *offered) or effort is not None:
             raise InputError("The level fc has one algorithm, nfc2, which takes no effort.")
-        return ForwardChecking(oracle, propagator, Allowance(memory_limit * 2**20))
+        return ForwardChecking(oracle, engine, Allowance(memory_limit * 2**20))
     if name is None:
         name = offered[-1] if effort is None else "generic"
     if name == "generic":
@@ -38,12 +38,10 @@ def create_algorithm(
             raise InputError(f"A memory limit is a number of megabytes above 0, not {memory_limit}.")
         if effort is not None and effort < 0:
             raise InputError(f"An effort is a number of conflicts, 0 or more, not {effort}.")
-        return TupleEnforcer(
-            oracle.network, level, oracle, propagator, Allowance(memory_limit * 2**20), effort
-        )
+        return TupleEnforcer(oracle.network, level, oracle, engine, Allowance(memory_limit * 2**20), effort)
     if name not in _GIC:
         raise unknown_name("algorithm", name, [*_GIC, "generic"])
     if name not in offered or effort is not None:
         fault = "enforces only the level gic" if name not in offered else "has no bounded first search"
         raise InputError(f'The algorithm {name} {fault}. Use "generic".')
-    return _GIC[name](oracle, propagator)
+    return _GIC[name](oracle, engine)

@@ -122,14 +122,14 @@ class Closure:
     def to_frame(self, library: str = "pandas") -> Any:
         """A data frame of "pandas" or "polars". Each value has a row: kept, removed, undecided or shut out."""
         from viadom.consistency.display import as_columns
-        from viadom.formats.tabular import data_frame
+        from viadom.formats.reports.tabular import data_frame
 
         return data_frame(as_columns(self), library)
 
     def draw(self, path: str | os.PathLike[str] | None = None) -> Figure:
         """The constraint graph, with what was removed and the sub-instances that did it in red, as a figure."""
         from viadom.consistency.display import drawn
-        from viadom.formats.pictures import picture
+        from viadom.formats.reports.pictures import picture
 
         return picture(partial(drawn, self), path)
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from viadom.consistency.events import in_words
 from viadom.errors import LimitError
-from viadom.formats.source import printable
-from viadom.formats.tabular import escaped, for_a_notebook, html_table
+from viadom.formats.files.source import printable
+from viadom.formats.reports.tabular import escaped, for_a_notebook, html_table
 from viadom.models.index import Domains
 from viadom.models.network import Network
 from viadom.models.values import Value

@@ -18,12 +18,12 @@ from viadom.consistency.run import Allowance, Pruning, Run, WipeOut, bytes_of_so
 from viadom.consistency.solutions import SolutionTable
 from viadom.consistency.supports import Assignments, Closures, Copies, Supports, Tracer
 from viadom.consistency.witnesses import seek_witnesses
-from viadom.engine.service import Propagator
+from viadom.engine.service import Engine
 from viadom.models.copies import WithCopies
 from viadom.models.index import Mask
 from viadom.models.network import Network
 from viadom.oracles.contract import Oracle, Verdict
-from viadom.oracles.propagation import propagator_for
+from viadom.oracles.propagation import engine_of
 
 
 class Enforcer:
@@ -37,13 +37,13 @@ class Enforcer:
         network: Network,
         level: Level,
         oracle: Oracle,
-        propagator: Propagator,
+        engine: Engine,
         memory: Allowance,
         effort: int | None = None,
     ) -> None:
-        self.oracle, self._network, self._propagator = oracle, network, propagator
+        self.oracle, self._network, self._engine = oracle, network, engine
         self._level, self._memory, self._effort, self._is_judge = level, memory, effort, False
-        self._CL = CheckingList(network, level, oracle, propagator, memory)
+        self._CL = CheckingList(network, level, oracle, engine, memory)
         self._supports: dict[Pair, Supports] = {}
         #: For each variable, the sub-instances to look at again when its domain changes.
         self._SIL: defaultdict[int, list[Supports]] = defaultdict(list)
@@ -81,20 +81,20 @@ class Enforcer:
         """The closure with `value` assigned, or `None` for a wipe-out; and whether every question was answered."""
         run.deadline.check()
         self._is_judge = True
-        if propagator := self.as_propagator(run):
-            return propagator.propagate(within, value, run.deadline), True
+        if engine := self.as_propagator(run):
+            return engine.propagate(within, value, run.deadline), True
         domains = self.oracle.index.assume(within, value)
         try:
             return domains, self.local_consistency_enforcing(domains, run, None)
         except WipeOut:
             return None, True
 
-    def as_propagator(self, run: Run) -> Propagator | None:
+    def as_propagator(self, run: Run) -> Engine | None:
         """The one that does all the work, if the level has turned out to need no search."""
         while not self._CL.is_exhausted and traits_of(self._level).is_gac:
             self._init_cl(run)
         is_settled = self._CL.is_exhausted and not self._CL.reads_domains
-        return self._CL.propagator if is_settled and not self._supports else None
+        return self._CL.engine if is_settled and not self._supports else None
 
     def local_consistency_enforcing(self, domains: Mask, run: Run, observer: Observer | None) -> bool:
         """Figure 2, on `domains` in place. Says whether the oracle answered every question."""
@@ -170,7 +170,7 @@ class Enforcer:
         return verdict is Verdict.SATISFIABLE and not np.count_nonzero(ssl)
 
     def _probe(
-        self, supports: Closures, prober: Propagator, domains: Mask, run: Run, observer: Observer | None
+        self, supports: Closures, prober: Engine, domains: Mask, run: Run, observer: Observer | None
     ) -> bool:
         """Where the judge only propagates, a kernel tests all the values anew in less time than supports would take."""
         present = domains[supports.inside]
@@ -214,15 +214,15 @@ class Enforcer:
 
     def _propagate(self, domains: Mask, run: Run, observer: Observer | None) -> None:
         """The GAC that the level implies costs far less than the searches that it saves."""
-        if (propagator := self._CL.propagator) is not None:
-            left = propagator.propagate(domains, None, run.deadline)
+        if (engine := self._CL.engine) is not None:
+            left = engine.propagate(domains, None, run.deadline)
             if left is None:
-                wipe_out = WipeOut(propagator.network)
-                wipe_out.culprit = propagator.culprit()
+                wipe_out = WipeOut(engine.network)
+                wipe_out.culprit = engine.culprit()
                 raise wipe_out
             if observer:
                 removed = np.flatnonzero(domains > left)
-                observer.propagated(removed.tolist(), propagator.blame(removed), self._network)
+                observer.propagated(removed.tolist(), engine.blame(removed), self._network)
             domains &= left
         self._add_ssl(domains)
 
@@ -231,19 +231,17 @@ class Enforcer:
             unfolded, originals = part.unfolded()
             self._memory.spend(bytes_of_solver(unfolded))
             oracle, index = self.oracle.for_network(unfolded), self.oracle.index
-            inner = self._supports_in(unfolded, judge, oracle, propagator_for(oracle))
+            inner = self._supports_in(unfolded, judge, oracle, engine_of(oracle))
             origins, core = index.values_of(index.numbers(originals)), len(part.core.index)
             plain = self._network.subinstance(part.constraints, part.variables)
             return Copies(plain, inner, origins, core, index, self._memory)
         if part is not self._network:
             part = self._network.subinstance(part.constraints, part.variables if judge else ())
-        return self._supports_in(part, judge, self.oracle, self._propagator)
+        return self._supports_in(part, judge, self.oracle, self._engine)
 
-    def _supports_in(
-        self, part: Network, judge: Level | None, oracle: Oracle, propagator: Propagator
-    ) -> Supports:
+    def _supports_in(self, part: Network, judge: Level | None, oracle: Oracle, engine: Engine) -> Supports:
         if judge is not None:
-            inner = type(self)(part, judge, oracle, propagator, self._memory, self._effort)
+            inner = type(self)(part, judge, oracle, engine, self._memory, self._effort)
             return Closures(part, inner, oracle.index, self._memory)
         if part is oracle.network:
             return Assignments(part, oracle, self._memory)

@@ -10,7 +10,7 @@ from viadom.consistency.definitions import ac
 from viadom.consistency.enforcer import Enforcer
 from viadom.consistency.run import Allowance, Pruning, Run, WipeOut
 from viadom.consistency.solutions import SolutionTable
-from viadom.engine.service import Propagator
+from viadom.engine.service import Engine
 from viadom.errors import LevelError
 from viadom.models.constraints import Constraint
 from viadom.models.network import Network
@@ -26,8 +26,8 @@ def fc(network: Network) -> Iterator[Check]:
 
 
 class ForwardChecking:
-    def __init__(self, oracle: Oracle, propagator: Propagator, memory: Allowance) -> None:
-        self.oracle, self._propagator, self._memory = oracle, propagator, memory
+    def __init__(self, oracle: Oracle, engine: Engine, memory: Allowance) -> None:
+        self.oracle, self._engine, self._memory = oracle, engine, memory
         self.solutions = SolutionTable(len(oracle.index))
         self._revisers: dict[Constraint, tuple[Network, Enforcer]] = {}
         #: Under `None` stand those that no decision is needed for.
@@ -50,7 +50,7 @@ class ForwardChecking:
     def _revise(self, constraint: Constraint, pruning: Pruning, run: Run) -> bool:
         if constraint not in self._revisers:
             part = self.oracle.network.subinstance([constraint])
-            self._revisers[constraint] = part, Enforcer(part, ac, self.oracle, self._propagator, self._memory)
+            self._revisers[constraint] = part, Enforcer(part, ac, self.oracle, self._engine, self._memory)
         part, reviser = self._revisers[constraint]
         left, is_certain = reviser.judge(pruning.domains, None, run)
         if left is None:

@@ -14,7 +14,7 @@ from viadom.consistency import trees
 from viadom.consistency.run import Pruning, Run, WipeOut
 from viadom.consistency.solutions import SolutionTable
 from viadom.consistency.witnesses import seek_witnesses
-from viadom.engine.service import Propagator
+from viadom.engine.service import Engine
 from viadom.models.index import Mask, Solution
 from viadom.oracles.contract import Oracle, Verdict
 
@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 class GIC1:
     """Algorithm 1: one search for each value."""
 
-    def __init__(self, oracle: Oracle, propagator: Propagator) -> None:
-        self.oracle, self.propagator = oracle, propagator
+    def __init__(self, oracle: Oracle, engine: Engine) -> None:
+        self.oracle, self.engine = oracle, engine
         #: Every algorithm records its solutions, as witnesses. Only GIC4 reads them.
         self.solutions = SolutionTable(len(oracle.index))
 
@@ -60,10 +60,10 @@ class GIC1:
         self.propagate(pruning, run)
 
     def propagate(self, pruning: Pruning, run: Run) -> None:
-        left = self.propagator.propagate(pruning.domains, None, run.deadline)
+        left = self.engine.propagate(pruning.domains, None, run.deadline)
         if pruning.observer and left is not None:
             removed = np.flatnonzero(pruning.domains > left)
-            pruning.observer.propagated(removed.tolist(), self.propagator.blame(removed), self.oracle.network)
+            pruning.observer.propagated(removed.tolist(), self.engine.blame(removed), self.oracle.network)
         pruning.narrow(left)
 
     def order(self, pruning: Pruning, run: Run) -> Iterable[int]:
@@ -109,8 +109,8 @@ class GIC2(GIC1):
 class GIC3(GIC2):
     """Algorithm 4 with its grey lines: the last solution found for a value is tried before a search."""
 
-    def __init__(self, oracle: Oracle, propagator: Propagator) -> None:
-        super().__init__(oracle, propagator)
+    def __init__(self, oracle: Oracle, engine: Engine) -> None:
+        super().__init__(oracle, engine)
         self.residue: dict[int | None, Solution] = {}
 
     def search(self, pruning: Pruning, run: Run, value: int | None) -> Verdict:
@@ -149,7 +149,7 @@ class GIC4(GIC2):
         if not (is_long and self.takes_shortcuts and self._looks_for_trees):
             self.settle(pruning, run)
             return
-        outside = trees.values_outside_the_core(self.propagator, self.oracle.index, pruning.domains)
+        outside = trees.values_outside_the_core(self.engine, self.oracle.index, pruning.domains)
         deferred, core = pruning.unproved & outside, pruning.domains & ~outside
         if pruning.is_partial:
             # The argument needs the whole core, whether or not it was asked for.
@@ -177,7 +177,7 @@ class GIC4(GIC2):
         if pruning.closed is None:
             super().start(pruning, run)
         else:
-            left, disturbance = self.propagator.narrow(pruning.closed, pruning.domains, run.deadline)
+            left, disturbance = self.engine.narrow(pruning.closed, pruning.domains, run.deadline)
             pruning.narrow(left)
         if disturbance is None:
             self._credit_solutions(pruning.domains, pruning, run)

@@ -7,7 +7,7 @@ import numpy as np
 
 from viadom.consistency.checks import Check, JudgedCheck, Level, checks_of, key_of, traits_of
 from viadom.consistency.run import Allowance, OutOfMemory, Run, next_within
-from viadom.engine.service import Propagator
+from viadom.engine.service import Engine
 from viadom.models.constraints import Constraint
 from viadom.models.copies import WithCopies
 from viadom.models.index import Domains, Mask
@@ -40,9 +40,9 @@ class CheckingList:
     """The CL of the 1999 paper. It also finds the constraints on which the level implies GAC."""
 
     def __init__(
-        self, network: Network, level: Level, oracle: Oracle, propagator: Propagator, memory: Allowance
+        self, network: Network, level: Level, oracle: Oracle, engine: Engine, memory: Allowance
     ) -> None:
-        self._network, self._level, self._whole, self._memory = network, level, propagator, memory
+        self._network, self._level, self._whole, self._memory = network, level, engine, memory
         self._index, self._defers = oracle.index, oracle.defers_to_propagation
         self._pairs: dict[Hashable, Pair] = {}
         self.reads_domains = traits_of(level).reads_domains
@@ -57,7 +57,7 @@ class CheckingList:
         #: The constraints with GAC implied, and for each other one, the variables that no pair has checked yet.
         self._implied: dict[Constraint, None] = {}
         self._unchecked: dict[Constraint, tuple[str, ...]] = {}
-        self._propagator: Propagator | None = None
+        self._engine: Engine | None = None
 
     def start_again(self, domains: Mask) -> set[Pair] | None:
         """If the level has yet to see these `domains`: withdraws all pairs, and returns them."""
@@ -103,14 +103,14 @@ class CheckingList:
             )
 
     @property
-    def propagator(self) -> Propagator | None:
+    def engine(self) -> Engine | None:
         """For the constraints with GAC implied, which are propagated before any search."""
-        if self._propagator is None and self._implied:
+        if self._engine is None and self._implied:
             is_whole = len(self._implied) == len(self._whole.network.constraints)
-            self._propagator = (
+            self._engine = (
                 self._whole if is_whole else self._whole.view(self._network.subinstance(self._implied))
             )
-        return self._propagator
+        return self._engine
 
     def _merged(self, check: Check) -> Pair | None:
         """A variable in none of the constraints cannot lose a value there, short of a wipe-out, so it is left out."""
@@ -158,4 +158,4 @@ class CheckingList:
                 if unchecked := tuple(variable for variable in unchecked if variable not in variables):
                     self._unchecked[constraint] = unchecked
                 else:
-                    self._implied[constraint], self._propagator = None, None
+                    self._implied[constraint], self._engine = None, None

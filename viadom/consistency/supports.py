@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from viadom.consistency.events import Observer
 from viadom.consistency.run import Allowance, Run
-from viadom.engine.service import Propagator
+from viadom.engine.service import Engine
 from viadom.models.index import Indices, Mask, Solution, ValueIndex
 from viadom.models.network import Network
 from viadom.oracles.contract import Oracle, Verdict
@@ -22,7 +22,7 @@ from viadom.oracles.contract import Oracle, Verdict
 class Judge(Protocol):
     def judge(self, within: Mask, value: int | None, run: Run) -> tuple[Mask | None, bool]: ...
 
-    def as_propagator(self, run: Run) -> Propagator | None: ...
+    def as_propagator(self, run: Run) -> Engine | None: ...
 
 
 _WORD, _BITS = 2**64 - 1, [np.uint64(1 << place) for place in range(64)]

@@ -4,7 +4,7 @@ Take off a constraint that shares at most one open variable with the others, and
 Once the remaining core is globally consistent, GAC on the constraints taken off extends each value of theirs
 to a solution. So a total is never searched for value by value, and nor is a long all-different.
 
-That rests on three things. The propagation of each constraint taken off is exact, which `Propagator.is_exact` never
+That rests on three things. The propagation of each constraint taken off is exact, which `Engine.is_exact` never
 says of one with helpers, so the user's variables are the only ones to count. A variable with one value left joins no
 two constraints. And the core is proved to the end, with each removal propagated, or else the other values stay
 unproved.
@@ -12,7 +12,7 @@ unproved.
 
 import numpy as np
 
-from viadom.engine.service import Propagator
+from viadom.engine.service import Engine
 from viadom.models.constraints import Constraint
 from viadom.models.index import Mask, ValueIndex
 from viadom.models.network import Network, clause_list_of
@@ -28,12 +28,12 @@ def is_worth_a_look(network: Network, index: ValueIndex) -> bool:
     return any(sum(map(sizes.__getitem__, constraint.scope)) > WIDE for constraint in network.constraints)
 
 
-def values_outside_the_core(propagator: Propagator, index: ValueIndex, domains: Mask) -> Mask:
-    """The `domains` must be at the propagator's fixpoint."""
+def values_outside_the_core(engine: Engine, index: ValueIndex, domains: Mask) -> Mask:
+    """The `domains` must be at the engine's fixpoint."""
     is_open = (index.sizes(domains) > 1).tolist()
     scopes = {
         constraint: [x for x in map(index.position.__getitem__, constraint.scope) if is_open[x]]
-        for constraint in propagator.network.constraints
+        for constraint in engine.network.constraints
     }
     constraints_on: dict[int, set[Constraint]] = {}
     for constraint, scope in scopes.items():
@@ -43,7 +43,7 @@ def values_outside_the_core(propagator: Propagator, index: ValueIndex, domains: 
         constraint: sum(len(constraints_on[x]) > 1 for x in scope) for constraint, scope in scopes.items()
     }
     leaves = [constraint for constraint, count in shared.items() if count <= 1]
-    for leaf in filter(propagator.is_exact, leaves):
+    for leaf in filter(engine.is_exact, leaves):
         for variable in scopes[leaf]:
             constraints_on[variable].discard(leaf)
             for last in constraints_on[variable] if len(constraints_on[variable]) == 1 else ():

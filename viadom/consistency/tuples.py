@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from viadom.consistency.run import require_room
-from viadom.engine.service import Propagator
+from viadom.engine.service import Engine
 from viadom.models.constraints import STAR, Table
 from viadom.models.evaluation import satisfies
 from viadom.models.index import Domains, Indices, ValueIndex
@@ -36,12 +36,12 @@ def tuples_of(part: Network, meanwhile: Callable[[int], None] = lambda _: None) 
             if STAR not in (cells := cells_of(table, index)):
                 meanwhile(cells.shape[1])
                 return np.unique(np.sort(cells.T[(cells != OUTSIDE).all(axis=0)]), axis=0)
-    propagator, found = Propagator(part), [np.zeros((0, len(part.variables)), np.int64)]
-    is_exact = all(map(propagator.is_exact, constraints))
+    engine, found = Engine(part), [np.zeros((0, len(part.variables)), np.int64)]
+    is_exact = all(map(engine.is_exact, constraints))
     pending: list[tuple[np.ndarray, int | None]] = [(index.mask(), None)]
     while pending:
         meanwhile(0)
-        if (domains := propagator.propagate(*pending.pop())) is None:
+        if (domains := engine.propagate(*pending.pop())) is None:
             continue
         sizes, values = index.sizes(domains), np.flatnonzero(domains)
         place = int(np.argmax(sizes > 1))

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from viadom.diagrams.memory import require_room
-from viadom.models.catalogue.paths import Automaton
+from viadom.models.builders.paths import Automaton
 from viadom.models.expressions import Expression, Predicate
 from viadom.models.network import Network, assembled, clause_list_of
 from viadom.models.values import Value, in_order

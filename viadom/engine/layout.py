@@ -62,7 +62,7 @@ def build_engine(flat: FlatNetwork, options: Options) -> Assembled:
             eager=np.array([KINDS[number].react is not None for number in kinds], np.bool_),
         ),
         clauses=state.Clauses(lengths=lengths, count=len(flat.clauses.source), source=flat.clauses.source),
-        part=build_part(flat, np.arange(len(flat.exact)), np.arange(flat.visible)),
+        part=build_part(flat, np.arange(flat.constraint_count), np.arange(flat.visible)),
         marks=state.Marks(lengths=lengths),
         search=state.Search(
             lengths=lengths,
@@ -77,12 +77,12 @@ def build_engine(flat: FlatNetwork, options: Options) -> Assembled:
         failed=failed,
         **arrays,
     )
-    _initialise(engine, len(flat.exact), slots.wakes_at, flat.clauses.start, flat.clauses.literals)
+    _initialise(engine, flat.constraint_count, slots.wakes_at, flat.clauses.start, flat.clauses.literals)
     return engine
 
 
 def _lengths(flat: FlatNetwork, options: Options, slots: Slots) -> dict[str, int]:
-    variables, values, constraints = len(flat.first) - 1, len(flat.owner), len(flat.exact)
+    variables, values, constraints = len(flat.first) - 1, len(flat.owner), flat.constraint_count
     tracked = 0 if options.failed_values == "none" else values
     followed = min(2 * values, _AFVC_PAIRS // max(values, 1)) if options.failed_values == "afvc" else 0
     branches = _MOST_BRANCHES if options.nogoods else 0
@@ -103,7 +103,7 @@ def _lengths(flat: FlatNetwork, options: Options, slots: Slots) -> dict[str, int
 
 def build_part(flat: FlatNetwork, constraints: Indices, variables: Indices) -> state.Part:
     """`variables` are the user's, in the order in which solutions list them."""
-    is_whole = len(constraints) == len(flat.exact) and len(variables) == flat.visible
+    is_whole = len(constraints) == flat.constraint_count and len(variables) == flat.visible
     firsts, stops = (
         (flat.first[:1], flat.first[[flat.visible]])
         if is_whole

@@ -19,20 +19,21 @@ if TYPE_CHECKING:
     from viadom.engine.state import Part
 
 
-class Propagator:
+class Engine:
     """An engine for one network, built on first use. It serves one thread at a time."""
 
     def __init__(self, network: Network, options: Options | None = None) -> None:
         self.network, self.options = network, options or Options()
-        self._whole: Propagator | None = None
+        self._whole: Engine | None = None
         self._flattening = Flattening(network)
         self._flat: FlatNetwork | None = None
+        self._exact: Mask | None = None
         self._runner: Runner | None = None
         self._part: Part | None = None
 
-    def view(self, subinstance: Network) -> Propagator:
+    def view(self, subinstance: Network) -> Engine:
         """The same engine with all other constraints off. Switching to it costs one propagation of its own."""
-        view = Propagator(subinstance, self.options)
+        view = Engine(subinstance, self.options)
         view._whole = self._whole or self
         return view
 
@@ -63,7 +64,18 @@ class Propagator:
 
     def is_exact(self, constraint: Constraint) -> bool:
         """Whether `propagate` enforces GAC on `constraint`."""
-        return bool(self.flattened(NEVER).exact[(self._whole or self).network.positions([constraint])[0]])
+        whole = self._whole or self
+        [position] = whole.network.positions([constraint])
+        return bool(self.exact(NEVER)[position])
+
+    def exact(self, deadline: Deadline) -> Mask:
+        """`is_exact` for each constraint of the whole network."""
+        whole = self._whole or self
+        if whole._exact is None:
+            from viadom.engine.exactness import exact_constraints
+
+            whole._exact = exact_constraints(self.flattened(deadline))
+        return whole._exact
 
     def flattened(self, deadline: Deadline) -> FlatNetwork:
         """That of the whole network, for a view too."""

@@ -38,6 +38,8 @@ class Kind(NamedTuple):
     mend: Callable[..., int]
     #: A kernel for FVC, given a slot and a failed value of it: a conflict's size, `NO_CONFLICT` or `ASSUMED`.
     conflict: Callable[..., int]
+    #: Whether `filter` enforces GAC on this primitive.
+    is_exact: Callable[[Any], bool]
     #: From a primitive and the sizes of all domains.
     clashes: Callable[[Any, Indices], Clashes] = lambda primitive, sizes: None
     #: Whether it takes this primitive, given the sizes of all domains. By default it takes all of its type.

@@ -7,7 +7,7 @@ from math import prod
 import numpy as np
 from numpy.typing import NDArray
 
-from viadom.flat.primitives import FALSE, TRUE, Distinct, Sum, Table, widest_term
+from viadom.flat.primitives import FALSE, TRUE, Distinct, Sum, Table
 from viadom.flat.store import Store
 from viadom.models.constraints import STAR
 from viadom.models.index import Indices, ValueIndex
@@ -106,10 +106,6 @@ class Builder(Store):
             self.add_distinct(list(terms), [left, low - right], ())
         elif not self._add_sum_as_clauses(terms, low, high, total, literal):
             self._sums.append(Sum(self.source, tuple(terms), tuple(terms.values()), low, high, literal))
-            unit_weights = total == len(terms)
-            by_bounds = low == 0 or high == total or unit_weights or len(terms) == 2
-            if not (by_bounds if literal == TRUE else low == high) and widest_term(self._sums[-1]) is None:
-                self.mark_inexact()
 
     def _add_sum_as_clauses(
         self, terms: dict[int, Indices], low: int, high: int, total: int, literal: int

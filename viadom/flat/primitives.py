@@ -8,6 +8,7 @@ A literal is `2 * v` for "the value with index v is taken", and `2 * v + 1` for 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -78,29 +79,18 @@ class FlatNetwork:
     sums: list[Sum]
     distincts: list[Distinct]
     clauses: Clauses
-    #: For each user constraint: whether the native propagation of its primitives is exactly GAC on it.
-    exact: Mask
+    #: For each user constraint: whether it became unit clauses and at most one other primitive, with no helper.
+    #: GAC on its primitives is then GAC on it.
+    undivided: Mask
 
+    @property
+    def constraint_count(self) -> int:
+        """How many constraints the user's network has."""
+        return len(self.undivided)
 
-#: The most words that one pass over the totals of an equality may read.
-_MOST_TOTAL_WORDS = 1 << 24
-#: Up to this many values, a variable is not wide.
-_NARROW = 64
+    @cached_property
+    def exact(self) -> Mask:
+        """For each user constraint: whether the native engine enforces GAC on it. Its propagators say so."""
+        from viadom.engine.exactness import exact_constraints
 
-
-def widest_term(total: Sum) -> int | None:
-    """For an equality with one variable far wider than the others, such as a total price: that variable's place.
-
-    Bounds would leave it every value between its extremes, so the engine lists the totals that can be reached.
-    """
-    if total.literal != TRUE or total.low != total.high or len(total.scope) < 3:
-        return None
-    *others, widest = sorted(map(len, total.weights))
-    if widest <= max(_NARROW, 2 * others[-1]):
-        return None
-    place = list(map(len, total.weights)).index(widest)
-    narrow = total.weights[:place] + total.weights[place + 1 :]
-    words = (
-        sum(int(weights.max()) for weights in narrow) // int(np.gcd.reduce(np.concatenate(narrow))) // 64 + 1
-    )
-    return place if words * sum(others) <= _MOST_TOTAL_WORDS else None
+        return exact_constraints(self)

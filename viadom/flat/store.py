@@ -134,5 +134,5 @@ class Store:
             sums=self._sums,
             distincts=self._distincts,
             clauses=clauses,
-            exact=exact,
+            undivided=exact,
         )

@@ -1,15 +1,15 @@
 """Reading and writing models: XCSP3, XCSP 2.1, FlatZinc, DIMACS, feature models, tables and catalogues."""
 
-from viadom.formats.atomic import write_atomically
 from viadom.formats.conditions import FUNCTIONS as CONDITION_FUNCTIONS
 from viadom.formats.conditions import SYNTAX as CONDITION_SYNTAX
 from viadom.formats.conditions import parse_condition
-from viadom.formats.csv.sheets import Row, Sheet, as_text_cell, read_sheet
-from viadom.formats.limits import Limits
+from viadom.formats.files.atomic import write_atomically
+from viadom.formats.files.limits import Limits
+from viadom.formats.files.source import printable, read_text
 from viadom.formats.loading import load
 from viadom.formats.registry import format_names, format_of
 from viadom.formats.saving import CATALOGUE_FORMATS, catalogue_format, save
-from viadom.formats.source import printable, read_text
+from viadom.formats.sheets.csv.sheets import Row, Sheet, as_text_cell, read_sheet
 
 __all__ = [
     "CATALOGUE_FORMATS",

@@ -4,20 +4,20 @@ import io
 from pathlib import Path, PurePath
 
 from viadom.errors import FormatError
-from viadom.formats.catalogue import (
+from viadom.formats.files.folders import Folder
+from viadom.formats.files.limits import Limits
+from viadom.formats.files.source import Source, read_bytes
+from viadom.formats.files.zips import Zip
+from viadom.formats.registry import format_of
+from viadom.formats.sheets.catalogue import (
     PICTURE_SUFFIXES,
     is_passed_over,
     read_sheets,
     read_workbook,
     reading_order,
 )
-from viadom.formats.folders import Folder
-from viadom.formats.limits import Limits
-from viadom.formats.registry import format_of
-from viadom.formats.source import Source, read_bytes
+from viadom.formats.sheets.workbooks import WORKBOOK_SUFFIXES, is_office_document
 from viadom.formats.uvl.document import check_imports, open_imports
-from viadom.formats.workbooks import WORKBOOK_SUFFIXES, is_office_document
-from viadom.formats.zips import Zip
 from viadom.models.network import Network
 
 _HIDDEN = (".", "~$", "__macosx")

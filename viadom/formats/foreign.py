@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from viadom.errors import FormatError
-from viadom.formats.elements import root_tag
-from viadom.formats.source import Source
+from viadom.formats.files.source import Source
+from viadom.formats.parsing.elements import root_tag
 
 #: A signature is sought in this many characters, from the start.
 _HEAD = 4096

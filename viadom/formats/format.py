@@ -4,7 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from viadom.formats.source import Source
+from viadom.formats.files.source import Source
 from viadom.models.network import Network
 
 

@@ -7,13 +7,21 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from viadom.errors import FormatError
-from viadom.formats.folders import DiskFolder
+from viadom.formats.features.trees import relying_on_attributes
+from viadom.formats.files.folders import DiskFolder
+from viadom.formats.files.limits import DEFAULT_LIMITS, Limits
+from viadom.formats.files.source import (
+    COMPOUND_MARK,
+    ZIP_MARKS,
+    Readable,
+    Source,
+    as_source,
+    name_of,
+    read_bytes,
+)
 from viadom.formats.foreign import refuse_foreign_text, refuse_foreign_xml
 from viadom.formats.format import Format
-from viadom.formats.limits import DEFAULT_LIMITS, Limits
 from viadom.formats.registry import FORMATS, format_of
-from viadom.formats.source import COMPOUND_MARK, ZIP_MARKS, Readable, Source, as_source, name_of, read_bytes
-from viadom.formats.trees import relying_on_attributes
 from viadom.models.network import Network
 
 
@@ -56,7 +64,7 @@ def _model(source: Readable, limits: Limits, encoding: str | None) -> Network:
     with _collector_paused():
         # `Path("")` would be the current folder, and `Path.is_dir` raises on a name that is too long.
         if isinstance(source, str | os.PathLike) and source != "-" and os.path.isdir(source):  # noqa: PTH112
-            from viadom.formats.catalogue import read_folder
+            from viadom.formats.sheets.catalogue import read_folder
 
             return read_folder(Path(source), limits, encoding)
         with ExitStack() as folders:
@@ -69,7 +77,7 @@ def _model(source: Readable, limits: Limits, encoding: str | None) -> Network:
                 found = _format_of(opened)
                 if found is not FORMATS["csv"]:
                     return found.read(opened)
-                from viadom.formats.catalogue import is_option_list, read_sheets
+                from viadom.formats.sheets.catalogue import is_option_list, read_sheets
 
                 if not is_option_list(opened):
                     return found.read(opened)
@@ -84,7 +92,7 @@ def _open(
 ) -> Source | Network:
     name, data = name_of(given), read_bytes(given, limits)
     if data.startswith(COMPOUND_MARK):
-        from viadom.formats.catalogue import read_workbook
+        from viadom.formats.sheets.catalogue import read_workbook
 
         return read_workbook(data, Source(name, limits), home)
     if data.startswith(ZIP_MARKS):

@@ -1,9 +1,17 @@
 """Gives a model its prices: from a price file beside it, or from an attribute of its features."""
 
 from viadom.errors import FormatError
-from viadom.formats.limits import Limits
-from viadom.formats.price_attributes import attribute_prices
-from viadom.formats.source import COMPOUND_MARK, ZIP_MARKS, Readable, Source, as_source, name_of, read_bytes
+from viadom.formats.features.price_attributes import attribute_prices
+from viadom.formats.files.limits import Limits
+from viadom.formats.files.source import (
+    COMPOUND_MARK,
+    ZIP_MARKS,
+    Readable,
+    Source,
+    as_source,
+    name_of,
+    read_bytes,
+)
 from viadom.formats.xcsp2 import FORMAT as XCSP2
 from viadom.formats.xcsp2.reader import read_price_file
 from viadom.models.network import Network

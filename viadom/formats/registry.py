@@ -3,21 +3,23 @@
 import os
 from importlib import import_module
 
+from viadom.formats.files.source import uncompressed
 from viadom.formats.format import Format
-from viadom.formats.source import uncompressed
 
-_FOLDERS = (
-    "featureide",
-    "sxfm",
-    "xcsp2",
-    "xcsp3",
-    "uvl",
-    "dimacs",
-    "flatzinc",
-    "csv",
-)
+_FOLDERS = {
+    "featureide": "featureide",
+    "sxfm": "sxfm",
+    "xcsp2": "xcsp2",
+    "xcsp3": "xcsp3",
+    "uvl": "uvl",
+    "dimacs": "dimacs",
+    "flatzinc": "flatzinc",
+    "csv": "sheets.csv",
+}
 
-FORMATS: dict[str, Format] = {name: import_module(f"viadom.formats.{name}").FORMAT for name in _FOLDERS}
+FORMATS: dict[str, Format] = {
+    name: import_module(f"viadom.formats.{folder}").FORMAT for name, folder in _FOLDERS.items()
+}
 
 
 def format_names(*, writable: bool = False) -> list[str]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from viadom.formats.draft import Draft
-from viadom.models.catalogue.basic import all_of, any_of
+from viadom.formats.parsing.draft import Draft
+from viadom.models.builders.basic import all_of, any_of
 from viadom.models.constraints import ANY, Cell, Clause, Constraint, Table
 from viadom.models.expressions import Expression, Operand, Predicate
 

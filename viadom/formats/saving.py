@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import IO
 
 from viadom.errors import FormatError, ViadomWarning, unknown_name
-from viadom.formats.atomic import write_atomically
+from viadom.formats.files.atomic import write_atomically
+from viadom.formats.files.source import printable
+from viadom.formats.loading import load
 from viadom.formats.registry import FORMATS, format_of
-from viadom.formats.source import printable
 from viadom.models.network import Network
 from viadom.models.options import Choice, Option
 
@@ -52,9 +53,9 @@ def save(
         _warn_of_auxiliary(network, format)
         return
     if kind := catalogue_format(destination, format):
-        from viadom.formats.catalogue_writer import save_catalogue
+        from viadom.formats.sheets.writer import save_catalogue
 
-        save_catalogue(network, Path(destination), kind == "xlsx", overwrite)
+        save_catalogue(network, Path(destination), kind == "xlsx", overwrite, load)
         _warn_of_auxiliary(network, kind)
         return
     chosen = format or format_of(destination)

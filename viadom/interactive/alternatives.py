@@ -89,7 +89,7 @@ def _by_justifications(maintainer: Maintainer, base: Mask, assigned: list[int], 
     if maintainer.justifications is None:
         from viadom.interactive.justifications import Justifications
 
-        maintainer.justifications = Justifications(maintainer.oracle, maintainer.propagator, run.deadline)
+        maintainer.justifications = Justifications(maintainer.oracle, maintainer.engine, run.deadline)
     return maintainer.justifications.alternatives(base, assigned, run)
 
 

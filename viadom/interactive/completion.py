@@ -36,7 +36,7 @@ def closest_solution(
                 )
                 if answer.solution is None:
                     domains[value] = False
-                    left = maintainer.propagator.propagate(domains, None, run.deadline)
+                    left = maintainer.engine.propagate(domains, None, run.deadline)
                     domains = domains if left is None else left
                 else:
                     solution = answer.solution

@@ -17,7 +17,7 @@ from viadom.consistency.checks import Level
 from viadom.consistency.names import as_level
 from viadom.consistency.run import Progress, Run, Stats, WipeOut
 from viadom.errors import InputError, Undecided, unknown_name
-from viadom.formats.atomic import write_atomically
+from viadom.formats.files.atomic import write_atomically
 from viadom.interactive import storage
 from viadom.interactive.alternatives import alternative_domains
 from viadom.interactive.completion import closest_solution

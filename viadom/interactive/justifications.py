@@ -12,7 +12,7 @@ import numpy as np
 from viadom.consistency.definitions import ac
 from viadom.consistency.enforcer import Enforcer
 from viadom.consistency.run import Allowance, Pruning, Run
-from viadom.engine.service import Propagator
+from viadom.engine.service import Engine
 from viadom.flat.primitives import FlatNetwork
 from viadom.interactive.vectors import Rules, Vectors, propagate_vectors
 from viadom.models.constraints import STAR
@@ -26,19 +26,17 @@ _WIDTH = 64
 class Justifications:
     """Keeps its vectors, so that one more decision costs only what it disturbs."""
 
-    def __init__(self, oracle: Oracle, propagator: Propagator, deadline: Deadline) -> None:
+    def __init__(self, oracle: Oracle, engine: Engine, deadline: Deadline) -> None:
         network, self._index = oracle.network, oracle.index
-        flat = propagator.flattened(deadline)
-        in_vectors = flat.exact.copy()
+        flat = engine.flattened(deadline)
+        in_vectors = engine.exact(deadline).copy()
         in_vectors[[each.source for each in flat.sums] + [each.source for each in flat.distincts]] = False
         self._rules = _rules(flat, in_vectors)
         # A constraint with no list of tuples is revised once for each distinct bit, by the enforcer.
         others = network.subinstance(
             network.constraints[position] for position in np.flatnonzero(~in_vectors)
         )
-        self._others = (
-            Enforcer(others, ac, oracle, propagator, Allowance(np.inf)) if others.constraints else None
-        )
+        self._others = Enforcer(others, ac, oracle, engine, Allowance(np.inf)) if others.constraints else None
         self._other_values = self._index.values_of(self._index.numbers(others.variables))
         self._blocks: list[Vectors] = []
         self._assigned: list[int] = []

@@ -17,7 +17,7 @@ from viadom.models.index import Mask
 from viadom.models.money import Money
 from viadom.oracles.budget import BudgetOracle
 from viadom.oracles.contract import Answer, Oracle
-from viadom.oracles.propagation import propagator_for
+from viadom.oracles.propagation import engine_of
 from viadom.runtime.deadline import OutOfTime
 
 if TYPE_CHECKING:
@@ -26,13 +26,13 @@ if TYPE_CHECKING:
 
 
 class Maintainer:
-    """An oracle, a propagator and an algorithm, for the network with one set of posted constraints."""
+    """An oracle, an engine and an algorithm, for the network with one set of posted constraints."""
 
     def __init__(self, oracle: Oracle, level: Level, algorithm: str | None) -> None:
-        self.oracle, self.propagator = oracle, propagator_for(oracle)
+        self.oracle, self.engine = oracle, engine_of(oracle)
         self.algorithm: Algorithm = create_algorithm(oracle, level, algorithm)
         #: Settles single values by search, whatever the level.
-        self.prover = GIC4(oracle, self.propagator)
+        self.prover = GIC4(oracle, self.engine)
         if isinstance(self.algorithm, GIC1):
             self.prover.solutions = self.algorithm.solutions
         self.solutions = self.prover.solutions
@@ -82,7 +82,7 @@ class BudgetMaintainer(Maintainer):
         make_searcher: Callable[[], Maintainer],
     ) -> None:
         self.oracle = BudgetOracle(diagrams, posted, budget, lambda: self.searcher.oracle)
-        self.propagator, self.solutions = plain.propagator, SolutionTable(len(self.oracle.index))
+        self.engine, self.solutions = plain.engine, SolutionTable(len(self.oracle.index))
         self._make_searcher = make_searcher
 
     @cached_property

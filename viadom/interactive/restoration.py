@@ -82,7 +82,7 @@ class _Restoration:
             if not np.count_nonzero((self.earliest <= stage) & (stage < self.latest)):
                 continue
             maintainer = self._maintainer(stage)
-            domains = maintainer.propagator.propagate(self.latest > stage, None, self._run.deadline)
+            domains = maintainer.engine.propagate(self.latest > stage, None, self._run.deadline)
             if domains is None:
                 raise WipeOut
             self._decrease_max(~domains, stage)

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from viadom.models.catalogue.basic import table
-from viadom.models.catalogue.paths import Automaton
+from viadom.models.builders.basic import table
+from viadom.models.builders.paths import Automaton
 from viadom.models.constraints import ANY, Clause, Constraint, Table
 from viadom.models.expressions import Expression, Predicate, Variable
 from viadom.models.values import as_value, in_order

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import TypeAlias
 
 from viadom.errors import FormatError
-from viadom.models.catalogue.basic import sum_of
+from viadom.models.builders.basic import sum_of
 from viadom.models.constraints import Clause, Constraint
 from viadom.models.expressions import Variable
 

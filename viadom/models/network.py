@@ -11,7 +11,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from viadom.errors import InputError, ModelError, unknown_name
-from viadom.models.catalogue.basic import table
+from viadom.models.builders.basic import table
 from viadom.models.clause_lists import ClauseList
 from viadom.models.constraints import Constraint, Table
 from viadom.models.evaluation import satisfies

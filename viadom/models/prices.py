@@ -9,7 +9,7 @@ from itertools import combinations
 from typing import Any, TypeAlias
 
 from viadom.errors import ModelError, unknown_name
-from viadom.models.catalogue.basic import all_of, any_of, sum_of
+from viadom.models.builders.basic import all_of, any_of, sum_of
 from viadom.models.constraints import ANY, Cell, Constraint
 from viadom.models.expressions import Expression, Variable
 from viadom.models.index import ValueIndex

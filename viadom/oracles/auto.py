@@ -9,13 +9,13 @@ from time import perf_counter
 from typing import TYPE_CHECKING, Any, Self
 
 from viadom.engine.options import Budget
-from viadom.engine.service import Propagator
+from viadom.engine.service import Engine
 from viadom.errors import InputError
 from viadom.models.index import Mask
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Query, Verdict, View, prepare_once, require_valid
 from viadom.oracles.portfolio import Entrant, Portfolio, Result
-from viadom.oracles.propagation import propagator_for
+from viadom.oracles.propagation import engine_of
 from viadom.oracles.registry import OracleSpec, create_oracle, members_in, name_of
 from viadom.runtime.deadline import Deadline, OutOfTime
 
@@ -70,7 +70,7 @@ class AutoOracle(Oracle):
         # A misspelt member is refused now, and not at the first hard query.
         for name in [self._host] if members is None else self._ranking:
             self._member(name)
-        self._engine = propagator_for(self._members[self._host])
+        self._engine = engine_of(self._members[self._host])
         self.answered_by = self._members[self._host].answered_by
         self.defers_to_propagation = self._host == "mac"
         self._portfolio = Portfolio(self._host)
@@ -139,7 +139,7 @@ class AutoOracle(Oracle):
 
         return BudgetOracle(Diagrams(self.network), (), self.network.budget)
 
-    def shared_propagator(self) -> Propagator:
+    def shared_propagator(self) -> Engine:
         return self._engine
 
     def sweep_values(
@@ -256,8 +256,8 @@ class _AutoView(View):
     def search_solution_for(self, query: Query) -> Answer:
         return self.whole._answer(query, self._member)
 
-    def shared_propagator(self) -> Propagator:
-        return propagator_for(self._member(self.whole._host))
+    def shared_propagator(self) -> Engine:
+        return engine_of(self._member(self.whole._host))
 
     def _member(self, name: str) -> Oracle:
         if name not in self._views:

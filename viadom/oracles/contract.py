@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viadom.engine.service import Propagator
+from viadom.engine.service import Engine
 from viadom.errors import VerificationError
 from viadom.models.index import Mask, Solution
 from viadom.models.network import Network
 from viadom.models.witnesses import WitnessChecker
-from viadom.oracles.propagation import propagator_for
+from viadom.oracles.propagation import engine_of
 from viadom.runtime.deadline import NEVER, Deadline, OutOfTime
 
 
@@ -167,7 +167,7 @@ class Oracle(ABC):
 
     def propagate(self, within: Mask, value: int | None = None, deadline: Deadline = NEVER) -> Mask | None:
         """What cheap propagation leaves of the domains, or `None` after a wipe-out. May raise `OutOfTime`."""
-        return propagator_for(self).propagate(within, value, deadline)
+        return engine_of(self).propagate(within, value, deadline)
 
     @cached_property
     def _checker(self) -> WitnessChecker:
@@ -233,8 +233,8 @@ class View(Oracle):
     def view(self, subinstance: Network) -> Oracle:
         return self.whole.view(subinstance)
 
-    def shared_propagator(self) -> Propagator:
-        return propagator_for(self.whole).view(self.network)
+    def shared_propagator(self) -> Engine:
+        return engine_of(self.whole).view(self.network)
 
 
 class _RebuiltView(View):

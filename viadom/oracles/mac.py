@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Self
 
 from viadom.engine.options import FAILED_VALUES, HEURISTICS, Budget, Options, keywords
-from viadom.engine.service import Propagator
+from viadom.engine.service import Engine
 from viadom.models.index import Mask
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Query, View
@@ -46,7 +46,7 @@ class MacOracle(Oracle):
         sweep: bool = True,
     ) -> None:
         super().__init__(network)
-        self._engine = Propagator(
+        self._engine = Engine(
             network, Options(heuristic, failed_values, repair, steering, nogoods, matrices, focus, sweep)
         )
         self.lexicographic = heuristic == "lex"
@@ -72,7 +72,7 @@ class MacOracle(Oracle):
     def search_solution_for(self, query: Query) -> Answer:
         return _search(self._engine, query)
 
-    def shared_propagator(self) -> Propagator:
+    def shared_propagator(self) -> Engine:
         return self._engine
 
     def sweep_values(
@@ -96,11 +96,11 @@ class _MacView(View):
     def search_solution_for(self, query: Query) -> Answer:
         return _search(self._engine, query)
 
-    def shared_propagator(self) -> Propagator:
+    def shared_propagator(self) -> Engine:
         return self._engine
 
 
-def _search(engine: Propagator, query: Query) -> Answer:
+def _search(engine: Engine, query: Query) -> Answer:
     try:
         runner, part = engine.engaged(query.deadline)
     except OutOfTime:

@@ -1,4 +1,4 @@
-"""Which propagator goes with an oracle.
+"""Which engine goes with an oracle.
 
 One that searches on the engine has a method `shared_propagator`, so that neither redoes the other's work.
 """
@@ -6,17 +6,17 @@ One that searches on the engine has a method `shared_propagator`, so that neithe
 import weakref
 from typing import Any
 
-from viadom.engine.service import Propagator
+from viadom.engine.service import Engine
 
 #: By the address of the oracle, for as long as that lives.
-_lent: dict[int, Propagator] = {}
+_lent: dict[int, Engine] = {}
 
 
-def propagator_for(oracle: Any) -> Propagator:
+def engine_of(oracle: Any) -> Engine:
     """The oracle's own, or else one that is made for it once."""
     if id(oracle) not in _lent:
         _lent[id(oracle)] = (
-            oracle.shared_propagator() if hasattr(oracle, "shared_propagator") else Propagator(oracle.network)
+            oracle.shared_propagator() if hasattr(oracle, "shared_propagator") else Engine(oracle.network)
         )
         weakref.finalize(oracle, _lent.pop, id(oracle))
     return _lent[id(oracle)]

@@ -6,24 +6,28 @@ from functools import reduce
 
 import numpy as np
 
-from viadom.flat import TRUE, FlatNetwork, Sum
+from viadom.engine.service import Engine
+from viadom.flat import TRUE, Sum
 from viadom.models.constraints import Relation, Table
 from viadom.models.network import Network, assembled
+from viadom.runtime.deadline import Deadline
 
 #: The most combinations that are tried, over all the sums of a network.
 _MOST_CELLS = 1 << 22
 
 
-def exactly_propagated(network: Network, flat: FlatNetwork) -> Network | None:
+def exactly_propagated(network: Network, engine: Engine, deadline: Deadline) -> Network | None:
     """Each small sum that would keep only its bounds gets a table beside it. `None` if that is not enough."""
-    if flat.exact.all():
+    flat = engine.flattened(deadline)
+    exact = engine.exact(deadline)
+    if exact.all():
         return network
-    inexact = [each for each in flat.sums if not flat.exact[each.source] and each.literal == TRUE]
+    inexact = [each for each in flat.sums if not exact[each.source] and each.literal == TRUE]
     parts = Counter(each.source for kind in (flat.tables, flat.sums, flat.distincts) for each in kind)
     parts.update(
         [*flat.helper_source.tolist(), *flat.clauses.source[np.diff(flat.clauses.start) > 1].tolist()]
     )
-    if len(inexact) != np.count_nonzero(~flat.exact) or any(parts[each.source] > 1 for each in inexact):
+    if len(inexact) != np.count_nonzero(~exact) or any(parts[each.source] > 1 for each in inexact):
         return None
     relations: dict[object, Relation] = {}
     tables, cells = [], 0

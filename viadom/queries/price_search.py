@@ -9,7 +9,7 @@ import numpy as np
 from viadom.diagrams.passes import IMPOSSIBLE
 from viadom.diagrams.prices import CHEAPEST, DEAREST
 from viadom.flat.costs import Costs
-from viadom.models.catalogue.basic import sum_of
+from viadom.models.builders.basic import sum_of
 from viadom.models.copies import unused_name
 from viadom.models.expressions import Variable
 from viadom.models.index import Indices, Mask, Solution

@@ -15,7 +15,7 @@ from viadom.consistency.hidden import TupleEnforcer
 from viadom.consistency.names import as_level
 from viadom.consistency.run import OutOfMemory, Progress, Pruning, Run, Stats, WipeOut
 from viadom.consistency.tuples import cells_of
-from viadom.engine.service import Propagator
+from viadom.engine.service import Engine
 from viadom.models.constraints import STAR, Constraint, Relation, Table
 from viadom.models.index import Domains, Indices, Mask, Solution, ValueIndex
 from viadom.models.network import Network, starting_domains, with_domains
@@ -68,7 +68,7 @@ def tighten(
         allowing = [each for each in network.constraints if isinstance(each, Table) and not each.forbidden]
         tables = [_Rows(table, index, pruning.domains) for table in allowing]
         if isinstance(algorithm, GIC4):
-            search = _Search(algorithm.oracle, algorithm.propagator, tables, run)
+            search = _Search(algorithm.oracle, algorithm.engine, tables, run)
             search.settle_all(pruning.domains, list(algorithm.solutions))
         is_finished = pruning.is_finished and not (
             traits_of(level).is_global and any(rows.open.any() for rows in tables)
@@ -142,8 +142,8 @@ def _keys(rows: NDArray[Any]) -> NDArray[np.void]:
 
 
 class _Search:
-    def __init__(self, oracle: Oracle, propagator: Propagator, tables: list[_Rows], run: Run) -> None:
-        self._oracle, self._propagator, self._run = oracle, propagator, run
+    def __init__(self, oracle: Oracle, engine: Engine, tables: list[_Rows], run: Run) -> None:
+        self._oracle, self._engine, self._run = oracle, engine, run
         self._tables = sorted(tables, key=lambda rows: -len(rows.open))
         self._found: list[Solution] = []
 
@@ -175,7 +175,7 @@ class _Search:
         if run.wants_progress:
             total = sum(len(each.open) for each in self._tables)
             run.report("tuples", total - sum(np.count_nonzero(each.open) for each in self._tables), total)
-        domains = self._propagator.propagate(within, value, run.deadline) if len(rows) else None
+        domains = self._engine.propagate(within, value, run.deadline) if len(rows) else None
         alive = np.zeros(len(rows), np.bool_) if domains is None else table.within(domains, rows)
         table.kept[rows[~alive]] = table.open[rows[~alive]] = False
         rows = rows[alive]

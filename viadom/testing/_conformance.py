@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from viadom.errors import InputError
-from viadom.models.catalogue.basic import table
+from viadom.models.builders.basic import table
 from viadom.models.constraints import ANY, Table
 from viadom.models.network import Network
 from viadom.models.values import Value

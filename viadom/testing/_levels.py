@@ -8,7 +8,7 @@ from functools import partial
 from viadom.consistency.checks import Level
 from viadom.consistency.names import as_level
 from viadom.errors import InputError, LevelError
-from viadom.formats.draft import distinct_names
+from viadom.formats.parsing.draft import distinct_names
 from viadom.models.constraints import ANY, Constraint, Relation, Table
 from viadom.models.network import Network
 from viadom.models.values import Value

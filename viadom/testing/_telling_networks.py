@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterator
 from itertools import combinations, product
 
-from viadom.models.catalogue.basic import table
+from viadom.models.builders.basic import table
 from viadom.models.network import Network
 from viadom.testing._random_networks import small_network
 

@@ -332,4 +332,13 @@ def _clashes(distinct: Distinct, sizes: Indices) -> Clashes:
     return (((x, y), np.equal.outer(x_keys, y_keys)) for (x, x_keys), (y, y_keys) in pairs)
 
 
-KIND = Kind(Distinct, Distincts, _lay_out, propagate_distinct, _mend_distinct, _distinct_conflict, _clashes)
+KIND = Kind(
+    Distinct,
+    Distincts,
+    _lay_out,
+    propagate_distinct,
+    _mend_distinct,
+    _distinct_conflict,
+    lambda distinct: True,
+    _clashes,
+)

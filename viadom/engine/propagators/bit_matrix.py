@@ -137,5 +137,14 @@ def _matrix_conflict(engine: Engine, matrices: Matrices, matrix: int, own: int, 
 
 
 KIND = Kind(
-    Table, Matrices, _lay_out, _filter_matrix, _mend_matrix, _matrix_conflict, table_clashes, _suits, _react
+    Table,
+    Matrices,
+    _lay_out,
+    _filter_matrix,
+    _mend_matrix,
+    _matrix_conflict,
+    lambda table: True,
+    table_clashes,
+    _suits,
+    _react,
 )

@@ -247,4 +247,6 @@ def table_clashes(table: Table, sizes: Indices) -> Clashes:
     return None
 
 
-KIND = Kind(Table, Tables, _lay_out, propagate_table, _mend_table, _table_conflict, table_clashes)
+KIND = Kind(
+    Table, Tables, _lay_out, propagate_table, _mend_table, _table_conflict, lambda table: True, table_clashes
+)

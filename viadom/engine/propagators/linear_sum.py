@@ -215,6 +215,15 @@ def _sum_conflict(engine: Engine, sums: Sums, constraint: int, own: int, value: 
     return ASSUMED
 
 
+def _is_exact(total: Sum) -> bool:
+    if total.literal != TRUE:
+        return total.low == total.high
+    greatest = sum(int(weights.max()) for weights in total.weights)
+    is_one_sided = total.low == 0 or total.high == greatest
+    has_unit_weights = greatest == len(total.weights)
+    return is_one_sided or has_unit_weights or len(total.weights) == 2
+
+
 def _clashes(total: Sum, sizes: Indices) -> Clashes:
     if total.literal >= 0 or not is_expandable(total.scope, sizes):
         return None
@@ -222,4 +231,4 @@ def _clashes(total: Sum, sizes: Indices) -> Clashes:
     return [(total.scope, ((total.low <= totals) & (totals <= total.high)) != (total.literal == TRUE))]
 
 
-KIND = Kind(Sum, Sums, _lay_out, propagate_sum, _mend_sum, _sum_conflict, _clashes)
+KIND = Kind(Sum, Sums, _lay_out, propagate_sum, _mend_sum, _sum_conflict, _is_exact, _clashes)

@@ -10,10 +10,33 @@ from viadom.engine.domains import candidate, remove
 from viadom.engine.heuristics import choose_value
 from viadom.engine.slots import Kind, Slots
 from viadom.engine.state import ASSUMED, NONE, Engine
-from viadom.flat.primitives import Sum, widest_term
+from viadom.flat.primitives import TRUE, Sum
 from viadom.models.index import Indices
 from viadom.runtime.kernels import kernel, one_bit
 from viadom.runtime.structs import Ints, Struct
+
+#: The most words that one pass over the totals of an equality may read.
+_MOST_TOTAL_WORDS = 1 << 24
+#: Up to this many values, a variable is not wide.
+_NARROW = 64
+
+
+def widest_term(total: Sum) -> int | None:
+    """For an equality with one variable far wider than the others, such as a total price: that variable's place.
+
+    Bounds would leave it every value between its extremes, so the engine lists the totals that can be reached.
+    """
+    if total.literal != TRUE or total.low != total.high or len(total.scope) < 3:
+        return None
+    *others, widest = sorted(map(len, total.weights))
+    if widest <= max(_NARROW, 2 * others[-1]):
+        return None
+    place = list(map(len, total.weights)).index(widest)
+    narrow = total.weights[:place] + total.weights[place + 1 :]
+    words = (
+        sum(int(weights.max()) for weights in narrow) // int(np.gcd.reduce(np.concatenate(narrow))) // 64 + 1
+    )
+    return place if words * sum(others) <= _MOST_TOTAL_WORDS else None
 
 
 class Totals(Struct):
@@ -129,5 +152,12 @@ def _conflict(engine: Engine, totals: Totals, constraint: int, slot: int, value:
 
 
 KIND = Kind(
-    Sum, Totals, _lay_out, _filter, _mend, _conflict, suits=lambda total, *_: widest_term(total) is not None
+    Sum,
+    Totals,
+    _lay_out,
+    _filter,
+    _mend,
+    _conflict,
+    is_exact=lambda total: True,
+    suits=lambda total, *_: widest_term(total) is not None,
 )

@@ -26,7 +26,7 @@ class Encoding:
         #: The SAT literal of each value index.
         self.literals = self._formula.literals
         #: The SAT variable of each user constraint.
-        self.selectors = self._formula.several(len(flat.exact) if switchable else 0)
+        self.selectors = self._formula.several(flat.constraint_count if switchable else 0)
         #: Every SAT variable that a query can name lies at or below this one.
         self.last_named = self._formula.variable_count
         # The constant literals of the flat network are negative, so they index from the end.
@@ -103,7 +103,9 @@ class SeparateEncoding(Encoding):
         for primitive in self._other_primitives():
             parts[primitive.source].append(self._encoded(primitive))
         plain = self._plain_clauses()
-        for source, count in enumerate(np.bincount(flat.clauses.source, minlength=len(flat.exact)).tolist()):
+        for source, count in enumerate(
+            np.bincount(flat.clauses.source, minlength=flat.constraint_count).tolist()
+        ):
             formula.forget_shared()
             yield chain(islice(plain, count), *parts.pop(source, ()))
 

@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from viadom.errors import InputError
-from viadom.formats.spelling import as_number
-from viadom.models.catalogue.basic import sum_of
+from viadom.formats.parsing.spelling import as_number
+from viadom.models.builders.basic import sum_of
 from viadom.models.expressions import Expression, Operand, Variable
 from viadom.models.money import in_units, places_of
 from viadom.models.operators import CONNECTIVES, MIRRORED

@@ -18,9 +18,9 @@ from viadom.formats.conditions.wording import (
     literally,
     parsed,
 )
-from viadom.formats.spelling import as_number, value_of
-from viadom.models.catalogue.basic import all_of, any_of, if_then_else, maximum, minimum, sum_of
-from viadom.models.catalogue.equality import all_different, all_equal
+from viadom.formats.parsing.spelling import as_number, value_of
+from viadom.models.builders.basic import all_of, any_of, if_then_else, maximum, minimum, sum_of
+from viadom.models.builders.equality import all_different, all_equal
 from viadom.models.constraints import Constraint
 from viadom.models.expressions import Expression, Operand, Variable
 from viadom.models.network import Network

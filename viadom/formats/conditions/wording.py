@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from viadom.errors import InputError, unknown_name
-from viadom.formats.spelling import certain_number_in, folded, number_in, value_of
+from viadom.formats.parsing.spelling import certain_number_in, folded, number_in, value_of
 from viadom.models.expressions import Operand, Variable
 from viadom.models.network import Network
 from viadom.models.values import Value

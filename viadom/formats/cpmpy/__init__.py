@@ -4,7 +4,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from viadom.errors import MissingExtraError
-from viadom.formats.limits import DEFAULT_LIMITS, Limits
+from viadom.formats.files.limits import DEFAULT_LIMITS, Limits
 from viadom.models.network import Network
 
 

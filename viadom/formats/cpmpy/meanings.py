@@ -6,12 +6,12 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from viadom.models.catalogue.basic import all_of, element, if_then_else, sum_of
-from viadom.models.catalogue.counting import cardinality, count, n_values
-from viadom.models.catalogue.equality import all_different, all_equal, channel
-from viadom.models.catalogue.ordering import lex, ordered, precedence
-from viadom.models.catalogue.packing import cumulative, no_overlap
-from viadom.models.catalogue.paths import Automaton, circuit
+from viadom.models.builders.basic import all_of, element, if_then_else, sum_of
+from viadom.models.builders.counting import cardinality, count, n_values
+from viadom.models.builders.equality import all_different, all_equal, channel
+from viadom.models.builders.ordering import lex, ordered, precedence
+from viadom.models.builders.packing import cumulative, no_overlap
+from viadom.models.builders.paths import Automaton, circuit
 from viadom.models.expressions import Expression, Operand, applied
 
 _Items = Sequence[Any]

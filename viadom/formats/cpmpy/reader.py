@@ -8,9 +8,9 @@ from cpmpy.transformations.get_variables import get_variables
 
 from viadom.errors import InputError, shortened
 from viadom.formats.cpmpy.translation import LISTS, Translation, name_of
-from viadom.formats.draft import Draft, distinct_names
-from viadom.formats.limits import Limits
-from viadom.formats.source import Source
+from viadom.formats.files.limits import Limits
+from viadom.formats.files.source import Source
+from viadom.formats.parsing.draft import Draft, distinct_names
 from viadom.models.network import Network
 
 _MODEL = "the CPMpy model"

@@ -18,11 +18,11 @@ from cpmpy.transformations.get_variables import get_variables
 from viadom.errors import FormatError
 from viadom.formats.cpmpy import meanings
 from viadom.formats.cpmpy.meanings import MEANINGS
-from viadom.formats.draft import Draft
-from viadom.formats.integers import LARGEST
+from viadom.formats.parsing.draft import Draft
+from viadom.formats.parsing.integers import LARGEST
 from viadom.formats.reifying import some_row
-from viadom.models.catalogue.basic import all_of, table
-from viadom.models.catalogue.paths import Automaton, regular
+from viadom.models.builders.basic import all_of, table
+from viadom.models.builders.paths import Automaton, regular
 from viadom.models.constraints import ANY, Constraint
 from viadom.models.expressions import Expression, Operand, Predicate, Variable, applied
 

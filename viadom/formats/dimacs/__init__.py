@@ -3,8 +3,8 @@
 import re
 
 from viadom.formats.dimacs.reader import problem_line, read_dimacs
+from viadom.formats.files.source import Source
 from viadom.formats.format import Format, deferred
-from viadom.formats.source import Source
 
 _ONLY_COMMENTS = re.compile(r"(\s*+c([ \t].*+)?(\n|$))++\s*")
 

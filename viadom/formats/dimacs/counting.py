@@ -3,7 +3,7 @@
 import re
 
 from viadom.errors import FormatError
-from viadom.formats.source import Source
+from viadom.formats.files.source import Source
 from viadom.models.network import Network, with_auxiliary
 
 _SHOWING = r"(?P<show>p[^\S\n]+show(?!\S)|ind(?=[^\S\n]+[-+]?[0-9]))(?P<listed>.*)"

@@ -2,8 +2,8 @@
 
 import re
 
-from viadom.formats.draft import distinct_names
-from viadom.formats.source import Source
+from viadom.formats.files.source import Source
+from viadom.formats.parsing.draft import distinct_names
 
 _NAMING = re.compile(r"^[^\S\n]*c[^\S\n]+([0-9]{1,15})(?:(\$).*|[^\S\n]+(\S.*))", re.MULTILINE)
 #: What formulas state the number of.

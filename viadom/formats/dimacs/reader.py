@@ -5,9 +5,9 @@ import re
 from viadom.errors import FormatError
 from viadom.formats.dimacs.counting import with_projection
 from viadom.formats.dimacs.naming import comments_in, variable_names
-from viadom.formats.draft import BOOLEAN, Draft
-from viadom.formats.integers import integer
-from viadom.formats.source import Source
+from viadom.formats.files.source import Source
+from viadom.formats.parsing.draft import BOOLEAN, Draft
+from viadom.formats.parsing.integers import integer
 from viadom.models.clause_lists import ClauseList
 from viadom.models.constraints import Clause, Literal
 from viadom.models.network import Network, boolean_network

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from viadom.errors import FormatError, ModelError, ViadomWarning
 from viadom.flat import Encoding, flatten
-from viadom.formats.draft import distinct_names
-from viadom.formats.source import printable
-from viadom.models.catalogue.basic import all_of, table
+from viadom.formats.files.source import printable
+from viadom.formats.parsing.draft import distinct_names
+from viadom.models.builders.basic import all_of, table
 from viadom.models.constraints import Constraint
 from viadom.models.evaluation import satisfies
 from viadom.models.expressions import Predicate, nodes

@@ -1,7 +1,7 @@
 """FeatureIDE's XML, plain and extended."""
 
-from viadom.formats.elements import root_tag
 from viadom.formats.format import Format, deferred
+from viadom.formats.parsing.elements import root_tag
 
 FORMAT = Format(
     "FeatureIDE XML",

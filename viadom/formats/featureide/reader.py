@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from viadom.errors import FormatError, unknown_name
-from viadom.formats.draft import BOOLEAN, Draft
-from viadom.formats.elements import Element, parse_xml
-from viadom.formats.featureide.units import with_unit
-from viadom.formats.outline import refuse_attributes
-from viadom.formats.source import Source
-from viadom.formats.trees import as_rule, exact_number, solitary_groups
-from viadom.models.catalogue.basic import sum_of
+from viadom.formats.features.trees import as_rule, exact_number, solitary_groups
+from viadom.formats.features.units import with_unit
+from viadom.formats.files.source import Source
+from viadom.formats.parsing.draft import BOOLEAN, Draft
+from viadom.formats.parsing.elements import Element, parse_xml
+from viadom.formats.parsing.outline import refuse_attributes
+from viadom.models.builders.basic import sum_of
 from viadom.models.expressions import Expression
 from viadom.models.features import Attribute, Feature, FeatureGroup, tree_constraints
 from viadom.models.network import Network

@@ -2,8 +2,8 @@
 
 import re
 
+from viadom.formats.files.source import Source
 from viadom.formats.format import Format, deferred
-from viadom.formats.source import Source
 
 _START = re.compile(
     r"""(\s++|%.*+|/\*(?s:.*?)\*/)*+

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from viadom.models.catalogue.basic import all_of, any_of, element, if_then_else, maximum, minimum, sum_of
+from viadom.models.builders.basic import all_of, any_of, element, if_then_else, maximum, minimum, sum_of
 from viadom.models.constraints import Constraint
 from viadom.models.expressions import Expression, Operand, applied
 from viadom.models.operators import COMPARISONS

@@ -8,10 +8,10 @@ from itertools import product
 from typing import Any
 
 from viadom.errors import FormatError, unknown_name
-from viadom.formats.draft import BOOLEAN, Draft
 from viadom.formats.flatzinc.syntax import HOW_TO_COMPILE, Call, Declaration, IntegerSet, Subscript
 from viadom.formats.flatzinc.wide import WIDE
-from viadom.models.catalogue.basic import any_of
+from viadom.formats.parsing.draft import BOOLEAN, Draft
+from viadom.models.builders.basic import any_of
 from viadom.models.constraints import Constraint, Relation
 from viadom.models.expressions import Expression, Variable
 

@@ -9,12 +9,12 @@ from viadom.errors import FormatError
 from viadom.formats.flatzinc.builtins import BUILTINS, Items, Signature
 from viadom.formats.flatzinc.declarations import Array
 from viadom.formats.flatzinc.syntax import IntegerSet
-from viadom.models.catalogue.basic import all_of, any_of, element, maximum, minimum, sum_of
-from viadom.models.catalogue.counting import cardinality, count, n_values
-from viadom.models.catalogue.equality import all_different, all_equal, channel
-from viadom.models.catalogue.ordering import lex, ordered, precedence
-from viadom.models.catalogue.packing import bin_packing, cumulative, no_overlap
-from viadom.models.catalogue.paths import circuit, regular
+from viadom.models.builders.basic import all_of, any_of, element, maximum, minimum, sum_of
+from viadom.models.builders.counting import cardinality, count, n_values
+from viadom.models.builders.equality import all_different, all_equal, channel
+from viadom.models.builders.ordering import lex, ordered, precedence
+from viadom.models.builders.packing import bin_packing, cumulative, no_overlap
+from viadom.models.builders.paths import circuit, regular
 from viadom.models.constraints import Constraint, Relation, Table
 from viadom.models.expressions import Expression, Operand, Variable, applied
 

@@ -5,16 +5,16 @@ from math import isinf
 from typing import Any
 
 from viadom.errors import FormatError
-from viadom.formats.draft import BOOLEAN, Draft
+from viadom.formats.files.source import Source
 from viadom.formats.flatzinc.builtins import BUILTINS, Signature
 from viadom.formats.flatzinc.declarations import Array, Scope
 from viadom.formats.flatzinc.globals import GLOBALS
 from viadom.formats.flatzinc.syntax import HOW_TO_COMPILE, Call, Statement, Text, parse_flatzinc
 from viadom.formats.flatzinc.unbounded import implied_bounds
 from viadom.formats.flatzinc.wide import substitute_widest
-from viadom.formats.integers import integer
+from viadom.formats.parsing.draft import BOOLEAN, Draft
+from viadom.formats.parsing.integers import integer
 from viadom.formats.reifying import condition_of
-from viadom.formats.source import Source
 from viadom.models.constraints import Clause, Constraint, Literal, Relation, Table
 from viadom.models.expressions import Expression, Operand, Variable
 from viadom.models.network import Network, with_auxiliary

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, NoReturn
 
 from viadom.errors import FormatError
-from viadom.formats.integers import integer
-from viadom.formats.source import Source
+from viadom.formats.files.source import Source
+from viadom.formats.parsing.integers import integer
 
 HOW_TO_COMPILE = "minizinc -c --solver gecode -G std --output-mode dzn model.mzn"
 _TOKEN = re.compile(

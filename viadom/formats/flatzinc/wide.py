@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from itertools import chain
 from typing import Any
 
-from viadom.models.catalogue.basic import sum_of
+from viadom.models.builders.basic import sum_of
 from viadom.models.constraints import Constraint
 from viadom.models.expressions import Expression, Predicate, Variable, applied, substituted
 

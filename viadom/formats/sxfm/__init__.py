@@ -1,7 +1,7 @@
 """The Simple XML Feature Model format, of the SPLOT repository."""
 
-from viadom.formats.elements import root_tag
 from viadom.formats.format import Format, deferred
+from viadom.formats.parsing.elements import root_tag
 
 FORMAT = Format(
     "SXFM",

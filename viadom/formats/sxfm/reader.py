@@ -7,12 +7,12 @@ from itertools import groupby
 from typing import NamedTuple
 
 from viadom.errors import FormatError, unknown_name
-from viadom.formats.draft import BOOLEAN, Draft, distinct_names
-from viadom.formats.elements import Element, parse_xml
-from viadom.formats.outline import Known, require_known
-from viadom.formats.source import Source
-from viadom.formats.trees import Block, Line, as_rule, nested, parents_by, solitary_groups
-from viadom.models.catalogue.basic import any_of
+from viadom.formats.features.trees import Block, Line, as_rule, nested, parents_by, solitary_groups
+from viadom.formats.files.source import Source
+from viadom.formats.parsing.draft import BOOLEAN, Draft, distinct_names
+from viadom.formats.parsing.elements import Element, parse_xml
+from viadom.formats.parsing.outline import Known, require_known
+from viadom.models.builders.basic import any_of
 from viadom.models.expressions import Expression
 from viadom.models.features import Feature, FeatureGroup, tree_constraints
 from viadom.models.network import Network

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from viadom.errors import FormatError
-from viadom.formats.draft import Draft
-from viadom.formats.integers import LARGEST
-from viadom.models.catalogue.basic import all_of, any_of
+from viadom.formats.parsing.draft import Draft
+from viadom.formats.parsing.integers import LARGEST
+from viadom.models.builders.basic import all_of, any_of
 from viadom.models.expressions import Expression
 from viadom.models.operators import MIRRORED
 

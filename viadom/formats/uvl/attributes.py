@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 
 from viadom.errors import FormatError
-from viadom.formats.trees import NUMBER, exact_number
+from viadom.formats.features.trees import NUMBER, exact_number
 from viadom.formats.uvl.syntax import items_in, name_in
 from viadom.models.features import Attribute, Attributes
 

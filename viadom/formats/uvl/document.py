@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from viadom.errors import FormatError, unknown_name
-from viadom.formats.source import Source
-from viadom.formats.trees import Block, Line, nested, parents_by
+from viadom.formats.features.trees import Block, Line, nested, parents_by
+from viadom.formats.files.source import Source
 from viadom.formats.uvl.syntax import lines_of, name_in
 
 Tokens: TypeAlias = list[str]

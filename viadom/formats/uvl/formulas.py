@@ -7,7 +7,7 @@ from itertools import takewhile
 from typing import TypeAlias
 
 from viadom.errors import FormatError, unknown_name
-from viadom.formats.source import Source
+from viadom.formats.files.source import Source
 from viadom.formats.uvl.syntax import name_in
 
 COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}

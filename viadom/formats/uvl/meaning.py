@@ -7,12 +7,12 @@ from decimal import Decimal
 from fractions import Fraction
 
 from viadom.errors import FormatError, unknown_name
-from viadom.formats.draft import Draft
-from viadom.formats.trees import NUMBER, exact_number
+from viadom.formats.features.trees import NUMBER, exact_number
+from viadom.formats.parsing.draft import Draft
 from viadom.formats.uvl.arithmetic import Arithmetic, Number, constant, weighted
 from viadom.formats.uvl.formulas import COMPARISONS, Node, Term
 from viadom.formats.uvl.syntax import name_in
-from viadom.models.catalogue.basic import maximum, sum_of
+from viadom.models.builders.basic import maximum, sum_of
 from viadom.models.expressions import Expression
 from viadom.models.features import Attribute, Feature, features_in
 from viadom.models.operators import CONNECTIVES

@@ -8,7 +8,7 @@ from math import inf
 from typing import Any, NamedTuple
 
 from viadom.formats.bounds import bounds
-from viadom.formats.draft import Draft
+from viadom.formats.parsing.draft import Draft
 from viadom.models.expressions import Expression, Variable, nodes
 from viadom.models.features import Feature, features_in
 

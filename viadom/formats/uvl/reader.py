@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from math import inf
 
 from viadom.errors import FormatError
-from viadom.formats.draft import BOOLEAN, Draft
-from viadom.formats.integers import LARGEST
-from viadom.formats.source import Source
-from viadom.formats.trees import Block, as_rule, attributes_matter
+from viadom.formats.features.trees import Block, as_rule, attributes_matter
+from viadom.formats.files.source import Source
+from viadom.formats.parsing.draft import BOOLEAN, Draft
+from viadom.formats.parsing.integers import LARGEST
 from viadom.formats.uvl.attributes import Braces
 from viadom.formats.uvl.document import Tokens, check_imports, open_imports, parse_document
 from viadom.formats.uvl.formulas import parse_formula, spelt

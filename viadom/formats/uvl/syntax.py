@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from viadom.errors import FormatError
-from viadom.formats.source import Source
-from viadom.formats.trees import Line
+from viadom.formats.features.trees import Line
+from viadom.formats.files.source import Source
 
 _NAME = r""" (?: "[^"\n]*+" | \w[\w#§%?\\';.]*+ ) """
 #: A reference such as `parts."Front wheel".price` is one token.

@@ -6,10 +6,10 @@ from collections.abc import Hashable, Iterator
 from itertools import groupby
 
 from viadom.errors import FormatError, ViadomWarning
-from viadom.formats.price_attributes import USUAL_NAME, amounts_by_feature, with_price_attribute
-from viadom.formats.source import printable
-from viadom.formats.uvl.spelling import Speller, Unspellable, spelt_attributes, spelt_name
-from viadom.models.catalogue.basic import all_of, any_of
+from viadom.formats.features.price_attributes import USUAL_NAME, amounts_by_feature, with_price_attribute
+from viadom.formats.files.source import printable
+from viadom.formats.uvl.printing import Speller, Unspellable, spelt_attributes, spelt_name
+from viadom.models.builders.basic import all_of, any_of
 from viadom.models.constraints import Clause, Constraint
 from viadom.models.expressions import Expression, Predicate, Variable, structure
 from viadom.models.features import Attribute, Feature, features_in, tree_constraints

@@ -1,8 +1,8 @@
 """XCSP 2.1, in which the Renault catalogues are published."""
 
-from viadom.formats.elements import is_xml, parse_xml
+from viadom.formats.files.source import Source
 from viadom.formats.format import Format, deferred
-from viadom.formats.source import Source
+from viadom.formats.parsing.elements import is_xml, parse_xml
 
 
 def _recognise(source: Source) -> bool:

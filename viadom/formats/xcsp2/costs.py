@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from viadom.errors import FormatError
-from viadom.formats.draft import Draft
-from viadom.formats.elements import Element
-from viadom.formats.integers import integer
-from viadom.formats.source import Source
-from viadom.formats.trees import NUMBER, exact_number
+from viadom.formats.features.trees import NUMBER, exact_number
+from viadom.formats.files.source import Source
+from viadom.formats.parsing.draft import Draft
+from viadom.formats.parsing.elements import Element
+from viadom.formats.parsing.integers import integer
 from viadom.models.constraints import Relation, Table
 from viadom.models.money import Money, as_money, spoken
 from viadom.models.prices import CostTable, Prices

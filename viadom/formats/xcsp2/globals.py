@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from viadom.errors import FormatError, unknown_name
-from viadom.models.catalogue import basic
-from viadom.models.catalogue.equality import all_different
-from viadom.models.catalogue.packing import cumulative
+from viadom.models.builders import basic
+from viadom.models.builders.equality import all_different
+from viadom.models.builders.packing import cumulative
 from viadom.models.expressions import Expression, Operand
 from viadom.models.operators import COMPARISONS
 

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
 from viadom.errors import FormatError, unknown_name
-from viadom.formats.draft import Draft
-from viadom.formats.elements import Element, parse_xml
-from viadom.formats.functional import as_condition, parse_functional
-from viadom.formats.integers import INTEGER, integer, integer_domain, integer_rows
-from viadom.formats.outline import Known, require_known
-from viadom.formats.source import Source
+from viadom.formats.files.source import Source
+from viadom.formats.parsing.draft import Draft
+from viadom.formats.parsing.elements import Element, parse_xml
+from viadom.formats.parsing.functional import as_condition, parse_functional
+from viadom.formats.parsing.integers import INTEGER, integer, integer_domain, integer_rows
+from viadom.formats.parsing.outline import Known, require_known
 from viadom.formats.xcsp2.costs import Costs, tuples_in, values_in
 from viadom.formats.xcsp2.globals import global_constraint
 from viadom.models.constraints import Relation, Table

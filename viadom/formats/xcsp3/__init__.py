@@ -1,7 +1,7 @@
 """XCSP3-core. It takes any XML that no earlier format has recognised, and says what is wrong with it."""
 
-from viadom.formats.elements import is_xml
 from viadom.formats.format import Format, deferred
+from viadom.formats.parsing.elements import is_xml
 
 FORMAT = Format(
     "XCSP3",

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator
 
 from viadom.errors import FormatError, unknown_name
-from viadom.formats.elements import Element
-from viadom.formats.outline import refuse_attributes
+from viadom.formats.parsing.elements import Element
+from viadom.formats.parsing.outline import refuse_attributes
 from viadom.formats.reifying import condition_of
 from viadom.formats.xcsp3.forms import FORMS
 from viadom.formats.xcsp3.parts import LABELS, Parts
 from viadom.formats.xcsp3.templates import Template
 from viadom.formats.xcsp3.terms import Terms
-from viadom.models.catalogue.basic import all_of, if_then_else
+from viadom.models.builders.basic import all_of, if_then_else
 from viadom.models.constraints import Constraint
 from viadom.models.expressions import Expression, Predicate, as_constraint
 

@@ -8,24 +8,24 @@ from functools import partial
 from itertools import combinations, permutations
 
 from viadom.errors import FormatError, unknown_name
-from viadom.formats.draft import BOOLEAN
-from viadom.formats.functional import as_condition, parse_functional
-from viadom.formats.integers import interval
+from viadom.formats.parsing.draft import BOOLEAN
+from viadom.formats.parsing.functional import as_condition, parse_functional
+from viadom.formats.parsing.integers import interval
 from viadom.formats.xcsp3 import resources
 from viadom.formats.xcsp3.hybrid import hybrid_table
 from viadom.formats.xcsp3.parts import Parts, same_length
 from viadom.formats.xcsp3.terms import Condition
-from viadom.models.catalogue.basic import all_of, any_of, element, maximum, minimum, sum_of
-from viadom.models.catalogue.counting import cardinality, count, n_values
-from viadom.models.catalogue.equality import (
+from viadom.models.builders.basic import all_of, any_of, element, maximum, minimum, sum_of
+from viadom.models.builders.counting import cardinality, count, n_values
+from viadom.models.builders.equality import (
     all_different,
     all_different_rows,
     all_equal,
     channel,
     instantiation,
 )
-from viadom.models.catalogue.ordering import lex, ordered, precedence
-from viadom.models.catalogue.paths import circuit, mdd, regular
+from viadom.models.builders.ordering import lex, ordered, precedence
+from viadom.models.builders.paths import circuit, mdd, regular
 from viadom.models.constraints import Clause, Constraint, Literal, Table
 from viadom.models.expressions import Expression, Operand, Variable
 from viadom.models.values import Value

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 
 from viadom.errors import FormatError
-from viadom.formats.functional import membership
-from viadom.formats.integers import integer, interval
+from viadom.formats.parsing.functional import membership
+from viadom.formats.parsing.integers import integer, interval
 from viadom.formats.xcsp3.terms import Terms
-from viadom.models.catalogue.basic import all_of, any_of
+from viadom.models.builders.basic import all_of, any_of
 from viadom.models.expressions import Expression, Operand
 
 _OPERATORS = {

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from viadom.errors import FormatError
-from viadom.formats.functional import may_be_undefined
+from viadom.formats.parsing.functional import may_be_undefined
 from viadom.models.expressions import Expression, Variable
 from viadom.models.operators import CONNECTIVES, DEFINITIONS, FUNCTIONS
 from viadom.models.values import Value, in_order

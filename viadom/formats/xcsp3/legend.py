@@ -13,10 +13,10 @@ from itertools import chain, count, groupby
 from typing import Any, Self
 
 from viadom.errors import FormatError
-from viadom.formats.draft import distinct_names
-from viadom.formats.functional import OPERATORS
+from viadom.formats.parsing.draft import distinct_names
+from viadom.formats.parsing.functional import OPERATORS
 from viadom.formats.xcsp3.prices import prices_as_json, prices_from_json, within_domains
-from viadom.models.catalogue.paths import Automaton
+from viadom.models.builders.paths import Automaton
 from viadom.models.constraints import Clause, Constraint, Relation, Table
 from viadom.models.expressions import Expression, Predicate, Variable, nodes
 from viadom.models.network import Network, with_domains

@@ -3,9 +3,9 @@
 from collections.abc import Sized
 
 from viadom.errors import FormatError, unknown_name
-from viadom.formats.elements import Element
-from viadom.formats.integers import integer
-from viadom.formats.outline import refuse_attributes
+from viadom.formats.parsing.elements import Element
+from viadom.formats.parsing.integers import integer
+from viadom.formats.parsing.outline import refuse_attributes
 from viadom.formats.xcsp3.terms import Condition, Terms
 from viadom.models.expressions import Expression, Operand, Variable
 from viadom.models.values import Value, in_order

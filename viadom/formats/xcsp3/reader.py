@@ -3,10 +3,10 @@
 import re
 
 from viadom.errors import FormatError, unknown_name
-from viadom.formats.draft import Draft
-from viadom.formats.elements import Element, parse_xml
-from viadom.formats.outline import Known, require_known
-from viadom.formats.source import Source
+from viadom.formats.files.source import Source
+from viadom.formats.parsing.draft import Draft
+from viadom.formats.parsing.elements import Element, parse_xml
+from viadom.formats.parsing.outline import Known, require_known
 from viadom.formats.xcsp3.constraints import ConstraintReader
 from viadom.formats.xcsp3.legend import Legend
 from viadom.formats.xcsp3.parts import LABELS

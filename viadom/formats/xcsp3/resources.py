@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from viadom.errors import FormatError
-from viadom.formats.integers import integer
+from viadom.formats.parsing.integers import integer
 from viadom.formats.xcsp3.parts import Parts, same_length
 from viadom.formats.xcsp3.terms import Condition
-from viadom.models.catalogue.basic import all_of, sum_of
-from viadom.models.catalogue.counting import count
-from viadom.models.catalogue.packing import bin_packing, cumulative, knapsack, no_overlap
+from viadom.models.builders.basic import all_of, sum_of
+from viadom.models.builders.counting import count
+from viadom.models.builders.packing import bin_packing, cumulative, knapsack, no_overlap
 from viadom.models.evaluation import satisfies
 from viadom.models.expressions import Expression, Operand, Predicate
 from viadom.models.values import Value

@@ -5,7 +5,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
 from viadom.formats.xcsp3.intension import Intension, comparison
-from viadom.models.catalogue.paths import Automaton
+from viadom.models.builders.paths import Automaton
 from viadom.models.expressions import Expression, Variable
 from viadom.models.operators import COMPARISONS
 from viadom.models.values import in_order

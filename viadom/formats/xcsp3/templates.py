@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from viadom.errors import FormatError
-from viadom.formats.draft import Draft
-from viadom.formats.elements import Element
+from viadom.formats.parsing.draft import Draft
+from viadom.formats.parsing.elements import Element
 
 _PARAMETER = re.compile(r"%([0-9]{1,9}|\.\.\.)")
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from itertools import product
 
 from viadom.errors import FormatError, unknown_name
-from viadom.formats.draft import Draft
-from viadom.formats.elements import Element
-from viadom.formats.functional import membership, parse_functional
-from viadom.formats.integers import INTEGER, integer, integer_rows, interval
+from viadom.formats.parsing.draft import Draft
+from viadom.formats.parsing.elements import Element
+from viadom.formats.parsing.functional import membership, parse_functional
+from viadom.formats.parsing.integers import INTEGER, integer, integer_rows, interval
 from viadom.models.constraints import ANY, Cell, Relation
 from viadom.models.expressions import Expression, Operand
 from viadom.models.operators import COMPARISONS

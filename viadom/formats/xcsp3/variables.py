@@ -4,8 +4,8 @@ import math
 import re
 
 from viadom.errors import FormatError
-from viadom.formats.elements import Element
-from viadom.formats.integers import integer, integer_domain
+from viadom.formats.parsing.elements import Element
+from viadom.formats.parsing.integers import integer, integer_domain
 from viadom.formats.xcsp3.terms import NAME, Terms
 from viadom.models.values import Value
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from viadom.formats.draft import BOOLEAN
-from viadom.formats.source import printable
+from viadom.formats.files.source import printable
+from viadom.formats.parsing.draft import BOOLEAN
 from viadom.formats.xcsp3.constraints import WHOLE
 from viadom.formats.xcsp3.intension import Intension
 from viadom.formats.xcsp3.legend import Legend, split_cell
 from viadom.formats.xcsp3.stating import Stating
 from viadom.formats.xcsp3.terms import subscripts
-from viadom.models.catalogue.basic import any_of
+from viadom.models.builders.basic import any_of
 from viadom.models.constraints import Clause, Constraint, Relation, Table
 from viadom.models.expressions import Expression, Predicate, Variable
 from viadom.models.network import Network

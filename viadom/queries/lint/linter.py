@@ -18,9 +18,9 @@ from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.queries.conflict import Shrinking, is_refuted
 from viadom.queries.enforce import enforce
 from viadom.queries.lint.findings import Finding, Findings
+from viadom.queries.lint.lookalikes import near_duplicates
 from viadom.queries.lint.reasons import Refutation
 from viadom.queries.lint.redundancy import removable, settle
-from viadom.queries.lint.spelling import near_duplicates
 from viadom.runtime.deadline import OutOfTime
 
 #: A large feature model has these by the thousand. Their reasons would take far longer than all else.

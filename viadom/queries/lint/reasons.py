@@ -12,7 +12,7 @@ from viadom.models.constraints import Constraint
 from viadom.models.index import Mask
 from viadom.models.network import Assignment, assembled, starting_domains
 from viadom.oracles.contract import Oracle
-from viadom.oracles.propagation import propagator_for
+from viadom.oracles.propagation import engine_of
 from viadom.queries.conflict import Explanation, Shrinking, Test, constraints_test
 
 #: After this many wipe-outs in a row, propagation is given up as a lead.
@@ -60,10 +60,10 @@ class Refutation:
         # Blame can be read only from a propagation that succeeds, so each constraint that fails is set aside.
         for _ in range(_MOST_CULPRITS):
             run.deadline.check()
-            propagator = propagator_for(view_of(self.oracle, active))
-            if (left := propagator.propagate(domains, None, run.deadline)) is not None:
+            engine = engine_of(view_of(self.oracle, active))
+            if (left := engine.propagate(domains, None, run.deadline)) is not None:
                 break
-            if (culprit := propagator.culprit()) is None:
+            if (culprit := engine.culprit()) is None:
                 return None
             active.remove(culprit)
         if culprit is None or left is None:
@@ -73,7 +73,7 @@ class Refutation:
             values = index.values_of(index.numbers({name for each in pending for name in each.scope}))
             values = values[unexplained[values]]
             unexplained[values] = False
-            pending = set(propagator.blame(values)) - suspects
+            pending = set(engine.blame(values)) - suspects
             suspects |= pending
         found = list(suspects.difference(self.given))
         return [found[at] for at in np.argsort(self.oracle.network.positions(found))]

@@ -1,0 +1,1 @@
+"""From paths, streams and zip files to text and back, within limits."""

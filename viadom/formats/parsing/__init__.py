@@ -1,0 +1,1 @@
+"""What the readers share: XML, numbers, names, and the network that is being read."""

@@ -1,0 +1,1 @@
+"""Spreadsheets: CSV files and workbooks, and the catalogues and tables in them."""

@@ -1,0 +1,140 @@
+"""A sheet whose header has been found: its titles, its columns, and the rows beneath."""
+
+from collections.abc import Callable, Collection, Iterable
+from contextlib import AbstractContextManager
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from viadom.errors import FormatError, unknown_name
+from viadom.formats.parsing.spelling import folded, misspelt
+from viadom.formats.sheets.catalogue.report import Report
+from viadom.formats.sheets.csv.conventions import NOTES
+from viadom.formats.sheets.grids import BLANK, Flaw, Grid, column_name, numbered
+
+_Meaning = TypeVar("_Meaning")
+
+
+class Page:
+    def __init__(self, grid: Grid, top: int, report: Report) -> None:
+        """The header is in the row `top`."""
+        self.grid, self.top, self.report, self.name = grid, top, report, grid.source.stem
+        self.titles = [" ".join(cells.values()) for row, cells in grid.head() if row < top]
+        self.header = grid.filled(top)
+        #: The rows that have a single filled cell, which may be a note or a heading.
+        self._is_lone = np.count_nonzero(grid.codes, axis=1) == 1
+        grid.spread(area for area in grid.merged if area.top > top)
+        self._banners = {area.top for area in grid.merged if area.left <= min(self.header) < area.right - 1}
+        body = grid.codes[top + 1 :]
+        # Sheets that were pasted together repeat their header.
+        is_repeated = (body == grid.codes[top]).all(axis=1) & (len(self.header) > 1)
+        self.rows: NDArray[np.intp] = top + 1 + np.flatnonzero(body.any(axis=1) & ~is_repeated)
+
+    def at(self, row: int = -1, column: int = 0, suffix: str = "") -> AbstractContextManager[None]:
+        return self.report.at(self.grid.source, row, column, suffix)
+
+    def error(self, row: int, column: int, message: str) -> None:
+        self.report.error(self.grid.source, row, column, message)
+
+    def warn(self, row: int, column: int, message: str) -> None:
+        self.report.warn(self.grid.source, row, column, message)
+
+    def text(self, row: int, column: int | None) -> str:
+        """Raises if the cell has a flaw. A column that the sheet lacks is blank."""
+        text = "" if column is None else self.grid.texts[self.grid.codes[row, column]]
+        if isinstance(text, Flaw):
+            raise FormatError(text.reason)
+        return text
+
+    def spread_header(self) -> None:
+        """A merged cell of the header then stands above each of its columns."""
+        self.grid.spread(
+            area._replace(bottom=area.top + 1) for area in self.grid.merged if area.top == self.top
+        )
+        self.header = self.grid.filled(self.top)
+
+    def is_banner(self, row: int) -> bool:
+        """Whether it is one cell that is merged across the first columns."""
+        return row in self._banners and bool(self._is_lone[row])
+
+    def columns(self, name_of: Callable[[str], str | None], expected: Collection[str]) -> dict[str, int]:
+        """The column of each name that `name_of` knows. One that nearly spells an `expected` name is an error."""
+        found: dict[str, int] = {}
+        others = {}
+        for column, text in self.header.items():
+            with self.at(self.top, column):
+                if (name := name_of(self.text(self.top, column))) is None:
+                    others[column] = text
+                elif found.setdefault(name, column) != column:
+                    raise FormatError(
+                        f"a second column is named {name!r}. Give each table a sheet of its own."
+                    )
+        absent = [name for name in expected if name not in found] if others else []
+        for column, text in others.items():
+            if not NOTES.fullmatch(folded(text)) and (meant := misspelt(text, absent)):
+                cure = " If not, give the column a name that is less like it."
+                self.error(self.top, column, f"{unknown_name('column', text, [meant])}{cure}")
+                found[meant] = column
+                absent.remove(meant)
+        self.keep(found.values())
+        return found
+
+    def keep(self, columns: Iterable[int]) -> None:
+        """Warns that the other columns are not read, and drops the rows that have nothing else."""
+        kept, body = sorted(columns), self.grid.codes[self.rows]
+        others = sorted({*np.flatnonzero(body.any(axis=0)).tolist(), *self.header}.difference(kept))
+        width = self.grid.lengths[self.top] if self.grid.lengths else body.shape[1]
+        for row in self.rows[body[:, width:].any(axis=1)].tolist():
+            column, text = max(self.grid.filled(row).items())
+            cure = "Name the column, or put quotes around a cell that holds a separator."
+            self.error(row, column, f"{text!r} lies beyond the last column of the header. {cure}")
+        names = [
+            repr(self.header[each]) if each in self.header else column_name(each)
+            for each in others
+            if each < width
+        ]
+        if names:
+            subject = (
+                f"the column {names[0]} is" if len(names) == 1 else f"the columns {', '.join(names)} are"
+            )
+            self.warn(-1, 0, f"{subject} not read.")
+        self.rows = self.rows[body[:, kept].any(axis=1) & ~body[:, width:].any(axis=1)]
+
+    def drop_notes(self, is_note: Callable[[int, str], bool]) -> None:
+        """Of the rows with a single filled cell, drops those for whose column and text `is_note` holds."""
+        notes = []
+        for row in self.rows[self._is_lone[self.rows]].tolist():
+            column, text = min(self.grid.filled(row).items())
+            if not isinstance(text, Flaw) and is_note(column, text):
+                self.warn_of_note(row, column)
+                notes.append(row)
+        if notes:
+            self.rows = np.setdiff1d(self.rows, notes)
+
+    def warn_of_note(self, row: int, column: int) -> None:
+        text = self.grid.row(row)[column]
+        self.warn(row, column, f"{text[:60]!r} stands alone in its row, so it is read as a note.")
+
+    def read(
+        self, column: int, meaning: Callable[[str], _Meaning]
+    ) -> tuple[list[_Meaning], NDArray[np.int32]]:
+        """What the column's distinct cells mean, and which of them each row has. Each bad one is reported once."""
+        _, firsts, places = numbered(self.grid.codes[self.rows, column])
+        meanings = []
+        for place, row in enumerate(self.rows[firsts].tolist()):
+            with self.at(row, column):
+                try:
+                    meanings.append(meaning(self.text(row, column)))
+                except FormatError as error:
+                    raise FormatError(f"{error}{_likewise(self.rows[places == place], column)}") from None
+        return meanings, places
+
+    def is_blank(self, row: int, column: int) -> bool:
+        return bool(self.grid.codes[row, column] == BLANK)
+
+
+def _likewise(rows: NDArray[np.intp], column: int) -> str:
+    others = [f"{column_name(column)}{row + 1}" for row in rows[1:6].tolist()]
+    more = f" and {len(rows) - 6:,} more" if len(rows) > 6 else ""
+    return f" The same holds for {', '.join(others)}{more}." if others else ""

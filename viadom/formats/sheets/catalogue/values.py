@@ -1,0 +1,143 @@
+"""What a cell says about an option: one value, a list, a range, "any" or "not X"."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from viadom.errors import FormatError, unknown_name
+from viadom.formats.parsing.spelling import NUMBER, as_number, certain_number_in, folded, number_in, value_of
+from viadom.formats.sheets.csv.reader import BAR, unescaped
+from viadom.formats.sheets.grids import Number
+from viadom.models.constraints import ANY, Cell
+from viadom.models.values import Value
+
+_RANGE = re.compile(rf"({NUMBER}) *(?:\.\.\.?|…) *({NUMBER})(?:,? +step *({NUMBER}))?", re.IGNORECASE)
+_LIKE_A_RANGE = re.compile(rf"{NUMBER} *(\.\.|….|(-|\u2013|to) *{NUMBER},? +step\b)", re.IGNORECASE)
+_NOT = re.compile(r"not\s+", re.IGNORECASE)
+#: Lists are cut at the first of these that they have, so "26, 27,5" has two numbers.
+_SEPARATORS = (BAR, re.compile(r",\s+"), re.compile(","))
+
+
+class Range(NamedTuple):
+    low: Decimal
+    high: Decimal
+    step: Decimal | None
+
+    def __contains__(self, number: object) -> bool:
+        if not isinstance(number, Decimal) or not self.low <= number <= self.high:
+            return False
+        return not self.step or not (number - self.low) % self.step
+
+    @property
+    def size(self) -> int:
+        return int((self.high - self.low) / (self.step or 1)) + 1
+
+    def values(self) -> Iterator[Value]:
+        return (value_of(self.low + steps * (self.step or 1)) for steps in range(self.size))
+
+
+def range_in(text: str) -> Range | None:
+    if not (found := _RANGE.fullmatch(" ".join(text.split()))):
+        if _LIKE_A_RANGE.match(text):
+            raise FormatError(f"{text!r} is not a range. Write it as 600..800, or as 600..800 step 50.")
+        return None
+    low, high, step = (certain_number_in(part or "") for part in found.groups())
+    if low is None or high is None or low > high or (found[3] and (step is None or step <= 0)):
+        raise FormatError(f"{text!r} is not a range. Put the lower number first, and give a step above 0.")
+    return Range(low, high, step)
+
+
+def declared_value(text: str) -> Value:
+    """The value that a cell of the option list stands for."""
+    number = number_in(text) if isinstance(text, Number) else certain_number_in(text)
+    return unescaped(str(text)) if number is None else value_of(number)
+
+
+def _key(text: str) -> Value:
+    number = number_in(text)
+    return folded(text) if number is None else value_of(number)
+
+
+class Values:
+    """The values of one option, by all their spellings."""
+
+    def __init__(self, option: str) -> None:
+        self.option = option
+        self._values: dict[Value, Value] = {}
+        #: Those that the list wrote with a backslash. In a table, their bare * or | keeps its usual meaning.
+        self._escaped: set[Value] = set()
+
+    def __iter__(self) -> Iterator[Value]:
+        return iter(self._values.values())
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def add(self, value: Value, spelling: str = "") -> None:
+        key = folded(value) if isinstance(value, str) else value
+        if key in self._values:
+            raise FormatError(f"{self.option!r} already has the value {self._values[key]!r}. List it once.")
+        self._values[key] = value
+        if unescaped(spelling) != spelling:
+            self._escaped.add(value)
+
+    def find(self, text: str) -> Value | None:
+        return self._values.get(_key(unescaped(text)))
+
+    def one(self, text: str) -> Value:
+        if (value := self.find(text)) is None:
+            raise FormatError(str(unknown_name("value", str(text), self, f" for {self.option!r}")))
+        return value
+
+    def meaning(self, text: str) -> tuple[Cell, ...]:
+        """The values that a cell of a table stands for. A declared value always stands for itself."""
+        if not text:
+            raise FormatError(f'the cell is blank. Fill in {self.option!r}, or write "any".')
+        if (negation := _NOT.match(text)) and not self._is_declared(text) and not self._starts_a_list(text):
+            left_out = set(self._listed(text[negation.end() :], 0))
+            if not (kept := tuple(value for value in self if left_out.isdisjoint((value, ANY)))):
+                raise FormatError(f"{text!r} leaves no value of {self.option!r}. Remove the row.")
+            return kept
+        listed = dict.fromkeys(self._listed(text, 0))
+        return (ANY,) if ANY in listed else tuple(listed)
+
+    def expanded(self, text: str) -> tuple[Value, ...]:
+        """As `meaning`, with `ANY` spelt out."""
+        return tuple(cell for cell in self.meaning(text) if cell is not ANY) or tuple(self)
+
+    def _is_declared(self, text: str) -> bool:
+        value = self.find(text)
+        return value is not None and (value not in self._escaped or unescaped(text) != text)
+
+    def _starts_a_list(self, text: str) -> bool:
+        """In "not painted|red", the first word may belong to a value."""
+        return any(self._is_declared(separator.split(text)[0].strip()) for separator in _SEPARATORS)
+
+    def _listed(self, text: str, level: int) -> Iterator[Cell]:
+        if self._is_declared(text):
+            self._refuse_two_readings(text)
+            yield self.one(text)
+        elif folded(text) in ("*", "any"):
+            yield ANY
+        elif _RANGE.fullmatch(text) and (span := range_in(text)):
+            if not (within := [value for value in self if as_number(value) in span]):
+                raise FormatError(f"{self.option!r} has no value in {text}.")
+            yield from within
+        elif level == len(_SEPARATORS):
+            yield self.one(text)
+        else:
+            items = [item.strip() for item in _SEPARATORS[level].split(text)]
+            if not all(items):
+                raise FormatError(f"{text!r} lacks a value beside a comma or a bar.")
+            if number_in(text) is not None and None in map(self.find, items):
+                items, level = [text], len(_SEPARATORS) - 1
+            for item in items:
+                yield from self._listed(item, level + 1)
+
+    def _refuse_two_readings(self, text: str) -> None:
+        first, comma, second = text.partition(",")
+        if comma and number_in(text) is not None and None not in (self.find(first), self.find(second)):
+            raise FormatError(
+                f"{text!r} could be one value or two. Write {self.one(text)} or {first}|{second}."
+            )

@@ -1,0 +1,37 @@
+"""The words and marks that have a meaning in a catalogue."""
+
+import re
+
+from viadom.formats.parsing.spelling import CURRENCY_SIGNS, folded
+
+#: In a sheet's name or title, these make its rows forbidden if there is an option list.
+BAN = re.compile(r"\b(forbidden|not ?allowed|excluded)\b")
+#: These sound as if they did.
+LIKE_A_BAN = re.compile(
+    r"\b(bans?|banned|disallowed|prohibited|incompatib\w+|exclusions?|excludes?|conflicts|forbid\w*|blacklist"
+    r"|not (permitted|possible|available|sold|compatible)|impossible|invalid|unavailable)\b"
+)
+CURRENCY = (
+    rf"[A-Z]{{0,3}}[{CURRENCY_SIGNS}]|[A-Z]{{3}}|(?i:eur|euros?|usd|gbp|chf|kr\.?|s?fr\.?|zł|kč|ft|lei)"
+)
+PRICE_COLUMN = re.compile(rf"(?i:prices?)(?:,? *(?i:in )?[(\[]? *(?i:in )?({CURRENCY}) *[)\]]?)?")
+NOTES = re.compile(r"(notes?|comments?|remarks?|descriptions?)")
+TICKS = ("✓", "✔", "☑", "✅", "√")
+_YES = frozenset({"x", "yes", "y", "1", "true", *TICKS})
+_NO = frozenset({"", "-", "\u2014", "\u2212", "no", "n", "0", "false", "✗", "✘", "❌", "☐"})
+
+
+def is_price_column(name: str) -> bool:
+    return PRICE_COLUMN.fullmatch(name) is not None
+
+
+def words_of(label: str) -> str:
+    """A name or a title in lower case, with single spaces in place of all that parts its words."""
+    return " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", label).casefold()))
+
+
+def mark_in(text: str) -> bool | None:
+    """Whether the cell says yes or no. None if it is no mark at all."""
+    # A spreadsheet may add a decimal place to 1 and 0, and a phone a sign that asks for colour.
+    mark = re.sub(r"(?<=^[01])[.,]0+$|\ufe0f", "", folded(text))
+    return True if mark in _YES else False if mark in _NO else None

@@ -1,0 +1,23 @@
+"""Reads the sheets of xlsx, xlsm, xls and ods files as grids."""
+
+from pathlib import PurePosixPath
+
+from viadom.formats.files.source import Source
+from viadom.formats.files.zips import Zip
+from viadom.formats.sheets.grids import Grid
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+#: Office Open XML, OpenDocument and Numbers each keep one of these.
+_OF_DOCUMENTS = ("[Content_Types].xml", "xl/workbook.xml", "mimetype", "Index/Document.iwa")
+
+
+def is_office_document(archive: Zip) -> bool:
+    return any(PurePosixPath(name) in archive.members for name in _OF_DOCUMENTS)
+
+
+def read_grids(data: bytes, whole: Source) -> tuple[list[Grid], str]:
+    """The sheets that are not empty, hidden ones too, and the currency that numbers are shown in, if just one is."""
+    from viadom.formats.sheets.workbooks.reader import read
+
+    with whole.placing_errors():
+        return read(data, whole)

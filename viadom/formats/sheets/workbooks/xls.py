@@ -1,0 +1,125 @@
+"""Surveys a workbook in the binary format of Excel 97 to 2003 ([MS-XLS]). Its stream is a series of records."""
+
+import io
+import struct
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import olefile
+
+from viadom.errors import FormatError
+from viadom.formats.sheets.grids import error_cell
+from viadom.formats.sheets.workbooks.survey import (
+    BUILT_IN_FORMATS,
+    DAMAGED,
+    LOCKED,
+    UNSAVED,
+    Survey,
+    currencies_in,
+    is_percentage,
+)
+
+_FORMULA, _EOF, _BOUND_SHEET, _XF, _BOOL_ERR, _FORMAT, _BOF = 0x6, 0xA, 0x85, 0xE0, 0x205, 0x41E, 0x809
+_NUMBER, _RK, _MUL_RK = 0x203, 0x27E, 0xBD
+_ERRORS = {0x0: "#NULL!", 0x7: "#DIV/0!", 0xF: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!"}
+#: The kinds of a formula's result, where it is not a number.
+_AN_ERROR, _EMPTY = 2, 3
+_FILE_PASS, _IS_STYLE, _SECTOR = 0x2F, 0x4, 512
+
+
+def workbook_stream(data: bytes) -> bytes:
+    """It lies in a compound file, which other office documents use too."""
+    try:
+        # olefile takes the sizes of the allocation tables on trust.
+        if max(struct.unpack_from("<I24xI", data, 44)) * _SECTOR > len(data):
+            raise EOFError
+        with olefile.OleFileIO(io.BytesIO(data)) as compound:
+            name = next(filter(compound.exists, ("Workbook", "Book")), None)
+            stream = compound.openstream(name).read() if name else b""
+            is_locked = compound.exists("EncryptedPackage")
+    # What a damaged file makes it raise is not documented.
+    except Exception:
+        raise FormatError(DAMAGED.format("")) from None
+    if is_locked or any(kind == _FILE_PASS for kind, _ in islice(_records(stream, 0), 5)):
+        raise FormatError(LOCKED)
+    if not stream:
+        raise FormatError("this is an office document, but not a workbook.")
+    return stream
+
+
+def survey_xls(stream: bytes, names: Sequence[str]) -> Survey:
+    """`names` are those of the worksheets, in order."""
+    survey = Survey()
+    try:
+        book = list(_records(stream, 0))
+        starts = [
+            struct.unpack_from("<I", body)[0] for kind, body in book if kind == _BOUND_SHEET and not body[5]
+        ]
+        results = [each for name, start in zip(names, starts) for each in _results(stream, start, name)]
+        formats = _number_formats(book)
+        survey.currencies = currencies_in(formats)
+        if styles := {style for style, each in enumerate(formats) if is_percentage(each)}:
+            for name, start in zip(names, starts):
+                survey.percentages[name] = [
+                    place for place, style in _numbers(stream, start) if style in styles
+                ]
+    except (struct.error, IndexError):
+        raise FormatError(DAMAGED.format("")) from None
+    # A program that cannot calculate saves empty text as the result of every formula.
+    is_uncalculated = all(kind == _EMPTY for _, _, kind, _ in results)
+    for name, place, kind, code in results:
+        if kind == _AN_ERROR or is_uncalculated:
+            survey.flaws[name][place] = UNSAVED if is_uncalculated else error_cell(_ERRORS.get(code, "#N/A"))
+    return survey
+
+
+def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
+    """The kind and the body of each record of one part, without those of a chart within it."""
+    depth = 0
+    while at + 4 <= len(stream):
+        kind, size = struct.unpack_from("<HH", stream, at)
+        at += 4 + size
+        depth += (kind == _BOF) - (kind == _EOF)
+        if depth <= 0:
+            return
+        if depth == 1:
+            yield kind, stream[at - size : at]
+
+
+def _results(stream: bytes, start: int, name: str) -> Iterator[tuple[str, tuple[int, int], int | None, int]]:
+    """Of each formula and each error: the sheet, the cell, the kind of result, and the code of an error."""
+    for kind, body in _records(stream, start):
+        if kind == _FORMULA:
+            yield (
+                name,
+                struct.unpack_from("<HH", body),
+                body[6] if body[12:14] == b"\xff\xff" else None,
+                body[8],
+            )
+        elif kind == _BOOL_ERR and body[7]:
+            yield name, struct.unpack_from("<HH", body), _AN_ERROR, body[6]
+
+
+def _numbers(stream: bytes, start: int) -> Iterator[tuple[tuple[int, int], int]]:
+    """The cells that may hold a number, each with its style."""
+    for kind, body in _records(stream, start):
+        if kind in (_NUMBER, _RK, _MUL_RK, _FORMULA):
+            row, first = struct.unpack_from("<HH", body)
+            for column, at in enumerate(range(4, len(body) - 2, 6) if kind == _MUL_RK else [4], first):
+                yield (row, column), _word(body, at)
+
+
+def _number_formats(book: list[tuple[int, bytes]]) -> list[str]:
+    """That of each style of cell. The named styles stand among them, used or not, and count as having none."""
+    codes = BUILT_IN_FORMATS | {
+        _word(body, 0): body[5:].decode("utf-16-le" if body[4] == 1 else "latin-1", errors="replace")
+        for kind, body in book
+        if kind == _FORMAT and len(body) > 5
+    }
+    return [
+        "" if body[4] & _IS_STYLE else codes.get(_word(body, 2), "") for kind, body in book if kind == _XF
+    ]
+
+
+def _word(body: bytes, at: int) -> int:
+    return struct.unpack_from("<H", body, at)[0]

@@ -1,0 +1,84 @@
+"""How values are written in cells, so that the reader finds the same ones."""
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+
+from viadom.errors import FormatError
+from viadom.formats.files.source import normalised, printable
+from viadom.formats.sheets.catalogue.values import Values, declared_value, range_in
+from viadom.formats.sheets.csv.sheets import cleaned
+from viadom.models.constraints import ANY, Cell
+from viadom.models.values import Value
+
+
+def tidied(text: str) -> str:
+    """As a cell can hold it: trimmed, and with no control character but for line breaks."""
+    return "\n".join(map(printable, normalised(text).replace("\t", " ").strip().split("\n")))
+
+
+def guarded(text: str) -> str:
+    """The reader takes off the marks that say "this is text". A text that starts with one needs another."""
+    return next((each for each in (text, f"'{text}", f'="{text}"') if cleaned(each) == text), text)
+
+
+def escaped(value: Value) -> str:
+    return "\\*" if value == "*" else str(value).replace("|", "\\|")
+
+
+def as_declared(option: str, domain: Sequence[Value]) -> dict[Value, Value]:
+    """What each value is once an option list has it. The text "2.0", for one, is the number 2 there."""
+    values, originals = Values(option), dict[Value, Value]()
+    for value in domain:
+        text = escaped(tidied(value) if isinstance(value, str) else value)
+        try:
+            if not text or range_in(text):
+                raise FormatError("It would be read as a range." if text else "It would be a blank cell.")
+            declared = declared_value(text)
+        except FormatError as error:
+            raise FormatError(f"a catalogue cannot have the value {value!r} of {option!r}. {error}") from None
+        if (twin := values.find(text)) is not None:
+            raise FormatError(
+                f"a catalogue cannot tell {originals[twin]!r} from {value!r}, both values of {option!r}. Rename one."
+            )
+        values.add(declared)
+        originals[declared] = value
+    return {value: declared for declared, value in originals.items()}
+
+
+class CellSpeller:
+    """Spells one option's cells in tables."""
+
+    def __init__(self, option: str, domain: Sequence[Value]) -> None:
+        self._domain, self._values = domain, Values(option)
+        for value in domain:
+            self._values.add(value, escaped(value))
+        self._spelt: dict[tuple[Cell, ...], Value] = {}
+
+    def spelt(self, cells: tuple[Cell, ...]) -> Value:
+        """The most readable text that stands for just these values."""
+        if cells not in self._spelt:
+            meant = (text for text in self._candidates(cells) if self._means(str(text), cells))
+            if (text := next(meant, None)) is None:
+                raise FormatError(f"a table has no way to say {list(cells)} of {self._values.option!r}.")
+            self._spelt[cells] = text
+        return self._spelt[cells]
+
+    def _candidates(self, cells: tuple[Cell, ...]) -> Iterator[Value]:
+        values = [cell for cell in cells if cell is not ANY]
+        if not values:
+            yield from ("any", "*")
+        elif len(values) == 1:
+            yield values[0] if isinstance(values[0], int) else escaped(values[0])
+        else:
+            listed = set(values)
+            others = [value for value in self._domain if value not in listed]
+            if others and 2 * len(others) < len(values):
+                yield f"not {', '.join(map(escaped, others))}"
+            if len(values) > 3 and all(isinstance(value, int) for value in values):
+                yield f"{min(values)}..{max(values)}"
+            yield from (separator.join(map(escaped, values)) for separator in (", ", " | "))
+
+    def _means(self, text: str, cells: Collection[Cell]) -> bool:
+        with suppress(FormatError):
+            return set(self._values.meaning(text)) == set(cells)
+        return False

@@ -1,6 +1,0 @@
-"""The constraints and functions of XCSP3-core. Each has its builder, meaning and decomposition in one place.
-
-Positions count from 0.
-"""
-
-from viadom.models.catalogue import counting, equality, ordering, packing, paths  # noqa: F401
