@@ -10,38 +10,62 @@ from numpy.typing import NDArray
 from viadom.flat.primitives import FALSE, TRUE, Distinct, Sum, Table
 from viadom.flat.store import Store
 from viadom.models.constraints import STAR
-from viadom.models.index import Indices, ValueIndex
+from viadom.models.index import Indices, Mask, ValueIndex
 
 Cells = NDArray[np.int32]
+#: The weights of each variable's values.
+Terms = dict[int, Indices]
 
 #: Forbidden rows are turned into allowed ones when the variables have at most this many combinations.
 _COMPLEMENT_LIMIT = 1 << 14
 
 
 class Builder(Store):
-    def __init__(self, index: ValueIndex, constraint_count: int) -> None:
-        super().__init__(index, constraint_count)
-        self._tabulated: dict[tuple[tuple[int, ...], bytes], Cells] = {}
+    def __init__(self, index: ValueIndex, constraint_count: int, keep: frozenset[str]) -> None:
+        super().__init__(index, constraint_count, keep)
+        #: Equal grids share their rows.
+        self._cells_of_grids: dict[tuple[tuple[int, ...], bytes], Cells] = {}
+
+    # Clauses
 
     def add_clause(self, literals: Sequence[int]) -> None:
+        """It may hold constants and repeats. One that is always true is left out."""
         kept = dict.fromkeys(literal for literal in literals if literal != FALSE)
-        if TRUE not in kept and not any(literal ^ 1 in kept for literal in kept):
+        is_always_true = TRUE in kept or any(literal ^ 1 in kept for literal in kept)
+        if not is_always_true:
             self.add_plain_clause(list(kept))
 
-    def restrict(self, variable: int, allowed: NDArray[np.bool_]) -> None:
-        if (literal := self._literal(variable, allowed)) is not None:
+    def restrict(self, variable: int, allowed: Mask) -> None:
+        literal = self._literal(variable, allowed)
+        if literal is not None:
             self.add_clause([literal])
             return
         for offset in np.flatnonzero(~allowed).tolist():
-            self.add_plain_clause([2 * (self.first[variable] + offset) + 1])
+            self.add_plain_clause([self.takes(variable, offset) ^ 1])
 
-    def add_grid(self, scope: tuple[int, ...], allowed: NDArray[np.bool_]) -> None:
+    def _literal(self, variable: int, members: Mask) -> int | None:
+        """The literal that says that `variable` takes one of the `members`, if there is one."""
+        count = np.count_nonzero(members)
+        if count == 0:
+            return FALSE
+        if count == len(members):
+            return TRUE
+        if count == 1:
+            return self.takes(variable, int(members.argmax()))
+        if count == len(members) - 1:
+            return self.takes(variable, int(members.argmin())) ^ 1
+        return None
+
+    # Tables
+
+    def add_grid(self, scope: tuple[int, ...], allowed: Mask) -> None:
         """`allowed` has one axis for each variable."""
-        if not allowed.all():
-            key = allowed.shape, allowed.tobytes()
-            if key not in self._tabulated:
-                self._tabulated[key] = np.array(np.nonzero(allowed), np.int32)
-            self.add_table(scope, self._tabulated[key])
+        if allowed.all():
+            return
+        key = (allowed.shape, allowed.tobytes())
+        if key not in self._cells_of_grids:
+            self._cells_of_grids[key] = np.array(np.nonzero(allowed), np.int32)
+        self.add_table(scope, self._cells_of_grids[key])
 
     def add_table(self, columns: Sequence[int], cells: Cells) -> None:
         scope, cells = _merged(columns, cells)
@@ -50,101 +74,138 @@ class Builder(Store):
         elif len(scope) > 1:
             self._tables.append(Table(self.source, scope, cells))
         elif STAR not in cells:
-            self.restrict(scope[0], np.isin(np.arange(self.size(scope[0])), cells))
+            [variable] = scope
+            self.restrict(variable, np.isin(np.arange(self.size(variable)), cells))
 
     def add_forbidden(self, columns: Sequence[int], cells: Cells) -> None:
+        """As the table of all other rows if that is small, and otherwise as a clause for each row."""
         scope, cells = _merged(columns, cells)
         shape = [self.size(variable) for variable in scope]
-        # Few rows in a large space say less than their complement would cost.
-        if len(scope) == 1 or (cells.shape[1] > 1 and prod(shape) <= _COMPLEMENT_LIMIT):
-            allowed, starred = np.ones(shape, np.bool_), (cells == STAR).any(axis=0)
-            allowed[tuple(cells[:, ~starred])] = False
-            for row in cells[:, starred].T.tolist():
-                allowed[tuple(slice(None) if cell == STAR else cell for cell in row)] = False
-            self.add_grid(scope, allowed)
+        has_several_rows = cells.shape[1] > 1
+        if len(scope) == 1 or (has_several_rows and prod(shape) <= _COMPLEMENT_LIMIT):
+            self.add_grid(scope, _complement(shape, cells))
             return
         for row in cells.T.tolist():
-            pairs = zip(scope, row)
-            self.add_plain_clause([2 * (self.first[x] + cell) + 1 for x, cell in pairs if cell != STAR])
+            given = [(variable, cell) for variable, cell in zip(scope, row) if cell != STAR]
+            self.add_plain_clause([self.takes(variable, cell) ^ 1 for variable, cell in given])
+
+    # All-different
 
     def add_distinct(
         self, scope: Sequence[int], numbers: Sequence[Indices], excepting: Sequence[int]
     ) -> None:
+        """The `numbers` of the values taken differ, unless they are among `excepting`."""
+        sizes = [len(each) for each in numbers]
         distinct, keys = np.unique(np.concatenate(numbers), return_inverse=True)
         if len(excepting):
             # An excepted value clashes with nothing, so it gets a key that only its variable has.
-            private = len(distinct) + np.repeat(np.arange(len(scope)), list(map(len, numbers)))
-            keys = np.where(np.isin(distinct, excepting)[keys], private, keys)
-        split = np.split(keys, np.cumsum(list(map(len, numbers)))[:-1])
-        self._distincts.append(Distinct(self.source, tuple(scope), tuple(split), int(keys.max()) + 1))
+            is_excepted = np.isin(distinct, excepting)[keys]
+            private_keys = len(distinct) + np.repeat(np.arange(len(scope)), sizes)
+            keys = np.where(is_excepted, private_keys, keys)
+        keys_by_variable = np.split(keys, np.cumsum(sizes)[:-1])
+        self._distincts.append(
+            Distinct(self.source, tuple(scope), tuple(keys_by_variable), int(keys.max()) + 1)
+        )
 
-    def add_sum(self, terms: dict[int, Indices], low: int, high: int, literal: int) -> None:
+    # Sums
+
+    def add_sum(self, terms: Terms, low: int, high: int, literal: int) -> None:
         """`literal` holds if and only if the sum of the `terms` lies between `low` and `high`."""
-        variables, condition = list(terms), (literal, 0)
-        if literal >= 0:
-            variables.append(owner := self.owner(literal))
-            condition = literal - 2 * self.first[owner], self.size(owner)
-        shape = "sum", low, high, condition, *(weights.tobytes() for weights in terms.values())
+        variables = list(terms)
+        shape_of_literal = (literal, 0)
+        if literal not in (TRUE, FALSE):
+            owner = self.owner(literal)
+            variables.append(owner)
+            shape_of_literal = (literal - self.takes(owner, 0), self.size(owner))
+        shape = ("sum", low, high, shape_of_literal, *(weights.tobytes() for weights in terms.values()))
         self.add_shape(shape, variables, partial(self._add_new_sum, terms, low, high, literal))
 
-    def _add_new_sum(self, terms: dict[int, Indices], low: int, high: int, literal: int) -> None:
-        least = {variable: int(weights.min()) for variable, weights in terms.items()}
-        shifted = ((variable, weights - least[variable]) for variable, weights in terms.items())
-        terms = {variable: weights for variable, weights in shifted if weights.any()}
-        total, base = sum(int(weights.max()) for weights in terms.values()), sum(least.values())
-        low, high = max(low - base, 0), min(high - base, total)
-        if low > high or (low, high) == (0, total):
-            self.add_clause([literal ^ (low > high)])
+    def _add_new_sum(self, terms: Terms, low: int, high: int, literal: int) -> None:
+        """Brings it into the shape that `Sum` promises, unless something simpler says the same."""
+        terms, least = _counted_from_zero(terms)
+        greatest = sum(int(weights.max()) for weights in terms.values())
+        low = max(low - least, 0)
+        high = min(high - least, greatest)
+        if low > high:
+            self.add_clause([literal ^ 1])
             return
-        if literal == FALSE and (low == 0 or high == total):
-            low, high, literal = (high + 1, total, TRUE) if low == 0 else (0, low - 1, TRUE)
+        if low == 0 and high == greatest:
+            self.add_clause([literal])
+            return
+        # To be outside an interval that reaches one end is to be inside the rest.
+        if literal == FALSE and low == 0:
+            low, high = high + 1, greatest
+            literal = TRUE
+        elif literal == FALSE and high == greatest:
+            low, high = 0, low - 1
+            literal = TRUE
         if len(terms) == 1 and literal in (TRUE, FALSE):
             [(variable, weights)] = terms.items()
-            self.restrict(variable, ((low <= weights) & (weights <= high)) == (literal == TRUE))
+            is_between = (low <= weights) & (weights <= high)
+            self.restrict(variable, is_between if literal == TRUE else ~is_between)
         elif literal == FALSE and low == high and len(terms) == 2:
+            # left + right != low says that left and low - right differ.
             left, right = terms.values()
             self.add_distinct(list(terms), [left, low - right], ())
-        elif not self._add_sum_as_clauses(terms, low, high, total, literal):
+        elif not self._add_sum_as_clauses(terms, low, high, greatest, literal):
             self._sums.append(Sum(self.source, tuple(terms), tuple(terms.values()), low, high, literal))
 
-    def _add_sum_as_clauses(
-        self, terms: dict[int, Indices], low: int, high: int, total: int, literal: int
-    ) -> bool:
-        sides = []
+    def _add_sum_as_clauses(self, terms: Terms, low: int, high: int, greatest: int, literal: int) -> bool:
+        """False, with nothing added, unless each bound is a clause."""
+        bounds = []
         if low > 0:
-            sides.append(self._at_least(terms, low))
-        if high < total:
-            sides.append(
-                self._at_least({x: weights.max() - weights for x, weights in terms.items()}, total - high)
-            )
-        clauses = [side for side in sides if side is not None]
-        if len(clauses) < len(sides) or (len(sides) == 2 and literal != TRUE):
+            bounds.append(self._at_least(terms, low))
+        if high < greatest:
+            shortfalls = {variable: weights.max() - weights for variable, weights in terms.items()}
+            bounds.append(self._at_least(shortfalls, greatest - high))
+        clauses = [clause for clause in bounds if clause is not None]
+        if len(clauses) < len(bounds):
             return False
-        for clause in clauses:
-            self.add_clause([literal ^ 1, *clause])
-            for member in clause if literal != TRUE else ():
-                self.add_clause([literal, member ^ 1])
+        if literal == TRUE:
+            for clause in clauses:
+                self.add_clause(clause)
+            return True
+        if len(clauses) > 1:
+            # The negation of two clauses is not a few clauses.
+            return False
+        [clause] = clauses
+        self.add_clause([literal ^ 1, *clause])
+        for member in clause:
+            self.add_clause([literal, member ^ 1])
         return True
 
-    def _at_least(self, terms: dict[int, Indices], bound: int) -> list[int] | None:
-        """The clause that says that the sum is at least `bound`, if there is one."""
+    def _at_least(self, terms: Terms, bound: int) -> list[int] | None:
+        """The clause that says that the sum is at least `bound`, if each weight is either enough or nothing."""
         clause = []
         for variable, weights in terms.items():
-            enough = weights >= bound
-            literal = self._literal(variable, enough)
-            if literal is None or weights[~enough].any():
+            is_enough = weights >= bound
+            literal = self._literal(variable, is_enough)
+            if literal is None or weights[~is_enough].any():
                 return None
             clause.append(literal)
         return clause
 
-    def _literal(self, variable: int, members: NDArray[np.bool_]) -> int | None:
-        """The literal that says that `variable` takes one of the `members`, if there is one."""
-        count = np.count_nonzero(members)
-        if count in (0, len(members)):
-            return TRUE if count else FALSE
-        if count == 1:
-            return 2 * (self.first[variable] + int(members.argmax()))
-        return 2 * (self.first[variable] + int(members.argmin())) + 1 if count == len(members) - 1 else None
+
+def _counted_from_zero(terms: Terms) -> tuple[Terms, int]:
+    """Each term less its least weight, and the sum of those. A term that is always the same is left out."""
+    shifted = {}
+    least_sum = 0
+    for variable, weights in terms.items():
+        least = int(weights.min())
+        least_sum += least
+        if weights.max() > least:
+            shifted[variable] = weights - least
+    return shifted, least_sum
+
+
+def _complement(shape: list[int], cells: Cells) -> Mask:
+    """The grid of the combinations that match no row."""
+    allowed = np.ones(shape, np.bool_)
+    has_star = (cells == STAR).any(axis=0)
+    allowed[tuple(cells[:, ~has_star])] = False
+    for row in cells[:, has_star].T.tolist():
+        allowed[tuple(slice(None) if cell == STAR else cell for cell in row)] = False
+    return allowed
 
 
 def _merged(columns: Sequence[int], cells: Cells) -> tuple[tuple[int, ...], Cells]:
@@ -152,9 +213,11 @@ def _merged(columns: Sequence[int], cells: Cells) -> tuple[tuple[int, ...], Cell
     if len(set(columns)) == len(columns):
         return tuple(columns), cells
     merged: dict[int, Cells] = {}
-    agree = np.ones(cells.shape[1], np.bool_)
+    agrees = np.ones(cells.shape[1], np.bool_)
     for variable, column in zip(columns, cells):
-        known = merged.setdefault(variable, column)
-        agree &= (known == column) | (known == STAR) | (column == STAR)
-        merged[variable] = np.maximum(known, column)
-    return tuple(merged), np.ascontiguousarray(np.array(list(merged.values()))[:, agree])
+        earlier = merged.setdefault(variable, column)
+        agrees &= (earlier == column) | (earlier == STAR) | (column == STAR)
+        # A star is negative, so an offset wins over it.
+        merged[variable] = np.maximum(earlier, column)
+    merged_cells = np.array(list(merged.values()))
+    return tuple(merged), np.ascontiguousarray(merged_cells[:, agrees])

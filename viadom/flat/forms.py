@@ -1,4 +1,8 @@
-"""What an expression becomes on its way to primitives: a sum of functions of a few variables each."""
+"""What an expression becomes on its way to primitives: a sum of functions of a few variables each.
+
+Over domains of 0, 1 and 2, the expression `2 * x - y + 5` is the constant 5, the term [0, 2, 4] on x, and the term
+[0, -1, -2] on y. A term lists a number for each value, so `x * x` and `x == 1` are terms on x just as `2 * x` is.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +19,7 @@ from viadom.models.index import Indices
 MAGNITUDE_LIMIT = 1 << 52
 #: Strings are numbered from here, out of reach of every integer.
 FIRST_STRING = 1 << 53
+#: A bound that no form reaches.
 UNBOUNDED = 1 << 62
 
 
@@ -41,11 +46,15 @@ class Form:
 
     @staticmethod
     def total(forms: Iterable[Form]) -> Form:
-        constant, terms = 0, dict[tuple[int, ...], Indices]()
+        constant = 0
+        terms: dict[tuple[int, ...], Indices] = {}
         for form in forms:
             constant += form.constant
             for scope, numbers in form.terms.items():
-                terms[scope] = terms[scope] + numbers if scope in terms else numbers
+                if scope in terms:
+                    terms[scope] = terms[scope] + numbers
+                else:
+                    terms[scope] = numbers
         return Form(constant, terms)
 
     @cached_property
@@ -54,6 +63,7 @@ class Form:
 
     @cached_property
     def low(self) -> int:
+        """It is never less than this. Where terms share a variable, it may never be as little."""
         return self.constant + sum(int(numbers.min()) for numbers in self.terms.values())
 
     @cached_property
@@ -65,6 +75,10 @@ class Form:
         return max(-self.low, self.high)
 
     @property
+    def width(self) -> int:
+        return self.high - self.low
+
+    @property
     def is_linear(self) -> bool:
         """Whether each term is a function of one variable."""
         return all(len(scope) == 1 for scope in self.terms)
@@ -74,7 +88,8 @@ class Form:
         result = np.full((1,) * len(scope), self.constant, np.int64)
         for variables, numbers in self.terms.items():
             lengths = dict(zip(variables, numbers.shape))
-            result = result + numbers.reshape([lengths.get(variable, 1) for variable in scope])
+            shape = [lengths.get(variable, 1) for variable in scope]
+            result = result + numbers.reshape(shape)
         return result
 
     @property
@@ -86,10 +101,15 @@ class Form:
         return Form.total([self, other])
 
     def __sub__(self, other: Form) -> Form:
-        return self + other * -1
+        return self + -other
+
+    def __neg__(self) -> Form:
+        return self * -1
 
     def __mul__(self, factor: int) -> Form:
-        terms = {scope: numbers * factor for scope, numbers in self.terms.items()} if factor else {}
+        if factor == 0:
+            return ZERO
+        terms = {scope: numbers * factor for scope, numbers in self.terms.items()}
         return Form(self.constant * factor, terms)
 
     def __invert__(self) -> Form:
@@ -97,4 +117,10 @@ class Form:
         return ONE - self
 
 
-ZERO, ONE = Form.of(0), Form.of(1)
+ZERO = Form.of(0)
+ONE = Form.of(1)
+
+
+def scope_of(forms: Iterable[Form]) -> tuple[int, ...]:
+    """The variables of all these forms, in ascending order."""
+    return tuple(sorted({variable for form in forms for variable in form.scope}))

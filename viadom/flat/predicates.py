@@ -1,47 +1,57 @@
-"""Walks the expression of one constraint, and turns it into forms and then primitives."""
+"""Walks the expression of one constraint, and turns it into primitives.
+
+Each part of the expression is met in one of three roles, and this file has a section for each:
+
+1. A condition that must hold, or must fail, is *posted*: it becomes primitives at once.
+2. A condition that may or may not hold becomes a `Bounded`: "this sum lies between these bounds".
+3. A number becomes a `Form`: a constant, plus a weight for each value of some variables. A condition that is used as
+   a number is 1 where it holds and 0 elsewhere, which may take a hidden helper variable.
+
+For example, `(x + y < 5) | (z == 1)` is posted as "at least one of two numbers is 1". The first is a helper that is
+tied to the sum `x + y - 5 <= -1`. The second is a weight of 1 on one value of z.
+
+A number can be undefined, as `x // 0` is. So each method that makes one is given a list, `needs`, and adds to it the
+conditions under which the number is defined. The nearest condition around the number is false unless they all hold.
+
+A condition on few combinations of values is *tabulated*: each step is worked out for all of them at once, and the
+result is one table. `Logic` holds that switch, and makes the helpers and primitives.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial, reduce
-from itertools import combinations, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from viadom.errors import ModelError
-from viadom.flat import arithmetic
+from viadom.flat import arithmetic, comparisons, whole
 from viadom.flat.builder import Builder
-from viadom.flat.forms import MAGNITUDE_LIMIT, ONE, UNBOUNDED, ZERO, Form, require_in_range
+from viadom.flat.comparisons import INEQUALITIES, Bounded
+from viadom.flat.forms import ZERO, Form, require_in_range
 from viadom.flat.logic import Logic
 from viadom.models.expressions import Expression, Variable, nodes
 from viadom.models.operators import CONNECTIVES, DEFINITIONS, FUNCTIONS, MIRRORED, is_global_constraint
 from viadom.models.values import Value
 from viadom.runtime.deadline import Deadline
 
-#: A condition as (form, low, high, inside): the form lies between the bounds or, if not `inside`, does not.
-_Test = tuple[Form, int, int, bool]
-
-_BOUNDS = {"lt": (-UNBOUNDED, -1), "le": (-UNBOUNDED, 0), "gt": (1, UNBOUNDED), "ge": (0, UNBOUNDED)}
-
-
-def is_non_linear(condition: Any) -> bool:
-    """Whether it multiplies two unknowns, or divides one."""
-    return any(
-        sum(isinstance(each, Expression) for each in node.operands) > (node.operator == "mul")
-        for node in nodes(condition)
-        if node.operator in ("mul", "div", "mod", "floordiv", "floormod", "pow")
-    )
+#: The operator of a leaf that holds a finished form. Decompositions get their operands as such leaves.
+_LEAF = "form"
+#: Stands for the operator of a plain value.
+_CONSTANT = "constant"
+#: In the place of a cell: a number that the item cannot be.
+_IMPOSSIBLE = -1
 
 
-def _fitness_to_divide_by(factor: Form) -> tuple[bool, int]:
-    return len(factor.scope) == 1, factor.high - factor.low
-
-
-def _leaf(form: Form) -> Expression:
-    return Expression("form", (form,))
+class _Rewritten(NamedTuple):
+    #: Holding the expression keeps its address, which is the key, from being used again.
+    expression: Expression
+    form: Form
+    needs: list[Form]
 
 
 class PredicateLowering:
-    """A number comes with `needs`: the conditions under which it is defined. The nearest test takes them over."""
+    """Serves one constraint. `variable` gives the form of a name, and `number` the integer for a value.
+
+    `most_cells` gives the most combinations over which a condition with a product or a quotient may be tabulated.
+    """
 
     def __init__(
         self,
@@ -51,110 +61,160 @@ class PredicateLowering:
         most_cells: Callable[[], int],
         deadline: Deadline,
     ) -> None:
-        self._logic, self._variable, self.deadline = Logic(builder), variable, deadline
-        self.number, self._most_cells = number, most_cells
-        # Holding each expression keeps its address from being used again.
-        self._done: dict[int, tuple[Expression, Form, list[Form]]] = {}
+        self.number = number
+        self.deadline = deadline
+        self._logic = Logic(builder)
+        self._variable = variable
+        self._most_cells = most_cells
+        #: A part that stands in several places is rewritten once.
+        self._rewritten: dict[int, _Rewritten] = {}
 
-    # What decompositions ask for
+    # What decompositions may ask for. `Context` in `models/builders/operands.py` describes each.
 
     def values(self, item: Expression) -> Sequence[int]:
         form = self._form(item, [])
-        return np.unique(form.numbers).tolist() if len(form.scope) <= 1 else range(form.low, form.high + 1)
+        if len(form.scope) > 1:
+            return range(form.low, form.high + 1)
+        return np.unique(form.numbers).tolist()
 
     def shared(self, expression: Expression) -> Expression:
-        tabulating, self._logic.tabulating = self._logic.tabulating, False
+        was_tabulating = self._logic.tabulating
+        self._logic.tabulating = False
         form = self._logic.linear(self._form(expression, []))
-        self._logic.tabulating = tabulating
+        self._logic.tabulating = was_tabulating
         return _leaf(form)
 
     def hidden(self, size: int) -> Expression:
         return _leaf(self._logic.helper(np.arange(size)))
 
-    # Conditions that must hold
+    # 1. Conditions that must hold
 
     def post_constraint(self, condition: Expression) -> None:
-        """Several conditions on the same two variables become one table, on which propagation is exact."""
-        if condition.operator == "and" and not any(
-            is_global_constraint(node.operator) for node in nodes(condition)
-        ):
-            scope = self._scope(condition)
-            if (
-                len(scope) == 2
-                and min(map(self._logic.builder.size, scope)) > 2
-                and self._logic.is_small(scope)
-            ):
-                return self.post(condition != 0)
-        return self.post(condition)
+        if self._is_better_as_one_table(condition):
+            # As a comparison, the conjunction is not split into its parts.
+            condition = condition != 0
+        self._post(condition)
 
-    def post(self, condition: Any, holds: bool = True) -> None:
+    def _is_better_as_one_table(self, condition: Expression) -> bool:
+        """Propagation is exact on one table, but not on several conditions that share two variables."""
+        if condition.operator != "and":
+            return False
+        if any(is_global_constraint(node.operator) for node in nodes(condition)):
+            return False
+        scope = self._scope(condition)
+        if len(scope) != 2:
+            return False
+        # On a Boolean variable the parts are mostly clauses, which cost less than a table.
+        has_boolean = min(map(self._logic.builder.size, scope)) <= 2
+        return not has_boolean and self._logic.is_small(scope)
+
+    def _post(self, condition: Any, holds: bool = True) -> None:
+        """Require that `condition` is true or, if not `holds`, false."""
         self.deadline.check()
-        logic, operator = self._logic, getattr(condition, "operator", "")
-        needs: list[Form] = []
-        logic.tabulating, logic.most_cells = False, 0
+        self._logic.tabulating = False
+        self._logic.most_cells = 0
+        operator = _operator_of(condition)
         if operator == "not":
-            self.post(condition.operands[0], not holds)
-        elif operator == ("and" if holds else "or"):
+            self._post(condition.operands[0], not holds)
+        elif (operator == "and" and holds) or (operator == "or" and not holds):
             for part in condition.operands:
-                self.post(part, holds)
+                self._post(part, holds)
         elif operator == "table":
             self._post_table(*condition.operands)
         elif holds and is_global_constraint(operator):
-            operands = self._leaves(condition.operands, needs)
-            if operator != "all_different" or not self._post_distinct(*operands):
-                for part in DEFINITIONS[operator].decomposition(self, *operands):
-                    self.post(part)
+            self._post_global(condition)
+        elif holds and operator == "xor" and len(condition.operands) > 2 and self._logic.builder.keeps("xor"):
+            whole.xor(self._logic, [self._truth(operand) for operand in condition.operands])
         else:
-            logic.tabulating = logic.is_small(scope := self._scope(condition))
-            if not logic.tabulating and is_non_linear(condition):
-                logic.most_cells = self._most_cells()
-                logic.tabulating = logic.is_small(scope)
-                logic.most_cells *= logic.tabulating
-            form, low, high, inside = self._test(condition, needs)
-            if needs and (not holds or logic.tabulating):
-                logic.require(self._outcome((form, low, high, inside), needs), 1, 1, holds)
-                return
-            logic.require(form, low, high, inside == holds)
+            self._post_bounded(condition, holds)
+
+    def _post_bounded(self, condition: Any, holds: bool) -> None:
+        logic = self._logic
+        self._decide_on_tabulating(condition)
+        needs: list[Form] = []
+        bounded = self._bounded(condition, needs)
+        if needs and (logic.tabulating or not holds):
+            # The needs join the one table. And a condition also fails where one of them does.
+            logic.require(self._as_number(bounded, needs), 1, 1, inside=holds)
+            return
+        logic.require(bounded.form, bounded.low, bounded.high, inside=bounded.inside == holds)
         for need in needs:
             logic.require(need)
 
-    def _post_distinct(self, items: Sequence[Expression], excepting: frozenset[Value]) -> bool:
-        forms: dict[int, Form] = {}
+    def _decide_on_tabulating(self, condition: Any) -> None:
+        """Products and quotients propagate poorly in pieces, so a larger table is worth it for them."""
+        logic = self._logic
+        scope = self._scope(condition)
+        logic.tabulating = logic.is_small(scope)
+        if logic.tabulating or not is_non_linear(condition) or logic.builder.keeps("product"):
+            return
+        logic.most_cells = self._most_cells()
+        logic.tabulating = logic.is_small(scope)
+        if not logic.tabulating:
+            logic.most_cells = 0
+
+    def _post_global(self, condition: Expression) -> None:
+        """Whole if that is possible, and otherwise as its decomposition."""
+        needs: list[Form] = []
+        operands = self._leaves(condition.operands, needs)
+        if not self._post_whole(condition.operator, _forms_in(operands)):
+            for part in DEFINITIONS[condition.operator].decomposition(self, *operands):
+                self._post(part)
+        for need in needs:
+            self._logic.require(need)
+
+    def _post_whole(self, operator: str, operands: tuple[Any, ...]) -> bool:
+        if operator == "all_different":
+            return self._post_distinct(*operands)
+        return operator in whole.CONSTRAINTS and whole.CONSTRAINTS[operator](self._logic, *operands)
+
+    def _post_distinct(self, items: Sequence[Form], excepting: frozenset[Value]) -> bool:
+        """The primitive needs a variable of its own for each item. False if an item is too wide for one."""
+        by_variable: dict[int, Form] = {}
         for item in items:
-            form = self._logic.compact(item.operands[0])
+            form = self._logic.compact(item)
             if len(form.scope) > 1:
                 return False
-            if not form.scope or form.scope[0] in forms:
+            if not form.scope or form.scope[0] in by_variable:
                 form = self._logic.copy(form)
-            forms[form.scope[0]] = form
-        if len(forms) > 1:
-            numbers = [form.numbers for form in forms.values()]
-            self._logic.builder.add_distinct(list(forms), numbers, list(map(self.number, excepting)))
+            by_variable[form.scope[0]] = form
+        if len(by_variable) > 1:
+            numbers = [form.numbers for form in by_variable.values()]
+            excepted = [self.number(value) for value in excepting]
+            self._logic.builder.add_distinct(list(by_variable), numbers, excepted)
         return True
 
     def _post_table(self, items: Sequence[Expression], rows: list[tuple[int, ...]]) -> None:
-        scope, columns = [], []
-        for item, wanted in zip(items, np.array(rows).T):
+        """The `items` take one of these rows of numbers. Only decompositions state such tables."""
+        scope = []
+        columns = []
+        for item, column in zip(items, np.array(rows).T):
             form = self._form(item, [])
-            if len(form.scope) != 1 or len(np.unique(form.numbers)) < len(form.numbers):
-                plain, form = form, self._logic.helper(np.unique(wanted))
-                self._logic.require(*self._logic.difference(plain, form))
+            if not _tells_values_apart(form):
+                stand_in = self._logic.helper(np.unique(column))
+                self._logic.require_equal(form, stand_in)
+                form = stand_in
             offsets = {number: offset for offset, number in enumerate(form.numbers.tolist())}
             scope.append(form.scope[0])
-            columns.append([offsets.get(number, -1) for number in wanted.tolist()])
+            columns.append([offsets.get(number, _IMPOSSIBLE) for number in column.tolist()])
         cells = np.array(columns, np.int32)
-        self._logic.builder.add_table(scope, np.ascontiguousarray(cells[:, (cells >= 0).all(axis=0)]))
+        is_possible = (cells != _IMPOSSIBLE).all(axis=0)
+        self._logic.builder.add_table(scope, np.ascontiguousarray(cells[:, is_possible]))
 
     def _scope(self, condition: Any) -> set[int]:
-        leaves = (node for node in nodes(condition) if node.operator in ("variable", "form"))
-        return {variable for leaf in leaves for variable in self._form(leaf, []).scope}
+        scope: set[int] = set()
+        for node in nodes(condition):
+            if node.operator in ("variable", _LEAF):
+                scope.update(self._form(node, []).scope)
+        return scope
 
-    # Conditions that may or may not hold
+    # 2. Conditions that may or may not hold
 
-    def _test(self, condition: Any, needs: list[Form]) -> _Test:
-        logic, operator = self._logic, getattr(condition, "operator", "form")
-        if operator in FUNCTIONS or operator == "form":
-            return self._form(condition, needs), 0, 0, False
+    def _bounded(self, condition: Any, needs: list[Form]) -> Bounded:
+        operator = _operator_of(condition)
+        if operator in (_CONSTANT, _LEAF) or operator in FUNCTIONS:
+            # A number is true unless it is 0.
+            return Bounded(self._form(condition, needs), 0, 0, inside=False)
         operands = condition.operands
         if operator in CONNECTIVES:
             return self._connective(operator, operands)
@@ -162,20 +222,67 @@ class PredicateLowering:
             parts = DEFINITIONS[operator].decomposition(self, *self._leaves(operands, needs))
             return self._connective("and", list(parts))
         if operator == "in":
-            return self._membership(self._form(operands[0], needs), operands[1])
-        if not logic.tabulating and (test := self._bounded(operator, operands, needs)):
-            return test
-        forms = [self._form(operand, needs) for operand in operands]
-        if operator in _BOUNDS:
-            return forms[0] - forms[1], *_BOUNDS[operator], True
-        if len(forms) == 2:
-            return *logic.difference(*forms), operator == "eq"
-        if operator == "eq":
-            return Form.total(~logic.equal(*pair) for pair in pairwise(forms)), 0, 0, True
-        return Form.total(logic.equal(*pair) for pair in combinations(forms, 2)), 0, 0, True
+            return comparisons.membership(
+                self._logic, self._form(operands[0], needs), operands[1], self.number
+            )
+        if not self._logic.tabulating and (
+            bounded := self._product_against_number(operator, operands, needs)
+        ):
+            return bounded
+        return comparisons.compared(
+            self._logic, operator, [self._form(operand, needs) for operand in operands]
+        )
 
-    def _bounded(self, operator: str, operands: Sequence[Any], needs: list[Form]) -> _Test | None:
-        """A product or a quotient that is compared with a number is never worked out: the bound is moved inside."""
+    def _connective(self, operator: str, operands: Sequence[Any]) -> Bounded:
+        """Each connective is a bound on how many of its operands are true."""
+        if operator in ("or", "imp"):
+            disjuncts = self._disjuncts(Expression(operator, tuple(operands)))
+            return Bounded(Form.total(disjuncts), 1)
+        truths = [self._truth(operand) for operand in operands]
+        if operator == "not":
+            return Bounded(truths[0], 0, 0)
+        if operator == "and":
+            return Bounded(Form.total(truths), len(truths))
+        if operator == "iff" and len(truths) == 2:
+            return Bounded(truths[0] - truths[1], 0, 0)
+        if operator == "iff":
+            # None of them is true, or all are.
+            return Bounded(Form.total(truths), 1, len(truths) - 1, inside=False)
+        return self._odd_number_of(truths)
+
+    def _odd_number_of(self, truths: list[Form]) -> Bounded:
+        """For "xor": exactly one of the last operand and the parity of the others is 1."""
+        if len(truths) <= 1:
+            return Bounded(Form.total([ZERO, *truths]), 1, 1)
+        parity = truths[0]
+        for truth in truths[1:-1]:
+            parity = ~self._logic.equal(parity, truth)
+        return Bounded(parity + truths[-1], 1, 1)
+
+    def _disjuncts(self, condition: Any, holds: bool = True) -> Iterator[Form]:
+        """Truths of which one is 1 exactly where `condition` is `holds`. Nested disjunctions thus need no helper."""
+        operator = _operator_of(condition)
+        if operator == "not":
+            yield from self._disjuncts(condition.operands[0], not holds)
+        elif (operator == "or" and holds) or (operator == "and" and not holds):
+            for part in condition.operands:
+                yield from self._disjuncts(part, holds)
+        elif operator == "imp" and holds:
+            premise, conclusion = condition.operands
+            yield from self._disjuncts(premise, holds=False)
+            yield from self._disjuncts(conclusion)
+        elif holds:
+            yield self._truth(condition)
+        else:
+            yield ~self._truth(condition)
+
+    def _product_against_number(
+        self, operator: str, operands: Sequence[Any], needs: list[Form]
+    ) -> Bounded | None:
+        """A large product or quotient that is compared with a number is never worked out. `None` for all else.
+
+        The bound moves inside instead: `x // y >= 3` becomes `x - 3 * y >= 0`.
+        """
         match operands:
             case (Expression("mul" | "div" | "floordiv") as subject, int(bound)):
                 pass
@@ -186,172 +293,158 @@ class PredicateLowering:
         if not is_non_linear(subject) or self._logic.is_small(self._scope(subject)):
             return None
         require_in_range(bound)
-        if operator in _BOUNDS:
-            excess = self._excess(subject, bound + (operator in ("gt", "le")), needs)
-            return excess, 0, UNBOUNDED, operator in ("ge", "gt")
-        reached, passed = (
-            self._logic.within(self._excess(subject, each, needs), 0) for each in (bound, bound + 1)
-        )
-        return reached + ~passed, 2, UNBOUNDED, operator == "eq"
+        if operator in INEQUALITIES:
+            # Each is "at least" or its negation, and "more than 3" is "at least 4".
+            least = bound + 1 if operator in ("gt", "le") else bound
+            return Bounded(self._excess(subject, least, needs), 0, inside=operator in ("ge", "gt"))
+        reaches = self._logic.within(self._excess(subject, bound, needs), 0)
+        passes = self._logic.within(self._excess(subject, bound + 1, needs), 0)
+        return Bounded(reaches + ~passes, 2, inside=operator == "eq")
 
     def _excess(self, operand: Any, bound: int, needs: list[Form]) -> Form:
         """A form that is at least 0 exactly where `operand` is at least `bound`."""
-        match operand:
-            case Expression("div" | "floordiv" as operator, (dividend, by)) if (
-                divisor := self._form(by, needs)
-            ).low > 0:
-                # Rounded toward zero, a quotient is at least -1 for all above -2 times the divisor.
-                lenient = int(operator == "div" and bound <= 0)
-                require_in_range(divisor.high * (bound - lenient))
-                least = divisor * (bound - lenient) + Form.of(lenient)
-                return (
-                    self._form(dividend, needs) - least
-                    if least.scope
-                    else self._excess(dividend, least.low, needs)
-                )
-            case Expression("mul", factors) if len(factors) > 1:
-                forms = sorted((self._form(factor, needs) for factor in factors), key=_fitness_to_divide_by)
-                if len(forms[-1].scope) == 1:
-                    others = reduce(partial(arithmetic.product, self._logic), forms[:-1])
-                    return arithmetic.product_excess(self._logic, forms[-1], others, bound)
-        return self._form(operand, needs) - Form.of(bound)
+        operator = _operator_of(operand)
+        excess = None
+        if operator in ("div", "floordiv"):
+            excess = self._quotient_excess(operand, bound, needs)
+        elif operator == "mul" and len(operand.operands) > 1:
+            excess = self._product_excess(operand, bound, needs)
+        if excess is None:
+            excess = self._form(operand, needs) - Form.of(bound)
+        return excess
 
-    def _connective(self, operator: str, operands: Sequence[Any]) -> _Test:
-        if operator in ("or", "imp"):
-            return Form.total(self._disjuncts(Expression(operator, tuple(operands)))), 1, UNBOUNDED, True
-        truths = [self._truth(operand) for operand in operands]
-        if operator == "not":
-            return truths[0], 0, 0, True
-        if operator == "and":
-            return Form.total(truths), len(truths), UNBOUNDED, True
-        if operator == "iff" and len(truths) == 2:
-            return truths[0] - truths[1], 0, 0, True
-        if operator == "iff":
-            return Form.total(truths), 1, len(truths) - 1, False
-        parity = reduce(lambda left, right: ~self._logic.equal(left, right), truths[:-1] or [ZERO])
-        return Form.total([parity, *truths[-1:]]), 1, 1, True
-
-    def _disjuncts(self, condition: Any, holds: bool = True) -> Iterator[Form]:
-        """Opens nested disjunctions, so that they need no helper."""
-        operator = getattr(condition, "operator", "")
-        if operator == "not":
-            yield from self._disjuncts(condition.operands[0], not holds)
-        elif operator == ("or" if holds else "and"):
-            for part in condition.operands:
-                yield from self._disjuncts(part, holds)
-        elif operator == "imp" and holds:
-            yield from self._disjuncts(condition.operands[0], holds=False)
-            yield from self._disjuncts(condition.operands[1])
+    def _quotient_excess(self, quotient: Expression, bound: int, needs: list[Form]) -> Form | None:
+        """With a positive divisor, a bound on the quotient is one on the dividend."""
+        dividend = quotient.operands[0]
+        divisor = self._form(quotient.operands[1], needs)
+        if divisor.low <= 0:
+            return None
+        if quotient.operator == "div" and bound <= 0:
+            # Rounded toward zero, a quotient is at least -1 for every dividend above -2 times the divisor.
+            require_in_range(divisor.high * (bound - 1))
+            least_dividend = divisor * (bound - 1) + Form.of(1)
         else:
-            yield self._truth(condition) if holds else ~self._truth(condition)
+            require_in_range(divisor.high * bound)
+            least_dividend = divisor * bound
+        if least_dividend.scope:
+            return self._form(dividend, needs) - least_dividend
+        return self._excess(dividend, least_dividend.constant, needs)
 
-    def _membership(self, form: Form, members: frozenset[Value] | range) -> _Test:
-        if isinstance(members, range):
-            # Only the part that the form can reach counts, and that stops short of the numbers of strings.
-            members = members if members.step > 0 else members[::-1]
-            start = max(members.start, form.low + (members.start - form.low) % members.step)
-            members = range(start, min(members.stop, form.high + 1, MAGNITUDE_LIMIT + 1), members.step)
-            if members.step == 1 or not members:
-                return (form, members.start, members.stop - 1, True) if members else (ZERO, 1, 1, True)
-            if len(form.scope) <= 1:
-                members = frozenset(number for number in np.ravel(form.numbers).tolist() if number in members)
-        numbers = sorted(map(self.number, members))
-        result = self._logic.tabulated(lambda grid: np.isin(grid, numbers), form)
-        if result is None:
-            form = self._logic.compact(form)
-            result = Form.total(self._logic.within(form, number, number) for number in numbers)
-        return result, 1, UNBOUNDED, True
+    def _product_excess(self, product: Expression, bound: int, needs: list[Form]) -> Form | None:
+        """The widest factor that has a single variable is left out of the product, and bounds the rest of it."""
+        factors = [self._form(factor, needs) for factor in product.operands]
+        factors.sort(key=lambda factor: (len(factor.scope) == 1, factor.width))
+        left_out = factors.pop()
+        if len(left_out.scope) != 1:
+            return None
+        rest = arithmetic.product_of(self._logic, factors)
+        return arithmetic.product_excess(self._logic, left_out, rest, bound)
 
-    def _outcome(self, test: _Test, needs: list[Form]) -> Form:
-        form, low, high, inside = test
-        result = self._logic.within(form, low, high)
-        return self._logic.all_of([result if inside else ~result, *needs])
+    def _as_number(self, bounded: Bounded, needs: list[Form]) -> Form:
+        """1 where the condition and all its `needs` hold, and 0 elsewhere."""
+        truth = self._logic.within(bounded.form, bounded.low, bounded.high)
+        if not bounded.inside:
+            truth = ~truth
+        return self._logic.all_of([truth, *needs])
 
     def _truth(self, operand: Any) -> Form:
+        """1 where `operand` is defined and true, and 0 elsewhere."""
         needs: list[Form] = []
-        return self._logic.all_of([self._logic.truth(self._form(operand, needs)), *needs])
+        truth = self._logic.truth(self._form(operand, needs))
+        return self._logic.all_of([truth, *needs])
 
-    # Numbers
+    # 3. Numbers
 
     def _form(self, operand: Any, needs: list[Form]) -> Form:
         if not isinstance(operand, Expression):
             return Form.of(self.number(operand))
         if isinstance(operand, Variable):
             return self._variable(operand.name)
-        if operand.operator == "form":
+        if operand.operator == _LEAF:
             return operand.operands[0]
-        if id(operand) not in self._done:
+        if id(operand) not in self._rewritten:
             self.deadline.check()
-            own: list[Form] = []
+            own_needs: list[Form] = []
             if operand.operator in FUNCTIONS:
-                form = self._function(operand.operator, operand.operands, own)
-                self._done[id(operand)] = operand, form, [need for need in own if need.low == 0]
+                form = self._function(operand.operator, operand.operands, own_needs)
+                open_needs = [need for need in own_needs if need.low == 0]
             else:
-                self._done[id(operand)] = operand, self._outcome(self._test(operand, own), own), []
-        _, form, own = self._done[id(operand)]
-        needs.extend(own)
+                # A condition is always defined: it is false where its needs fail.
+                form = self._as_number(self._bounded(operand, own_needs), own_needs)
+                open_needs = []
+            self._rewritten[id(operand)] = _Rewritten(operand, form, open_needs)
+        rewritten = self._rewritten[id(operand)]
+        needs.extend(rewritten.needs)
+        return rewritten.form
+
+    def _function(self, operator: str, operands: Sequence[Any], needs: list[Form]) -> Form:
+        if operator in DEFINITIONS:
+            decomposed = DEFINITIONS[operator].decomposition(self, *self._leaves(operands, needs))
+            return self._form(decomposed, needs)
+        if operator == "if":
+            return self._if(operands, needs)
+        if operator == "element":
+            options = [self._form(item, needs) for item in operands[0]]
+            position = self._form(operands[1], needs)
+            return arithmetic.element(self._logic, options, position, needs)
+        forms = [self._form(operand, needs) for operand in operands]
+        result = arithmetic.apply(self._logic, operator, forms, needs)
+        require_in_range(result.magnitude)
+        return result
+
+    def _if(self, operands: Sequence[Any], needs: list[Form]) -> Form:
+        condition, then, otherwise = operands
+        truth = self._truth(condition)
+        if_false = self._branch(otherwise, ~truth, needs)
+        if_true = self._branch(then, truth, needs)
+        return arithmetic.choice(self._logic, [if_false, if_true], truth)
+
+    def _branch(self, operand: Any, is_taken: Form, needs: list[Form]) -> Form:
+        """A branch must be defined only where it is taken."""
+        own_needs: list[Form] = []
+        form = self._form(operand, own_needs)
+        for need in own_needs:
+            needs.append(self._logic.any_of([~is_taken, need]))
         return form
 
     def _leaves(self, operand: Any, needs: list[Form]) -> Any:
         """The operands of a global constraint, each rewritten once. Flags and other parameters stay as they are."""
         if isinstance(operand, tuple):
             return tuple(self._leaves(item, needs) for item in operand)
-        if isinstance(operand, Expression | int | str) and not isinstance(operand, bool):
-            form = self._form(operand, needs)
-            return _leaf(form if self._logic.tabulating else self._logic.linear(form))
-        return operand
+        if isinstance(operand, bool) or not isinstance(operand, Expression | int | str):
+            return operand
+        form = self._form(operand, needs)
+        if not self._logic.tabulating:
+            form = self._logic.linear(form)
+        return _leaf(form)
 
-    def _function(self, operator: str, operands: Sequence[Any], needs: list[Form]) -> Form:
-        logic = self._logic
-        if operator in DEFINITIONS:
-            return self._form(
-                DEFINITIONS[operator].decomposition(self, *self._leaves(operands, needs)), needs
-            )
-        if operator == "if":
-            return self._if(operands, needs)
-        if operator == "element":
-            options, position = (
-                [self._form(item, needs) for item in operands[0]],
-                self._form(operands[1], needs),
-            )
-            needs.append(logic.within(position, 0, len(options) - 1))
-            return arithmetic.choice(logic, options, position)
-        result = self._arithmetic(operator, [self._form(operand, needs) for operand in operands], needs)
-        require_in_range(result.magnitude)
-        return result
 
-    def _if(self, operands: Sequence[Any], needs: list[Form]) -> Form:
-        logic, condition, branches = self._logic, self._truth(operands[0]), []
-        for operand, taken in ((operands[2], ~condition), (operands[1], condition)):
-            own: list[Form] = []
-            branches.append(self._form(operand, own))
-            needs.extend(logic.any_of([~taken, need]) for need in own)
-        return arithmetic.choice(logic, branches, condition)
+def is_non_linear(condition: Any) -> bool:
+    """Whether it multiplies two unknowns, or has one in a quotient, a remainder or a power."""
+    for node in nodes(condition):
+        if node.operator in ("mul", "div", "mod", "floordiv", "floormod", "pow"):
+            unknowns = sum(isinstance(operand, Expression) for operand in node.operands)
+            harmless = 1 if node.operator == "mul" else 0
+            if unknowns > harmless:
+                return True
+    return False
 
-    def _arithmetic(self, operator: str, forms: list[Form], needs: list[Form]) -> Form:
-        logic = self._logic
-        match operator:
-            case "add":
-                return Form.total(forms)
-            case "sub":
-                return forms[0] - forms[1]
-            case "neg":
-                return forms[0] * -1
-            case "mul":
-                return reduce(lambda left, right: arithmetic.product(logic, left, right), forms or [ONE])
-            case "abs":
-                return arithmetic.absolute(logic, forms[0])
-            case "dist":
-                return arithmetic.absolute(logic, forms[0] - forms[1])
-            case "max":
-                return arithmetic.maximum(logic, forms)
-            case "min":
-                return arithmetic.maximum(logic, [form * -1 for form in forms]) * -1
-            case "pow":
-                needs.append(logic.within(forms[1], 0))
-                return arithmetic.power(logic, *forms)
-            case "div" | "mod" | "floordiv" | "floormod":
-                zero, floor = logic.within(forms[1], 0, 0), operator.startswith("floor")
-                needs.append(~zero)
-                return arithmetic.division(logic, forms[0], forms[1] + zero, floor)[operator.endswith("mod")]
-        raise ModelError(f"The operator {operator!r} has no lowering.")
+
+def _operator_of(operand: Any) -> str:
+    return operand.operator if isinstance(operand, Expression) else _CONSTANT
+
+
+def _leaf(form: Form) -> Expression:
+    return Expression(_LEAF, (form,))
+
+
+def _forms_in(operand: Any) -> Any:
+    """What `_leaves` gave, with each leaf opened."""
+    if isinstance(operand, tuple):
+        return tuple(map(_forms_in, operand))
+    return operand.operands[0] if isinstance(operand, Expression) else operand
+
+
+def _tells_values_apart(form: Form) -> bool:
+    """Whether it has one variable, and another number for each of its values."""
+    return len(form.scope) == 1 and len(np.unique(form.numbers)) == len(form.numbers)

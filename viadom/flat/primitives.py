@@ -1,4 +1,4 @@
-"""The flat network: numbered variables, and four kinds of primitive constraint.
+"""The flat network: numbered variables, and four kinds of primitive constraint, and the globals that were asked for.
 
 The user's variables come first, with the value indices of `Network.index`. Hidden helper variables
 follow. The solutions of the flat network, without the helpers, are those of the user's network.
@@ -7,9 +7,9 @@ Each primitive and each helper has a `source`: the position of the one user cons
 A literal is `2 * v` for "the value with index v is taken", and `2 * v + 1` for "it is not".
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,24 @@ from numpy.typing import NDArray
 from viadom.models.index import Indices, Mask
 
 #: Constant literals. As with any literal, `^ 1` negates them.
-TRUE, FALSE = -2, -1
+TRUE = -2
+FALSE = -1
+#: The global constraints that a back end can take whole. `Global` says what each means.
+GLOBALS = (
+    "no_overlap",
+    "no_overlap_2d",
+    "cumulative",
+    "circuit",
+    "inverse",
+    "regular",
+    "xor",
+    "element",
+    "maximum",
+    "product",
+    "division",
+)
+#: A constraint with a number beyond this is decomposed, so that a back end can multiply two and add up many.
+GLOBAL_MAGNITUDE = 1 << 26
 
 
 class Table(NamedTuple):
@@ -65,6 +82,41 @@ class Clauses(NamedTuple):
     literals: Indices
 
 
+class Number(NamedTuple):
+    """`constant`, plus the weight of the value that each of these distinct variables takes."""
+
+    constant: int
+    scope: tuple[int, ...]
+    #: For each variable, a weight for each of its values.
+    weights: tuple[Indices, ...]
+
+
+class Global(NamedTuple):
+    """A global constraint that must hold. Its `operands` are lists of numbers, in which a variable may repeat.
+
+    - "no_overlap": starts, lengths, present. Of any two tasks that are present (1, not 0), one ends no later than the
+      other starts. No length is negative.
+    - "no_overlap_2d": xs, ys, widths, heights, present. That holds of any two boxes, in one of the dimensions.
+    - "cumulative": starts, lengths, heights, [limit]. The heights of the tasks that run at one time add up to at most
+      the limit. No length or height is negative.
+    - "circuit": successors. The nodes that are not their own successor form one cycle. Each successor has at most
+      one variable. Primitives keep it among the nodes, and the cycle from being empty.
+    - "inverse": items, inverse. They are permutations of the same positions, and each undoes the other.
+    - "regular": items. A deterministic automaton accepts them, from state 0. The `constants` are its transitions, as
+      (state, number, next state), and its final states. None of the three is empty.
+    - "xor": truths. An odd number of them is 1, and the others are 0.
+    - "element": options, [position], [result]. The position is never out of range.
+    - "maximum": items, [result].
+    - "product": [left, right], [result].
+    - "division": [dividend, divisor], [quotient, remainder]. It rounds toward zero. The divisor is positive.
+    """
+
+    source: int
+    name: str
+    operands: tuple[tuple[Number, ...], ...]
+    constants: tuple[Any, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class FlatNetwork:
     #: Variable `x` owns the value indices `first[x]` to `first[x + 1] - 1`.
@@ -82,6 +134,10 @@ class FlatNetwork:
     #: For each user constraint: whether it became unit clauses and at most one other primitive, with no helper.
     #: GAC on its primitives is then GAC on it.
     undivided: Mask
+    #: The global constraints that were kept whole. There are none unless `flatten` was asked to keep some.
+    globals: list[Global] = field(default_factory=list)
+    #: The names that make a difference to this network when `flatten` is asked to keep them.
+    keepable: frozenset[str] = frozenset()
 
     @property
     def constraint_count(self) -> int:

@@ -11,6 +11,7 @@ from viadom.flat.costs import Costs
 from viadom.models.index import Mask
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Query
+from viadom.oracles.cpsat.globals import WRITERS
 from viadom.oracles.cpsat.model import Model, is_too_dear, is_too_wide
 from viadom.oracles.registry import create_oracle
 from viadom.runtime.deadline import Deadline, OutOfTime
@@ -39,6 +40,7 @@ _OWN_SHARE = 0.85
 class CpSatOracle(Oracle):
     answered_by = frozenset({"cpsat"})
     is_trusted = True
+    supported_globals = frozenset(WRITERS)
 
     def __init__(self, network: Network) -> None:
         super().__init__(network)
@@ -112,7 +114,7 @@ class CpSatOracle(Oracle):
     def _restrict(self, model: Model, domains: Mask, deadline: Deadline) -> None:
         model.proto.clear_objective()
         model.restrict(domains)
-        if model.guard is not None:
+        if model.has_tables:
             model.guard_tables(self.propagate(domains, None, deadline) is None)
 
     def _prepared(self, deadline: Deadline) -> Model | Oracle:
@@ -121,7 +123,7 @@ class CpSatOracle(Oracle):
             # A run that was too slow to stop is still reading the model.
             self._run.wait(deadline)
         if self._model is None:
-            flat = self._flat = self._flat or flatten(self.network, deadline)
+            flat = self._flat = self._flat or flatten(self.network, deadline, keep=self.supported_globals)
             if self._stand_in is None and is_too_wide(flat):
                 self._stand_in = create_oracle(self.network, "sat")
                 self.answered_by |= self._stand_in.answered_by
