@@ -23,14 +23,15 @@ _Given = Mapping[str, Collection[Value]] | None
 
 def conflict_set(network: Network, failed_value: _Pair, domains: _Given = None) -> list[_Instantiation]:
     """Definition 2: the ways to violate a constraint together with the failed value."""
-    (variable, value), current, conflicts = failed_value, _current(network, [failed_value], domains), []
+    variable, value = failed_value
+    current = _current(network, [failed_value], domains)
+    conflicts = []
     for constraint in network.constraints:
         if variable in constraint.scope:
             others = [other for other in constraint.scope if other != variable]
-            instantiations = _instantiations(others, current)
-            conflicts += [
-                each for each in instantiations if not satisfies(each | {variable: value}, constraint)
-            ]
+            for instantiation in _instantiations(others, current):
+                if not satisfies(instantiation | {variable: value}, constraint):
+                    conflicts.append(instantiation)
     return conflicts
 
 
@@ -49,29 +50,31 @@ def is_fv_consistent(
 
 def afvc(network: Network, failed: Collection[_Pair], domains: _Given = None) -> _Domains:
     """The closure under arc failed value consistency, which is FV(1, 1)."""
-    return _closure(
-        network, failed, domains, lambda start, now: _extends_to_any(network, start, failed, 1, now)
-    )
+
+    def holds(start: _Instantiation, current: _Domains) -> bool:
+        return _extends_to_any(network, start, failed, 1, current)
+
+    return _closure(network, failed, domains, holds)
 
 
 def pifvc(network: Network, failed: Collection[_Pair], domains: _Given = None) -> _Domains:
     """The closure under path inverse failed value consistency, which is FV(1, 2)."""
-    return _closure(
-        network, failed, domains, lambda start, now: _extends_to_any(network, start, failed, 2, now)
-    )
+
+    def holds(start: _Instantiation, current: _Domains) -> bool:
+        return _extends_to_any(network, start, failed, 2, current)
+
+    return _closure(network, failed, domains, holds)
 
 
 def max_fvc(network: Network, failed: Collection[_Pair], domains: _Given = None) -> _Domains:
     """Definition 7: each failed value is verified by an extension that can go on to verify any other."""
 
-    def holds(start: _Instantiation, now: _Domains) -> bool:
-        return all(
-            any(
-                _extends_to_any(network, each, failed, 1, now)
-                for each in _extensions(network, start, [first], now)
-            )
-            for first in failed
-        )
+    def holds(start: _Instantiation, current: _Domains) -> bool:
+        for first in failed:
+            extensions = _extensions(network, start, [first], current)
+            if not any(_extends_to_any(network, each, failed, 1, current) for each in extensions):
+                return False
+        return True
 
     return _closure(network, failed, domains, holds)
 
@@ -79,10 +82,10 @@ def max_fvc(network: Network, failed: Collection[_Pair], domains: _Given = None)
 def safvc(network: Network, failed: Collection[_Pair], domains: _Given = None) -> _Domains:
     """Definition 8: assigning a value and enforcing AFVC wipes no domain out."""
 
-    def holds(start: _Instantiation, now: _Domains) -> bool:
-        return all(
-            afvc(network, failed, now | {variable: (value,) for variable, value in start.items()}).values()
-        )
+    def holds(start: _Instantiation, current: _Domains) -> bool:
+        assigned = {variable: (value,) for variable, value in start.items()}
+        closure = afvc(network, failed, current | assigned)
+        return all(closure.values())
 
     return _closure(network, failed, domains, holds)
 
@@ -93,6 +96,7 @@ def _closure(
     domains: _Given,
     holds: Callable[[_Instantiation, _Domains], bool],
 ) -> _Domains:
+    """Remove each value for which `holds` is false, to a fixpoint."""
     current = _current(network, failed, domains)
     while all(current.values()):
         left = {
@@ -107,7 +111,10 @@ def _closure(
 def _extends_to_any(
     network: Network, start: _Instantiation, failed: Collection[_Pair], count: int, domains: _Domains
 ) -> bool:
-    groups = combinations(failed, min(count, len(failed))) if failed else ()
+    """Whether `start` extends to verify any `count` of the failed values, or all of them if there are fewer."""
+    if not failed:
+        return True
+    groups = combinations(failed, min(count, len(failed)))
     return all(next(_extensions(network, start, group, domains), None) is not None for group in groups)
 
 
@@ -117,7 +124,9 @@ def _extensions(
     """The least locally consistent extensions of `start` that verify all the `failed` values (Definition 3)."""
     for conflicts in product(*(conflict_set(network, each, domains) for each in failed)):
         pairs = {pair for part in (start, *conflicts) for pair in part.items()}
-        if len(extension := dict(pairs)) == len(pairs) and _is_locally_consistent(network, extension):
+        extension = dict(pairs)
+        has_one_value_each = len(extension) == len(pairs)
+        if has_one_value_each and _is_locally_consistent(network, extension):
             yield extension
 
 
@@ -126,9 +135,8 @@ def _is_locally_consistent(network: Network, instantiation: _Instantiation) -> b
 
 
 def _instantiations(variables: Sequence[str], domains: _Domains) -> Iterator[_Instantiation]:
-    return (
-        dict(zip(variables, values)) for values in product(*(domains[variable] for variable in variables))
-    )
+    for values in product(*(domains[variable] for variable in variables)):
+        yield dict(zip(variables, values))
 
 
 def _current(network: Network, failed: Iterable[_Pair], domains: _Given) -> _Domains:

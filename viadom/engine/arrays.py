@@ -4,7 +4,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from viadom.models.index import Indices, starts
+from viadom.models.index import Indices, ranges, starts
 
 _Count = TypeVar("_Count", int, Indices)
 
@@ -24,7 +24,14 @@ def zeros(count: int | np.integer) -> Indices:
     return np.zeros(count, np.int64)
 
 
+def offsets_within(sizes: Indices) -> Indices:
+    """`range(size)` for each of the `sizes`, one after another."""
+    return ranges(zeros(len(sizes)), sizes)
+
+
 def grouped(keys: Indices, items: Indices, key_count: int) -> tuple[Indices, Indices]:
-    """The `items` in the order of their `keys`, and where each key's items start."""
+    """Where each key's items start, and the `items` in the order of their `keys`."""
+    start = starts(np.bincount(keys, minlength=key_count))
     # Sorting one array of packed pairs is several times faster than an indirect sort.
-    return starts(np.bincount(keys, minlength=key_count)), np.sort(keys << 32 | items) & 0xFFFFFFFF
+    pairs = np.sort(keys << 32 | items)
+    return start, pairs & 0xFFFFFFFF

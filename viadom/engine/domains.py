@@ -1,8 +1,46 @@
-"""Changing domains, and undoing the changes. A kernel that returns False has met a wipe-out."""
+"""Reading and changing domains. A kernel that changes one returns False if it meets a wipe-out.
 
-from viadom.engine.state import BLOCK_BITS, NONE, Domains, Engine, Trail
+A domain never becomes empty: the removal of its last value is refused.
+"""
+
+from viadom.engine.state import BLOCK_BITS, Domains
 from viadom.flat.primitives import FALSE, TRUE
 from viadom.runtime.kernels import kernel, lowest_bit, one_bit
+
+
+@kernel
+def declared_values(domains: Domains, variable: int) -> range:
+    """All values of the variable, present or not."""
+    return range(domains.first[variable], domains.first[variable + 1])
+
+
+@kernel
+def present_places(domains: Domains, variable: int) -> range:
+    """The places in `domains.dense` of the variable's present values."""
+    first = domains.first[variable]
+    return range(first, first + domains.size[variable])
+
+
+@kernel
+def present_places_backwards(domains: Domains, variable: int) -> range:
+    """For a loop that removes values. A removal swaps with the last place, which such a loop has passed."""
+    first = domains.first[variable]
+    return range(first + domains.size[variable] - 1, first - 1, -1)
+
+
+@kernel
+def any_value(domains: Domains, variable: int) -> int:
+    """A present value. If the variable is fixed, this is its value."""
+    return domains.dense[domains.first[variable]]
+
+
+@kernel
+def other_value(domains: Domains, value: int) -> int:
+    """Another present value of the same variable. There must be one."""
+    first = domains.first[domains.owner[value]]
+    if domains.dense[first] == value:
+        return domains.dense[first + 1]
+    return domains.dense[first]
 
 
 @kernel
@@ -13,19 +51,44 @@ def remove(domains: Domains, value: int) -> bool:
     size = domains.size[variable] - 1
     if size == 0:
         return False
-    here, end = domains.position[value], domains.first[variable] + size
-    other = domains.dense[end]
-    domains.dense[here], domains.position[other] = other, here
-    domains.dense[end], domains.position[value] = value, end
-    domains.size[variable], domains.changed[variable >> BLOCK_BITS] = size, True
-    domains.present[value], domains.falsified[2 * value] = False, True
+
+    # Swap it with the last present value, so that backtracking has only to raise the size.
+    place = domains.position[value]
+    last_place = domains.first[variable] + size
+    last_value = domains.dense[last_place]
+    domains.dense[place] = last_value
+    domains.position[last_value] = place
+    domains.dense[last_place] = value
+    domains.position[value] = last_place
+    domains.size[variable] = size
+
+    domains.block_changed[variable >> BLOCK_BITS] = True
+    domains.present[value] = False
+    domains.falsified[2 * value] = True
     if size == 1:
-        domains.falsified[2 * domains.dense[end - 1] + 1] = True
-    domains.bits[domains.bit[value] >> 6] ^= one_bit(domains.bit[value])
-    domains.cause[value] = domains.agent
+        only_value = domains.dense[last_place - 1]
+        domains.falsified[2 * only_value + 1] = True
+    bit = domains.bit[value]
+    domains.bits[bit >> 6] ^= one_bit(bit)
+
+    domains.cause[value] = domains.current_cause
     domains.removed[domains.removed_count] = value
     domains.removed_count += 1
     return True
+
+
+@kernel
+def restore(domains: Domains, value: int) -> None:
+    """Undo a removal. The domain is right again once all its later removals are undone too, in any order."""
+    variable = domains.owner[value]
+    domains.present[value] = True
+    domains.falsified[2 * value] = False
+    # If the variable was fixed, it is open again.
+    domains.falsified[2 * any_value(domains, variable) + 1] = False
+    bit = domains.bit[value]
+    domains.bits[bit >> 6] ^= one_bit(bit)
+    domains.size[variable] += 1
+    domains.block_changed[variable >> BLOCK_BITS] = True
 
 
 @kernel
@@ -43,9 +106,7 @@ def remove_bits(domains: Domains, variable: int, word: int, bits: int) -> bool:
 def assign(domains: Domains, value: int) -> bool:
     if not domains.present[value]:
         return False
-    variable = domains.owner[value]
-    first = domains.first[variable]
-    for place in range(first + domains.size[variable] - 1, first - 1, -1):
+    for place in present_places_backwards(domains, domains.owner[value]):
         if domains.dense[place] != value:
             remove(domains, domains.dense[place])
     return True
@@ -53,83 +114,37 @@ def assign(domains: Domains, value: int) -> bool:
 
 @kernel
 def is_false(domains: Domains, literal: int) -> bool:
+    """For a literal that is not a constant."""
     return domains.falsified[literal] != 0
 
 
 @kernel
 def is_true(domains: Domains, literal: int) -> bool:
-    return is_false(domains, literal ^ 1)
+    """For a literal that is not a constant."""
+    return domains.falsified[literal ^ 1] != 0
+
+
+@kernel
+def satisfies(value: int, literal: int) -> bool:
+    """Whether the literal holds when its variable takes this value."""
+    if literal & 1:
+        return value != literal >> 1
+    return value == literal >> 1
+
+
+@kernel
+def satisfying_value(domains: Domains, literal: int) -> int:
+    """A present value under which the literal holds. The literal must not be false."""
+    if literal & 1:
+        return other_value(domains, literal >> 1)
+    return literal >> 1
 
 
 @kernel
 def make_true(domains: Domains, literal: int) -> bool:
+    """The literal can be one of the constants `TRUE` and `FALSE`, which are negative."""
     if literal <= FALSE:
         return literal == TRUE
-    return remove(domains, literal >> 1) if literal & 1 else assign(domains, literal >> 1)
-
-
-@kernel
-def other_value(domains: Domains, value: int) -> int:
-    """Another present value of the same variable. There must be one."""
-    first = domains.first[domains.owner[value]]
-    return domains.dense[first + 1] if domains.dense[first] == value else domains.dense[first]
-
-
-@kernel
-def store(trail: Trail, cell: int, value: int) -> None:
-    trail.saved_cell[trail.saved_count] = cell
-    trail.saved_value[trail.saved_count] = trail.cells[cell]
-    trail.saved_count += 1
-    trail.cells[cell] = value
-
-
-@kernel
-def open_level(engine: Engine, decision: int) -> None:
-    marks = engine.marks
-    level = marks.level
-    marks.removed_count[level] = engine.domains.removed_count
-    marks.saved_count[level] = engine.trail.saved_count
-    marks.failed_count[level] = engine.failed.count
-    marks.cursor[level] = engine.search.cursor
-    marks.decision[level] = decision
-    marks.level = level + 1
-    engine.domains.agent = NONE
-
-
-@kernel
-def backtrack(engine: Engine, level: int) -> None:
-    """Return to the state in which `level` was left."""
-    marks, domains, trail = engine.marks, engine.domains, engine.trail
-    domains.agent = NONE
-    if level >= marks.level:
-        return
-    for place in range(marks.removed_count[level], domains.removed_count):
-        value = domains.removed[place]
-        variable = domains.owner[value]
-        domains.present[value], domains.falsified[2 * value] = True, False
-        domains.falsified[2 * domains.dense[domains.first[variable]] + 1] = False
-        domains.bits[domains.bit[value] >> 6] ^= one_bit(domains.bit[value])
-        domains.size[variable] += 1
-        domains.changed[variable >> BLOCK_BITS] = True
-    for place in range(trail.saved_count - 1, marks.saved_count[level] - 1, -1):
-        trail.cells[trail.saved_cell[place]] = trail.saved_value[place]
-    domains.removed_count = domains.propagated = marks.removed_count[level]
-    trail.saved_count = marks.saved_count[level]
-    engine.failed.count = marks.failed_count[level]
-    engine.search.cursor = marks.cursor[level]
-    engine.search.clean = min(engine.search.clean, domains.removed_count)
-    marks.level = level
-
-
-@kernel
-def candidate(engine: Engine, variable: int) -> int:
-    """The value of the last solution while it is present, and any other after that. See `repair.py`."""
-    value, domains = engine.search.reference[variable], engine.domains
-    return value if domains.present[value] else domains.dense[domains.first[variable]]
-
-
-@kernel
-def candidate_satisfies(engine: Engine, literal: int) -> bool:
-    if literal <= FALSE:
-        return literal == TRUE
-    return (candidate(engine, engine.domains.owner[literal >> 1]) == literal >> 1) != (literal & 1 == 1)
+    if literal & 1:
+        return remove(domains, literal >> 1)
+    return assign(domains, literal >> 1)

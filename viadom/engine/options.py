@@ -8,25 +8,32 @@ from viadom.errors import unknown_name
 HEURISTICS = ("dom/wdeg", "dom/ddeg", "lex")
 FAILED_VALUES = ("none", "fvc", "afvc")
 
+_SWITCHES = ("repair", "steering", "nogoods", "matrices", "focus", "sweep")
+#: What each word sets.
 _WORDS: dict[str, dict[str, Any]] = {
     **{name: {"heuristic": name} for name in HEURISTICS},
     **{name: {"failed_values": name} for name in FAILED_VALUES},
-    **{
-        f"no-{switch}": {switch: False}
-        for switch in ("repair", "steering", "nogoods", "matrices", "focus", "sweep")
-    },
+    **{f"no-{switch}": {switch: False} for switch in _SWITCHES},
 }
 
 
 @dataclass(frozen=True)
 class Options:
+    #: How the next variable is chosen (`heuristics.py`).
     heuristic: str = "dom/wdeg"
+    #: What is inferred from refuted values (`fvc.py`, `afvc.py`).
     failed_values: str = "none"
+    #: Start each search from the last solution (`repair.py`).
     repair: bool = True
+    #: Add preferred values to each solution (`steering.py`).
     steering: bool = True
+    #: Keep the branch at each restart (`nogoods.py`).
     nogoods: bool = True
+    #: Propagate binary tables as bit matrices, and not by Compact-Table.
     matrices: bool = True
+    #: Weigh recent conflicts and their decisions more (`heuristics.weigh_conflict`).
     focus: bool = True
+    #: Settle many values in one native call (`sweeping.py`).
     sweep: bool = True
 
     def __post_init__(self) -> None:
@@ -55,5 +62,6 @@ class Budget:
     left: int = 1 << 40
 
     def refill(self) -> int:
+        """Add one query's share, and return what is left."""
         self.left = min(self.left + self.refill_per_query, self.limit)
         return self.left

@@ -1,93 +1,104 @@
 """Decisions that repair the last solution, so that a search costs what it disturbs and not O(n).
 
-The candidate gives each variable its reference value while that is present. Only constraints on a
-displaced variable can be violated, so when those all hold, the candidate is a solution although
-most variables are still open. This is only an order of decisions: the search stays complete.
+The last solution is the reference. The candidate gives each variable its reference value while that is present, and
+a variable that has lost it is displaced. Only constraints on a displaced variable can be violated, so when those all
+hold, the candidate is a solution although most variables are still open. This is only an order of decisions: the
+search stays complete.
+
+To mend a constraint that the candidate violates is to take a decision on one of its variables.
 """
 
-from viadom.engine.clauses import is_active, mend_clause
-from viadom.engine.domains import candidate
+from viadom.engine.candidate import candidate
+from viadom.engine.clauses import mend_clause
 from viadom.engine.heuristics import choose_value
 from viadom.engine.kinds import mend
-from viadom.engine.state import NONE, Engine
-from viadom.runtime.kernels import kernel, one_bit
+from viadom.engine.state import NONE, State
+from viadom.engine.structure import is_clause_active, is_propagator_active, occurrence_places
+from viadom.runtime.kernels import kernel
 
 
 @kernel
-def adopt_candidate(engine: Engine) -> None:
-    """The candidate is a solution. It becomes the reference for the next search."""
-    part, search, domains = engine.part, engine.search, engine.domains
-    if search.has_reference:
-        for place in range(search.clean, domains.removed_count):
-            _follow_candidate(engine, domains.owner[domains.removed[place]])
-    else:
-        for place in range(part.variable_count):
-            _follow_candidate(engine, part.variables[place])
-    search.has_reference, search.clean = True, domains.removed_count
-
-
-@kernel
-def _follow_candidate(engine: Engine, variable: int) -> None:
-    search = engine.search
-    old, new = search.reference[variable], candidate(engine, variable)
-    if old != new:
-        search.reference[variable] = new
-        search.reference_bits[old >> 6] ^= one_bit(old)
-        search.reference_bits[new >> 6] ^= one_bit(new)
-
-
-@kernel
-def next_repair(engine: Engine) -> int:
-    """A value to try, or `NONE` if the candidate is a solution."""
-    search, domains = engine.search, engine.domains
-    for cursor in range(max(search.cursor, search.clean), domains.removed_count):
-        value = domains.removed[cursor]
+def next_repair(state: State) -> int:
+    """A value to try, or `NONE` if the candidate is a solution. The trail of removals shows what is displaced."""
+    branching = state.branching
+    domains = state.domains
+    start = max(branching.cursor, state.repair.clean_until)
+    for place in range(start, domains.removed_count):
+        value = domains.removed[place]
         variable = domains.owner[value]
-        if search.reference[variable] == value:
-            decision = (
-                choose_value(engine, variable) if domains.size[variable] > 1 else _mend(engine, variable)
-            )
+        if state.repair.reference[variable] == value:
+            decision = _repair_displaced(state, variable)
             if decision != NONE:
-                search.cursor = cursor
+                branching.cursor = place
                 return decision
-    search.cursor = domains.removed_count
+    branching.cursor = domains.removed_count
     return NONE
 
 
 @kernel
-def _mend(engine: Engine, variable: int) -> int:
-    """A decision within a violated constraint on this displaced variable."""
-    clauses, propagators = engine.clauses, engine.propagators
-    for falsified in (2 * engine.search.reference[variable], 2 * candidate(engine, variable) + 1):
-        for place in range(clauses.occurs_start[falsified], clauses.occurs_start[falsified + 1]):
-            clause = clauses.occurs[place]
+def _repair_displaced(state: State, variable: int) -> int:
+    """First fix the variable, and then mend its constraints. `NONE` once they all hold."""
+    if state.domains.size[variable] > 1:
+        return choose_value(state, variable)
+    decision = _mend_clauses(state, variable)
+    if decision != NONE:
+        return decision
+    return _mend_propagators(state, variable)
+
+
+@kernel
+def _mend_clauses(state: State, variable: int) -> int:
+    """Two literals held in the reference and fail in the candidate: "x is the old value" and "x is not the new"."""
+    clauses = state.clauses
+    old = state.repair.reference[variable]
+    new = candidate(state, variable)
+    for falsified in (2 * old, 2 * new + 1):
+        for place in occurrence_places(clauses, falsified):
+            code = clauses.occurs[place]
             # Propagation has already made the other literal of a binary clause true.
-            if clause >= 0 and is_active(engine, clause):
-                decision = mend_clause(engine, clause)
+            is_binary = code < 0
+            if not is_binary and is_clause_active(state, code):
+                decision = mend_clause(state, code)
                 if decision != NONE:
                     return decision
-    # A variable can be in thousands of constraints, so the round goes on from where it stopped.
-    start, stop = propagators.on_start[variable], propagators.on_start[variable + 1]
-    first = engine.search.mended if start <= engine.search.mended < stop else start
-    for step in range(first, first + stop - start):
-        place = step if step < stop else step - stop + start
-        propagator = propagators.on[place]
-        if engine.active[propagators.source[propagator]] == engine.epoch:
-            decision = _mend_propagator(engine, propagator)
-            if decision != NONE:
-                engine.search.mended = place
-                return decision
     return NONE
 
 
 @kernel
-def _mend_propagator(engine: Engine, propagator: int) -> int:
-    propagators, size = engine.propagators, engine.domains.size
-    start, stop = propagators.start[propagator], propagators.start[propagator + 1]
-    engine.work += stop - start
+def _mend_propagators(state: State, variable: int) -> int:
+    propagators = state.propagators
+    start = propagators.on_start[variable]
+    stop = propagators.on_start[variable + 1]
+    # A variable can be in thousands of constraints, so go round from where the last call stopped.
+    place = state.repair.last_mended
+    if not start <= place < stop:
+        place = start
+    for _ in range(stop - start):
+        propagator = propagators.on[place]
+        if is_propagator_active(state, propagator):
+            decision = _mend_propagator(state, propagator)
+            if decision != NONE:
+                state.repair.last_mended = place
+                return decision
+        place += 1
+        if place == stop:
+            place = start
+    return NONE
+
+
+@kernel
+def _mend_propagator(state: State, propagator: int) -> int:
+    propagators = state.propagators
+    size = state.domains.size
+    start = propagators.start[propagator]
+    stop = propagators.start[propagator + 1]
+    state.work += stop - start
     smallest = NONE
     for slot in range(start, stop):
         variable = propagators.variable[slot]
         if size[variable] > 1 and (smallest == NONE or size[variable] < size[smallest]):
             smallest = variable
-    return NONE if smallest == NONE else mend(engine, propagator, smallest)
+    if smallest == NONE:
+        # All its variables are fixed, so propagation has checked it.
+        return NONE
+    return mend(state, propagator, smallest)

@@ -23,7 +23,9 @@ class Engine:
     """An engine for one network, built on first use. It serves one thread at a time."""
 
     def __init__(self, network: Network, options: Options | None = None) -> None:
-        self.network, self.options = network, options or Options()
+        self.network = network
+        self.options = options or Options()
+        #: For a view, the engine of the whole network.
         self._whole: Engine | None = None
         self._flattening = Flattening(network)
         self._flat: FlatNetwork | None = None
@@ -34,7 +36,7 @@ class Engine:
     def view(self, subinstance: Network) -> Engine:
         """The same engine with all other constraints off. Switching to it costs one propagation of its own."""
         view = Engine(subinstance, self.options)
-        view._whole = self._whole or self
+        view._whole = self._root
         return view
 
     def propagate(self, within: Mask, value: int | None = None, deadline: Deadline = NEVER) -> Mask | None:
@@ -54,23 +56,24 @@ class Engine:
 
     def blame(self, values: Indices) -> list[Constraint]:
         """The constraints by which the last `propagate` removed these `values`."""
-        constraints = (self._whole or self).network.constraints
-        return [constraints[source] for source in self.engaged(NEVER)[0].blame(values)]
+        runner, _ = self.engaged(NEVER)
+        constraints = self._root.network.constraints
+        return [constraints[source] for source in runner.blame(values)]
 
     def culprit(self) -> Constraint | None:
         """The constraint at which the last `propagate` met a wipe-out, unless the domains alone gave one."""
-        source = self.engaged(NEVER)[0].culprit()
-        return None if source is None else (self._whole or self).network.constraints[source]
+        runner, _ = self.engaged(NEVER)
+        source = runner.culprit()
+        return None if source is None else self._root.network.constraints[source]
 
     def is_exact(self, constraint: Constraint) -> bool:
         """Whether `propagate` enforces GAC on `constraint`."""
-        whole = self._whole or self
-        [position] = whole.network.positions([constraint])
+        [position] = self._root.network.positions([constraint])
         return bool(self.exact(NEVER)[position])
 
     def exact(self, deadline: Deadline) -> Mask:
         """`is_exact` for each constraint of the whole network."""
-        whole = self._whole or self
+        whole = self._root
         if whole._exact is None:
             from viadom.engine.exactness import exact_constraints
 
@@ -79,22 +82,23 @@ class Engine:
 
     def flattened(self, deadline: Deadline) -> FlatNetwork:
         """That of the whole network, for a view too."""
-        whole = self._whole or self
-        whole._flat = whole._flat or whole._flattening.finish(deadline)
+        whole = self._root
+        if whole._flat is None:
+            whole._flat = whole._flattening.finish(deadline)
         return whole._flat
 
     @property
     def counters(self) -> tuple[int, int]:
         """The nodes and the conflicts of all searches so far."""
-        return (
-            (self._runner.engine.search.nodes, self._runner.engine.search.conflicts)
-            if self._runner
-            else (0, 0)
-        )
+        if self._runner is None:
+            return 0, 0
+        search = self._runner.state.search
+        return search.nodes, search.conflicts
 
     def engaged(self, deadline: Deadline) -> tuple[Runner, Part]:
         """The running engine, and the part of it that stands for `network`. May raise `OutOfTime`."""
         if self._runner is None or self._part is None:
+            # Imported here, so that a program that never propagates does not import the kernels.
             from viadom.engine.layout import build_part
             from viadom.engine.runner import Runner
 
@@ -102,9 +106,14 @@ class Engine:
                 self._runner = Runner(self.flattened(deadline), deadline, self.options)
                 self._part = self._runner.whole
             else:
-                self._runner, whole = self._whole.engaged(deadline)[0], self._whole.network
+                self._runner, _ = self._whole.engaged(deadline)
+                whole = self._whole.network
                 constraints = np.array(whole.positions(self.network.constraints), np.int64)
-                self._part = build_part(
-                    self.flattened(deadline), constraints, whole.index.numbers(self.network.variables)
-                )
+                variables = whole.index.numbers(self.network.variables)
+                self._part = build_part(self.flattened(deadline), constraints, variables)
         return self._runner, self._part
+
+    @property
+    def _root(self) -> Engine:
+        """The engine of the whole network, which is this one unless it is a view."""
+        return self._whole or self

@@ -1,69 +1,80 @@
-"""Adding the caller's preferred values to a solution, so that one answer proves as many values as it can."""
+"""When to add the caller's preferred values to a solution, so that one answer proves as many values as it can.
 
-from viadom.engine.domains import assign, backtrack, open_level
-from viadom.engine.repair import adopt_candidate
-from viadom.engine.state import DOM_WDEG, REPAIR, TARGET, Engine
+`search.py` makes the attempts. Steering pays for their conflicts with what its successes earn, and rests while
+it is too deep in debt.
+"""
+
+from viadom.engine.candidate import adopt_candidate
+from viadom.engine.state import DOM_WDEG, REPAIR, TARGET, State
+from viadom.engine.trail import backtrack
 from viadom.runtime.kernels import kernel
 
-_MOST_SETBACKS = 6
-#: Steering may owe this many conflicts. Each solution earns one, and each value that is brought in earns some.
-_MOST_DEBT, _EARNED_BY_A_VALUE = 500, 4
+#: However often a value has failed, it is tried in one query out of 2 to this power.
+_MOST_FAILURES = 6
+#: Steering may owe this many conflicts.
+_MOST_DEBT = 500
+_EARNED_BY_A_SOLUTION = 1
+_EARNED_BY_A_NEW_VALUE = 4
 
 
 @kernel
-def start_steering(engine: Engine) -> bool:
-    """Reopen the variables of a solution found with restarts. Other strategies steer as they go, or not at all."""
-    search = engine.search
-    search.steering_debt = max(search.steering_debt - 1, 0)
-    if not can_afford_steering(engine):
+def list_preferred_values(state: State) -> None:
+    """Fill `query.preferred` from `query.prefer`."""
+    query = state.query
+    part = state.part
+    count = 0
+    for number in range(part.range_count):
+        for value in range(part.range_start[number], part.range_stop[number]):
+            # Writing each value, whether it stays or not, spares the processor a jump that it cannot predict.
+            query.preferred[count] = value
+            if query.prefer[value]:
+                count += 1
+    query.preferred_count = count
+
+
+@kernel
+def start_steering(state: State) -> bool:
+    """A solution has been found. Whether to steer it, which takes a repair, since that leaves variables open."""
+    steering = state.steering
+    branching = state.branching
+    steering.debt = max(steering.debt - _EARNED_BY_A_SOLUTION, 0)
+    if not can_afford_steering(state) or not state.query.has_preferences:
         return False
-    if search.has_preferences and search.repairs and search.strategy == DOM_WDEG:
-        adopt_candidate(engine)
-        backtrack(engine, TARGET)
-        search.strategy, search.cursor, search.runs = REPAIR, 0, 0
-    return search.has_preferences != 0 and search.strategy == REPAIR
+    if branching.strategy == DOM_WDEG and state.repair.is_enabled:
+        # This solution has fixed every variable. Reopen them, with the solution as the candidate.
+        adopt_candidate(state)
+        backtrack(state, TARGET)
+        branching.strategy = REPAIR
+        branching.cursor = 0
+        state.search.restarts = 0
+    return branching.strategy == REPAIR
 
 
 @kernel
-def can_afford_steering(engine: Engine) -> bool:
-    """In a tight network nearly every try fails, and a new query proves more for the same work."""
-    return engine.search.steering_debt < _MOST_DEBT
+def can_afford_steering(state: State) -> bool:
+    """In a tight network nearly every attempt fails, and a new query proves more for the same work."""
+    return state.steering.debt < _MOST_DEBT
 
 
 @kernel
-def is_worth_trying(engine: Engine, value: int) -> bool:
+def is_worth_trying(state: State, value: int) -> bool:
     """For a preferred value."""
-    search, domains = engine.search, engine.domains
+    domains = state.domains
     if not domains.present[value] or domains.size[domains.owner[value]] == 1:
         return False
-    # A value that keeps failing is probably in no solution, so it is tried ever more rarely.
-    return search.queries & ((1 << search.setbacks[value]) - 1) == 0
+    # A value that keeps failing is probably in no solution, so each failure doubles the wait for its next attempt.
+    period = 1 << state.steering.failures[value]
+    return state.search.queries & (period - 1) == 0
 
 
 @kernel
-def try_value(engine: Engine, value: int) -> int:
-    """Assume the value on a new level, and return that level."""
-    open_level(engine, value)
-    assign(engine.domains, value)
-    return engine.marks.level
-
-
-@kernel
-def conclude_try(engine: Engine, value: int, level: int, added: bool, conflicts: int) -> None:
-    search, setbacks = engine.search, engine.search.setbacks
-    is_new = search.reference[engine.domains.owner[value]] != value
-    earned = _EARNED_BY_A_VALUE if added and is_new else 0
-    search.steering_debt = max(search.steering_debt + conflicts - earned, 0)
-    setbacks[value] = 0 if added else min(setbacks[value] + 1, _MOST_SETBACKS)
-    if not added:
-        backtrack(engine, level - 1)
-
-
-@kernel
-def list_wanted(engine: Engine) -> None:
-    search, part, count = engine.search, engine.part, 0
-    for run in range(part.run_count):
-        for value in range(part.run_start[run], part.run_stop[run]):
-            search.wanted[count] = value
-            count += 1 if search.prefer[value] else 0
-    search.wanted_count = count
+def record_attempt(state: State, value: int, is_added: bool, conflicts: int) -> None:
+    steering = state.steering
+    debt = steering.debt + conflicts
+    if is_added:
+        steering.failures[value] = 0
+        if state.repair.reference[state.domains.owner[value]] != value:
+            debt -= _EARNED_BY_A_NEW_VALUE
+    else:
+        steering.failures[value] = min(steering.failures[value] + 1, _MOST_FAILURES)
+    steering.debt = max(debt, 0)

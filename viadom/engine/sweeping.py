@@ -1,6 +1,6 @@
-"""The steps of a sweep, which settles many values in one native call. `search.py` has its loop.
+"""The sweep, which settles many values in one native call: a query for each value that no solution has shown so far.
 
-The domains are `search.within` and the unproved values `search.prefer`. Both are narrowed in place.
+The domains are `query.within` and the unproved values `query.prefer`. Both are narrowed in place.
 
 It is the loop of GIC2, and is sound for the same reasons. A value is proved only by a whole solution, helpers included,
 that lies within the domains. It is removed only after a complete search: one that runs out of conflicts is handed back.
@@ -8,97 +8,172 @@ What a removal implies is struck from `loaded` as well, so a later query with wi
 No value of a helper is ever asked for, and none is reported.
 """
 
-from viadom.engine.domains import assign, backtrack, remove
+from viadom.engine.domains import assign
+from viadom.engine.loading import assume_target, remove_target
 from viadom.engine.propagation import propagate
-from viadom.engine.state import LOADED, Engine, Sweep
-from viadom.engine.steering import list_wanted
-from viadom.runtime.kernels import kernel
+from viadom.engine.search import SLICE, solve
+from viadom.engine.state import LOADED, OUT_OF_CONFLICTS, PAUSED, REFUTED, SOLVED, State
+from viadom.engine.steering import list_preferred_values
+from viadom.engine.trail import backtrack
+from viadom.runtime.kernels import as_word, kernel, one_bit
+from viadom.runtime.structs import Ints, Shorts, Struct, per
 
 #: The most solutions that one call hands back.
 MOST_ROWS = 64
 
 
-@kernel
-def start_sweep(engine: Engine, sweep: Sweep, resume: bool) -> None:
-    """The values of the variable that has the most of them come first, since it needs the most solutions."""
-    search, owner = engine.search, engine.domains.owner
-    list_wanted(engine)
-    sweep.row_count = sweep.refutations = 0
-    if resume:
-        return
-    count = sweep.count = search.wanted_count
-    sweep.cursor = largest = 0
-    for place in range(count):
-        sweep.crowd[owner[search.wanted[place]]] = 0
-    for place in range(count):
-        sweep.crowd[owner[search.wanted[place]]] += 1
-        largest = max(largest, sweep.crowd[owner[search.wanted[place]]])
-    for crowd in range(largest + 2):
-        sweep.places[crowd] = 0
-    for place in range(count):
-        sweep.places[sweep.crowd[owner[search.wanted[place]]] - 1] += 1
-    for crowd in range(largest - 1, 0, -1):
-        sweep.places[crowd] += sweep.places[crowd + 1]
-    for place in range(count):
-        crowd = sweep.crowd[owner[search.wanted[place]]]
-        sweep.order[sweep.places[crowd]] = search.wanted[place]
-        sweep.places[crowd] += 1
+class Sweep(Struct):
+    #: The values in the order in which they are taken, and the place of the next.
+    order: Shorts = per("value")
+    count: int = 0
+    cursor: int = 0
+    #: Scratch space to sort them: how many each variable has, and the next place in `order` for each such number.
+    unproved_count: Shorts = per("variable")
+    next_place: Shorts = per("value+2")
+    #: Assignments that hold in every query but those on their own variable.
+    held: Shorts = per("variable")
+    held_count: int = 0
+    #: The solutions of this call, each a bit set of the user's values in `row_words` words.
+    rows: Ints = per("row word")
+    row_words: int
+    row_count: int = 0
+    #: How many values this call has refuted.
+    refutations: int = 0
+    #: The conflicts that may still be spent, how many each query adds, and the most that can be saved up.
+    budget: int = 0
+    refill: int = 0
+    limit: int = 0
 
 
 @kernel
-def find_next_value(engine: Engine, sweep: Sweep) -> bool:
-    """Move the cursor on to an unproved value, if there is one."""
-    while sweep.cursor < sweep.count and not engine.search.prefer[sweep.order[sweep.cursor]]:
+def sweep_values(state: State, sweep: Sweep, resume: int) -> int:
+    """Ask for each unproved value in turn, until each is proved or removed.
+
+    `SOLVED` means that all are, and `REFUTED` a wipe-out. After `OUT_OF_CONFLICTS`, the search for the
+    target is unfinished; after `PAUSED`, none is.
+    """
+    pause_at = state.work + SLICE
+    list_preferred_values(state)
+    sweep.row_count = 0
+    sweep.refutations = 0
+    if not resume:
+        _order_values(state, sweep)
+    while _skip_settled_values(state, sweep):
+        if sweep.row_count == MOST_ROWS or state.work >= pause_at or state.halted:
+            return PAUSED
+        state.query.target = sweep.order[sweep.cursor]
+        sweep.cursor += 1
+        outcome = _ask_for_target(state, sweep)
+        if outcome == SOLVED:
+            _credit_solution(state, sweep)
+        elif outcome == REFUTED:
+            sweep.refutations += 1
+            if not remove_target(state):
+                return REFUTED
+        else:
+            return OUT_OF_CONFLICTS
+    return SOLVED
+
+
+@kernel
+def _order_values(state: State, sweep: Sweep) -> None:
+    """The values of the variable that has the most of them come first, since it needs the most solutions.
+
+    This is a counting sort.
+    """
+    values = state.query.preferred
+    owner = state.domains.owner
+    sweep.count = state.query.preferred_count
+    sweep.cursor = 0
+    largest = _count_unproved_values(state, sweep)
+
+    # The values whose variable has n of them start after all those whose variable has more.
+    for count in range(largest + 2):
+        sweep.next_place[count] = 0
+    for place in range(sweep.count):
+        count = sweep.unproved_count[owner[values[place]]]
+        sweep.next_place[count - 1] += 1
+    for count in range(largest - 1, 0, -1):
+        sweep.next_place[count] += sweep.next_place[count + 1]
+
+    for place in range(sweep.count):
+        count = sweep.unproved_count[owner[values[place]]]
+        sweep.order[sweep.next_place[count]] = values[place]
+        sweep.next_place[count] += 1
+
+
+@kernel
+def _count_unproved_values(state: State, sweep: Sweep) -> int:
+    """Fill `unproved_count`, and return its largest entry."""
+    values = state.query.preferred
+    owner = state.domains.owner
+    for place in range(sweep.count):
+        sweep.unproved_count[owner[values[place]]] = 0
+    largest = 0
+    for place in range(sweep.count):
+        variable = owner[values[place]]
+        sweep.unproved_count[variable] += 1
+        largest = max(largest, sweep.unproved_count[variable])
+    return largest
+
+
+@kernel
+def _skip_settled_values(state: State, sweep: Sweep) -> bool:
+    """Move the cursor on to an unproved value. False if there is none."""
+    while sweep.cursor < sweep.count and not state.query.prefer[sweep.order[sweep.cursor]]:
         sweep.cursor += 1
     return sweep.cursor < sweep.count
 
 
 @kernel
-def assume_held(engine: Engine, sweep: Sweep) -> bool:
+def _ask_for_target(state: State, sweep: Sweep) -> int:
+    """One search, whose conflicts are paid from the budget. Steering keeps an account of its own."""
+    backtrack(state, LOADED)
+    sweep.budget = min(sweep.budget + sweep.refill, sweep.limit)
+    if not (assume_target(state) and _assume_held_values(state, sweep) and propagate(state)):
+        return REFUTED
+    conflicts_before = state.search.conflicts
+    outcome = solve(state, as_word(0), conflicts_before + sweep.budget)
+    if outcome == SOLVED:
+        sweep.budget -= state.steering.conflicts_before - conflicts_before
+    else:
+        sweep.budget -= state.search.conflicts - conflicts_before
+    return outcome
+
+
+@kernel
+def _assume_held_values(state: State, sweep: Sweep) -> bool:
     """The target takes the place of its own variable's held value.
 
     A target that fails is removed for all later queries. Those on other variables hold its variable's assigned value,
     so they could not have used it. What propagation then removes is in no solution of any query.
     """
-    domains = engine.domains
+    domains = state.domains
+    target_variable = domains.owner[state.query.target]
     for place in range(sweep.held_count):
         value = sweep.held[place]
-        if domains.owner[value] != domains.owner[engine.search.target] and not assign(domains, value):
+        if domains.owner[value] != target_variable and not assign(domains, value):
             return False
     return True
 
 
 @kernel
-def credit_solution(engine: Engine, sweep: Sweep) -> None:
-    search, count = engine.search, 0
+def _credit_solution(state: State, sweep: Sweep) -> None:
+    """Keep the solution for the caller, and take its values off the list of unproved ones."""
+    query = state.query
+    solution = state.repair.reference_bits
+    row = sweep.row_count * sweep.row_words
     for word in range(sweep.row_words):
-        sweep.rows[sweep.row_count * sweep.row_words + word] = search.reference_bits[word]
+        sweep.rows[row + word] = solution[word]
     sweep.row_count += 1
-    engine.work += search.wanted_count
-    for place in range(search.wanted_count):
-        value = search.wanted[place]
-        search.prefer[value] &= ~search.reference_bits[value >> 6] >> (value & 63) & 1
-        search.wanted[count] = value
-        count += 1 if search.prefer[value] else 0
-    search.wanted_count = count
 
-
-@kernel
-def remove_target(engine: Engine) -> bool:
-    """No later query can use it, so it leaves the domains, and so does all that follows from that."""
-    search, domains = engine.search, engine.domains
-    backtrack(engine, LOADED)
-    since = domains.removed_count
-    if not (remove(domains, search.target) and propagate(engine)):
-        search.failed_level, search.loaded[search.target] = LOADED, False
-        return False
-    _strike(engine, search.target)
-    for place in range(since, domains.removed_count):
-        _strike(engine, domains.removed[place])
-    return True
-
-
-@kernel
-def _strike(engine: Engine, value: int) -> None:
-    search = engine.search
-    search.within[value] = search.loaded[value] = search.prefer[value] = False
+    state.work += query.preferred_count
+    count = 0
+    for place in range(query.preferred_count):
+        value = query.preferred[place]
+        if solution[value >> 6] & one_bit(value):
+            query.prefer[value] = False
+        elif query.prefer[value]:
+            query.preferred[count] = value
+            count += 1
+    query.preferred_count = count

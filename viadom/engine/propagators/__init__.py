@@ -1,1 +1,4 @@
-"""One file for each kind of propagator. `engine/kinds.py` lists them."""
+"""One file for each kind of propagator. `engine/slots.py` says what a kind provides, and `engine/kinds.py` lists them.
+
+Each file gives its rule, then its arrays, its filtering, what it does for repair and for failed values, and its layout.
+"""

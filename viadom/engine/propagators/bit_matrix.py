@@ -1,22 +1,38 @@
-"""Binary tables as bit matrices, revised a word at a time (Lecoutre and Vion, 2008). They keep no state."""
+"""Binary tables as bit matrices, revised a word at a time (Lecoutre and Vion, 2008).
+
+Rule: (x, y) is a row of the table. Each value a of x has a bit set of the values of y that it allows, and
+
+    D(y) := D(y) & the union of allowed(a) over all a in D(x),
+
+and the same with x and y exchanged. This is arc consistency.
+
+Revising y and then x reaches a fixpoint: a value of x that goes had no partner left, so it supported nothing. For the
+same reason, only y has to be revised after x has changed. That is so cheap that it is done at once, and not from the
+queue. The propagator keeps no state, so backtracking has nothing to restore.
+
+A slot is a (propagator, variable) pair. A matrix has two, which are numbered one after the other.
+"""
 
 from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
-from viadom.engine.arrays import filled, words_for, zeros
-from viadom.engine.domains import candidate, remove_bits
+from viadom.engine.arrays import filled, offsets_within, words_for, zeros
+from viadom.engine.candidate import candidate
+from viadom.engine.domains import present_places, remove_bits
 from viadom.engine.heuristics import choose_value
 from viadom.engine.options import Options
 from viadom.engine.propagators.compact_table import table_clashes
 from viadom.engine.slots import Kind, Slots
-from viadom.engine.state import NO_CONFLICT, NONE, Engine
+from viadom.engine.state import NO_CONFLICT, NONE, State
 from viadom.flat import STAR, Table
-from viadom.models.index import Indices, ranges, starts
+from viadom.models.index import Indices, starts
 from viadom.runtime.kernels import kernel, lowest_bit, one_bit
 from viadom.runtime.structs import Ints, Struct
 
+#: A table is dense if its matrix has at most this many cells for each row of the table.
+_DENSE_CELLS_PER_ROW = 16
 #: A sparse binary table is a matrix only up to this many cells. Beyond, Compact-Table does less work.
 _SPARSE_MATRIX_CELLS = 1 << 14
 
@@ -29,64 +45,55 @@ class Matrices(Struct):
 
 
 def _suits(table: Table, sizes: list[int], options: Options) -> bool:
+    """A binary table with no star, unless it is large and sparse."""
     if len(table.scope) != 2 or not options.matrices:
         return False
-    cells = sizes[table.scope[0]] * sizes[table.scope[1]]
-    return cells <= max(_SPARSE_MATRIX_CELLS, 16 * table.cells.shape[1]) and table.cells.min() != STAR
+    x, y = table.scope
+    row_count = table.cells.shape[1]
+    most_cells = max(_SPARSE_MATRIX_CELLS, _DENSE_CELLS_PER_ROW * row_count)
+    return sizes[x] * sizes[y] <= most_cells and table.cells.min() != STAR
 
 
-def _lay_out(slots: Slots, numbers: Indices, members: list[Table]) -> Matrices:
-    own, original, rows_at = (
-        slots.of(numbers),
-        slots.originals(numbers, members)[numbers],
-        zeros(len(slots.size)),
-    )
-    distinct = slots.of(numbers[original == numbers])
-    tables = [table.cells for table in compress(members, original == numbers)]
-    rows, rows_at[distinct], slots.wakes_at[distinct] = _bit_matrices(tables, slots.size[distinct])
-    slots.wakes_at[own] = slots.wakes_at[slots.of(original)]
-    words = words_for(slots.size[own.reshape(-1, 2)[:, ::-1].ravel()])
-    rows_at[own] = rows_at[slots.of(original)] - slots.first[own] * words
-    return Matrices(rows_at=rows_at, rows=rows)
-
-
-def _bit_matrices(tables: list[NDArray[np.int32]], sizes: Indices) -> tuple[Indices, Indices, Indices]:
-    """For each column of the binary `tables`, whose domains have the `sizes`, a matrix with a row for each value.
-
-    Returns all rows, where each column's begin, and how many of its values one value of the other can
-    be at odds with. While it has more than that, it supports every value that anything supports.
-    """
-    other = np.arange(len(sizes)) ^ 1
-    words = words_for(sizes[other])
-    start = starts(sizes * words)
-    cells = np.concatenate([np.zeros((2, 0), np.int64), *tables], axis=1)
-    column = np.repeat(np.arange(0, len(sizes), 2), [table.shape[1] for table in tables]) + np.array(
-        [[0], [1]]
-    )
-    rows = filled(start[-1], (64 * (start[column] + cells * words[column]) + cells[::-1]).ravel())
-    column = np.repeat(np.arange(len(sizes)), sizes)
-    supports = np.add.reduceat(
-        np.bitwise_count(rows.view(np.uint64)),
-        start[column] + ranges(0 * sizes, sizes) * words[column],
-        dtype=np.int64,
-    )
-    conflicts = np.zeros(len(sizes), np.int64)
-    np.maximum.at(conflicts, other[column], np.where(supports, sizes[other[column]] - supports, 0))
-    return rows, start[:-1], conflicts
+def _is_exact(table: Table) -> bool:
+    """Always: a value stays just if some present value of the other variable allows it."""
+    return True
 
 
 @kernel
-def revise(engine: Engine, matrices: Matrices, slot: int, other: int) -> bool:
+def _filter_matrix(state: State, matrices: Matrices, matrix: int) -> bool:
+    """The first run, which revises both variables. False after a wipe-out."""
+    slot = state.propagators.start[matrix]
+    return _revise(state, matrices, slot, slot + 1) and _revise(state, matrices, slot + 1, slot)
+
+
+@kernel
+def _react(state: State, matrices: Matrices, matrix: int, variable: int) -> bool:
+    """This variable has lost values, so revise the other."""
+    first_slot = state.propagators.start[matrix]
+    slot = first_slot if state.propagators.variable[first_slot] == variable else first_slot + 1
+    return _revise(state, matrices, slot, _other_slot(state, matrix, slot))
+
+
+@kernel
+def _other_slot(state: State, matrix: int, slot: int) -> int:
+    first_slot = state.propagators.start[matrix]
+    return first_slot + 1 if slot == first_slot else first_slot
+
+
+@kernel
+def _revise(state: State, matrices: Matrices, slot: int, other: int) -> bool:
     """Remove the values of the slot `other` that no value of `slot` allows."""
-    domains = engine.domains
-    variable, revised = engine.propagators.variable[slot], engine.propagators.variable[other]
-    first, bits = domains.first[variable], domains.bits_start[revised]
-    words = domains.bits_start[revised + 1] - bits
-    engine.work += words * domains.size[variable]
-    for word in range(words):
-        unsupported, rows = domains.bits[bits + word], matrices.rows_at[slot] + word
-        for place in range(first, first + domains.size[variable]):
-            unsupported &= ~matrices.rows[rows + domains.dense[place] * words]
+    domains = state.domains
+    variable = state.propagators.variable[slot]
+    revised = state.propagators.variable[other]
+    first_word = domains.bits_start[revised]
+    word_count = domains.bits_start[revised + 1] - first_word
+    state.work += word_count * domains.size[variable]
+    for word in range(word_count):
+        unsupported = domains.bits[first_word + word]
+        rows = matrices.rows_at[slot] + word
+        for place in present_places(domains, variable):
+            unsupported &= ~matrices.rows[rows + domains.dense[place] * word_count]
             if not unsupported:
                 break
         if unsupported and not remove_bits(domains, revised, word, unsupported):
@@ -95,56 +102,105 @@ def revise(engine: Engine, matrices: Matrices, slot: int, other: int) -> bool:
 
 
 @kernel
-def allowed_word(engine: Engine, matrices: Matrices, slot: int, value: int, partner: int, word: int) -> int:
+def _allowed_word(state: State, matrices: Matrices, slot: int, value: int, partner: int, word: int) -> int:
     """One word of the values of the variable `partner` that go with this value of `slot`."""
-    words = engine.domains.bits_start[partner + 1] - engine.domains.bits_start[partner]
-    return matrices.rows[matrices.rows_at[slot] + value * words + word]
+    word_count = state.domains.bits_start[partner + 1] - state.domains.bits_start[partner]
+    return matrices.rows[matrices.rows_at[slot] + value * word_count + word]
 
 
 @kernel
-def _filter_matrix(engine: Engine, matrices: Matrices, matrix: int) -> bool:
-    slot = engine.propagators.start[matrix]
-    return revise(engine, matrices, slot, slot + 1) and revise(engine, matrices, slot + 1, slot)
+def _mend_matrix(state: State, matrices: Matrices, matrix: int, smallest: int) -> int:
+    """For repair: `NONE` if the candidate's two values go together, or else a value of the open variable `smallest`."""
+    slot = state.propagators.start[matrix]
+    value = candidate(state, state.propagators.variable[slot])
+    partner = state.propagators.variable[slot + 1]
+    offset = candidate(state, partner) - state.domains.first[partner]
+    if _allowed_word(state, matrices, slot, value, partner, offset >> 6) & one_bit(offset):
+        return NONE
+    return choose_value(state, smallest)
 
 
 @kernel
-def _react(engine: Engine, matrices: Matrices, matrix: int, variable: int) -> bool:
-    slot = engine.propagators.start[matrix]
-    is_second = engine.propagators.variable[slot] != variable
-    return revise(engine, matrices, slot + is_second, slot + 1 - is_second)
-
-
-@kernel
-def _mend_matrix(engine: Engine, matrices: Matrices, matrix: int, smallest: int) -> int:
-    slot = engine.propagators.start[matrix]
-    variable, partner = engine.propagators.variable[slot], engine.propagators.variable[slot + 1]
-    offset = candidate(engine, partner) - engine.domains.first[partner]
-    allowed = allowed_word(engine, matrices, slot, candidate(engine, variable), partner, offset >> 6)
-    return NONE if allowed & one_bit(offset) else choose_value(engine, smallest)
-
-
-@kernel
-def _matrix_conflict(engine: Engine, matrices: Matrices, matrix: int, own: int, value: int) -> int:
-    domains, propagators = engine.domains, engine.propagators
-    partner = propagators.variable[2 * propagators.start[matrix] + 1 - own]
-    bits = domains.bits_start[partner]
-    for word in range(domains.bits_start[partner + 1] - bits):
-        clashing = domains.bits[bits + word] & ~allowed_word(engine, matrices, own, value, partner, word)
+def _matrix_conflict(state: State, matrices: Matrices, matrix: int, slot: int, value: int) -> int:
+    """For FVC: a present value of the other variable that the failed `value` does not allow."""
+    domains = state.domains
+    partner = state.propagators.variable[_other_slot(state, matrix, slot)]
+    first_word = domains.bits_start[partner]
+    for word in range(domains.bits_start[partner + 1] - first_word):
+        allowed = _allowed_word(state, matrices, slot, value, partner, word)
+        clashing = domains.bits[first_word + word] & ~allowed
         if clashing:
-            engine.failed.conflict[0] = domains.first[partner] + 64 * word + lowest_bit(clashing)
+            state.failed.conflict[0] = domains.first[partner] + 64 * word + lowest_bit(clashing)
             return 1
     return NO_CONFLICT
 
 
+def _lay_out(slots: Slots, numbers: Indices, tables: list[Table]) -> Matrices:
+    """Matrices are built only for the original of each set of equal tables. Its copies point at them."""
+    original = slots.originals(numbers, tables)[numbers]
+    is_original = original == numbers
+    built = slots.of(numbers[is_original])
+    sizes = slots.size[built]
+    rows, start = _bit_matrices([table.cells for table in compress(tables, is_original)], sizes)
+    rows_at = zeros(slots.slot_count)
+    rows_at[built] = start
+    slots.wakes_at[built] = _most_conflicts(rows, start, sizes)
+
+    own = slots.of(numbers)
+    shared = slots.of(original)
+    slots.wakes_at[own] = slots.wakes_at[shared]
+    # Values are numbered across all variables, so each slot's offset takes off its variable's first value.
+    row_words = words_for(_of_other_column(slots.size[own]))
+    rows_at[own] = rows_at[shared] - slots.first[own] * row_words
+    return Matrices(rows_at=rows_at, rows=rows)
+
+
+def _of_other_column(entries: Indices) -> Indices:
+    """The two columns of each table are neighbours, so this swaps each pair of `entries`."""
+    return entries.reshape(-1, 2)[:, ::-1].ravel()
+
+
+def _bit_matrices(tables: list[NDArray[np.int32]], sizes: Indices) -> tuple[Indices, Indices]:
+    """For each column of the binary `tables`, whose domains have the `sizes`, a matrix with a row for each value.
+
+    Returns all rows, and where each column's begin.
+    """
+    row_words = words_for(_of_other_column(sizes))
+    start = starts(sizes * row_words)
+    cells = np.concatenate(tables, axis=1, dtype=np.int64)
+    first_column = np.repeat(np.arange(0, len(sizes), 2), [table.shape[1] for table in tables])
+    column = np.stack([first_column, first_column + 1])
+    # Each cell sets, in the row of its own value, the bit of the value beside it.
+    row_start = start[column] + cells * row_words[column]
+    bits = 64 * row_start + cells[::-1]
+    return filled(start[-1], bits.ravel()), start[:-1]
+
+
+def _most_conflicts(rows: Indices, start: Indices, sizes: Indices) -> Indices:
+    """For each column, how many of its values one value of the other column can be at odds with.
+
+    While its domain is larger than that, it supports every value that anything supports, so it need wake nothing.
+    """
+    other_size = _of_other_column(sizes)
+    column = np.repeat(np.arange(len(sizes)), sizes)
+    row_start = start[column] + offsets_within(sizes) * words_for(other_size)[column]
+    supports = np.add.reduceat(np.bitwise_count(rows.view(np.uint64)), row_start, dtype=np.int64)
+    # A value with no support goes in the first run, so it does not count.
+    conflicts = np.where(supports > 0, other_size[column] - supports, 0)
+    most = zeros(len(sizes))
+    np.maximum.at(most, column, conflicts)
+    return _of_other_column(most)
+
+
 KIND = Kind(
-    Table,
-    Matrices,
-    _lay_out,
-    _filter_matrix,
-    _mend_matrix,
-    _matrix_conflict,
-    lambda table: True,
-    table_clashes,
-    _suits,
-    _react,
+    primitive=Table,
+    suits=_suits,
+    is_exact=_is_exact,
+    arrays=Matrices,
+    lay_out=_lay_out,
+    filter=_filter_matrix,
+    react=_react,
+    mend=_mend_matrix,
+    conflict=_matrix_conflict,
+    clashes=table_clashes,
 )

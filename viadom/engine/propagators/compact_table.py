@@ -1,12 +1,28 @@
-"""Compact-Table (Demeulenaere et al., 2016): the valid rows of a table are a sparse bit set."""
+"""Compact-Table (Demeulenaere et al., 2016): the valid rows of a table are a sparse bit set.
+
+Rule: the variables take one of the rows. Let supports(x, a) be the bit set of the rows that have a, or a star, for x.
+
+    1. valid := valid & the union of supports(x, a) over all a in D(x), for each x that has changed.
+    2. Remove each value a of each x for which valid & supports(x, a) is empty.
+
+This is GAC. One pass reaches a fixpoint, because a value that step 2 removes is in no valid row, so no row turns
+invalid through it.
+
+A slot is a (propagator, variable) pair. All that changes lies in the cells of the trail, which backtracking restores:
+the words of `valid`, the number of those that are not zero, which is called the limit, and in `cells[slot]` the size
+that the slot's domain had when the table was last updated.
+"""
 
 import numpy as np
 
 from viadom.engine.arrays import words_for, zeros
-from viadom.engine.domains import candidate, remove, store
+from viadom.engine.candidate import candidate
+from viadom.engine.domains import any_value, present_places_backwards, remove
 from viadom.engine.heuristics import choose_value
 from viadom.engine.slots import Clashes, Kind, Slots, is_expandable
-from viadom.engine.state import ASSUMED, NO_CONFLICT, NONE, Engine
+from viadom.engine.state import ASSUMED, CHEAP, COSTLY, NO_CONFLICT, NONE, State
+from viadom.engine.structure import slots_of
+from viadom.engine.trail import store
 from viadom.errors import LimitError
 from viadom.flat import STAR, Table
 from viadom.models.index import Indices, ranges, starts
@@ -17,216 +33,218 @@ from viadom.runtime.structs import Flags, Ints, Shorts, Struct
 _TABLE_EFFORT = 1 << 12
 #: Compact-Table needs a bit for each row and value. This is 4 GB.
 _MOST_SUPPORT_WORDS = 1 << 29
+#: A table whose rows fill more words than this is costly.
+_MOST_CHEAP_WORDS = 16
 
 
 class Tables(Struct):
-    """Compact-Table. A slot's cell holds the size of its domain when the table was last updated."""
-
+    #: For each table, the words in a set of its rows.
     word_count: Ints
-    #: The cell that counts a table's non-zero words. The words of its valid rows follow that cell.
+    #: The cell that holds a table's limit. The words of its valid rows follow that cell.
     limit_cell: Ints
-    #: At the same offsets as those words: their numbers, the non-zero ones first.
+    #: At the same offsets as those words: their numbers, the non-zero ones first. A place in this list is a rank.
     live: Ints
+    #: Whether a table has a star.
     starred: Flags
     #: The rows that support a slot's value are the words from `supports_at[slot] + value * word_count` on.
     supports_at: Ints
     supports: Ints
+    #: For each value of a slot, the word in which a valid row was last found for it.
     residue: Ints
+    #: Scratch space: a union of supports, by rank.
     mask: Ints
-    #: The table being read in, column by column, and for each slot its domain's size and its first word.
+    #: For `read_rows`: the table being read, column by column, and for each slot its domain's size and its first word.
     rows: Shorts
     size: Ints
     supports_start: Ints
 
 
-def _lay_out(slots: Slots, numbers: Indices, members: list[Table]) -> Tables:
-    own, original = slots.of(numbers), slots.originals(numbers, members)
-    rows, word_count = np.array([table.cells.shape[1] for table in members], np.int64), zeros(slots.count)
-    word_count[numbers] = words = words_for(rows)
-    slots.ring[numbers] = words > 16
-    offsets = starts(slots.size * (word_count * (original == np.arange(slots.count)))[slots.owner])
-    if offsets[-1] > _MOST_SUPPORT_WORDS:
-        raise LimitError(
-            f"The tables need {offsets[-1] >> 27} GB as bit sets. Split the largest into smaller ones."
-        )
-    # A size that no domain has makes a table look at every variable on its first run.
-    slots.cells[own] = slots.size[own] + 1
-    start, limit_cell = starts(words + 1), zeros(slots.count)
-    cells = np.full(start[-1], -1)
-    cells[start[:-1]], cells[start[1:] - 1] = words, np.where(rows % 64, ~(-1 << rows % 64), -1)
-    # Along one branch, each change to these cells loses a row or a word.
-    limit_cell[numbers] = (base := slots.reserve(cells, changes=rows.sum() + words.sum())) + start[:-1]
-    tables = Tables(
-        word_count=word_count,
-        limit_cell=limit_cell,
-        live=np.concatenate([zeros(base), ranges(np.full(len(words), -1), words)]),
-        starred=np.zeros(slots.count, np.bool_),
-        supports_at=offsets[slots.of(original)] - slots.first * word_count[slots.owner],
-        supports=zeros(offsets[-1]),
-        residue=zeros(slots.size[own].sum()),
-        mask=zeros(words.max(initial=0)),
-        rows=np.zeros(0, np.int32),
-        size=slots.size,
-        supports_start=offsets,
-    )
-    for number, table in zip(numbers.tolist(), members):
-        if original[number] == number:
-            tables.rows = table.cells.ravel()
-            read_rows(tables, number, slots.start[number], *table.cells.shape)
-    tables.starred[:] = tables.starred[original]
-    return tables
-
-
-@entry_point
-def read_rows(tables: Tables, table: int, first_slot: int, arity: int, row_count: int) -> None:
-    """Turn `tables.rows` into one bit set of supporting rows for each value."""
-    words, cell = tables.word_count[table], 0
-    for slot in range(first_slot, first_slot + arity):
-        base = tables.supports_start[slot]
-        for word in range(words):
-            stars = np.int64(0)
-            for bit in range(min(64, row_count - 64 * word)):
-                offset = tables.rows[cell + bit]
-                if offset == STAR:
-                    stars |= one_bit(bit)
-                else:
-                    tables.supports[base + offset * words + word] |= one_bit(bit)
-            cell += min(64, row_count - 64 * word)
-            if stars:
-                tables.starred[table] = True
-                for other in range(tables.size[slot]):
-                    tables.supports[base + other * words + word] |= stars
-
-
-@kernel
-def propagate_table(engine: Engine, tables: Tables, table: int) -> bool:
-    propagators, size, cells = engine.propagators, engine.domains.size, engine.trail.cells
-    start, stop = propagators.start[table], propagators.start[table + 1]
-    changes, changed = 0, NONE
-    for slot in range(start, stop):
-        if size[propagators.variable[slot]] != cells[slot]:
-            changes, changed = changes + 1, slot
-            if not _drop_invalid_rows(engine, tables, table, slot):
-                return False
-    for slot in range(start, stop):
-        variable = propagators.variable[slot]
-        # Removing a variable's values cannot cost its other values their supports.
-        if size[variable] > 1 and (changes > 1 or slot != changed):
-            _drop_unsupported_values(engine, tables, table, slot)
-        if size[variable] != cells[slot]:
-            store(engine.trail, slot, size[variable])
+def _is_exact(table: Table) -> bool:
+    """Always: a value stays just if some row has it and lies within all the domains."""
     return True
 
 
 @kernel
-def _drop_invalid_rows(engine: Engine, tables: Tables, table: int, slot: int) -> bool:
-    domains, cells = engine.domains, engine.trail.cells
-    variable = engine.propagators.variable[slot]
-    first, size = domains.first[variable], domains.size[variable]
-    previous = min(cells[slot], domains.first[variable + 1] - first)
-    if previous == size:
+def propagate_table(state: State, tables: Tables, table: int) -> bool:
+    """False if no row is left."""
+    propagators = state.propagators
+    size = state.domains.size
+    last_size = state.trail.cells
+    changed_count = 0
+    last_changed = NONE
+    for slot in slots_of(propagators, table):
+        if size[propagators.variable[slot]] != last_size[slot]:
+            changed_count += 1
+            last_changed = slot
+            if not _drop_invalid_rows(state, tables, table, slot):
+                return False
+    for slot in slots_of(propagators, table):
+        variable = propagators.variable[slot]
+        # Removing a variable's values cannot cost its other values their supports.
+        is_only_change = changed_count <= 1 and slot == last_changed
+        if size[variable] > 1 and not is_only_change:
+            _drop_unsupported_values(state, tables, table, slot)
+        if size[variable] != last_size[slot]:
+            store(state.trail, slot, size[variable])
+    return True
+
+
+@kernel
+def _drop_invalid_rows(state: State, tables: Tables, table: int, slot: int) -> bool:
+    """Step 1, for one slot. False if no row is left."""
+    domains = state.domains
+    variable = state.propagators.variable[slot]
+    first = domains.first[variable]
+    size = domains.size[variable]
+    declared_size = domains.first[variable + 1] - first
+    # Before the first run, the cell holds more than the declared size.
+    last_size = min(state.trail.cells[slot], declared_size)
+    if last_size == size:
         return True
     # Go by the removed values or by the remaining ones, whichever are fewer. A starred row outlives a removal.
-    by_removed = previous - size < size and not tables.starred[table]
-    start, stop = (first + size, first + previous) if by_removed else (first, first + size)
-    words = tables.limit_cell[table] + 1
-    limit = cells[words - 1]
+    by_removed = last_size - size < size and not tables.starred[table]
+    if by_removed:
+        # In `dense`, the latest removals follow the present values.
+        start = first + size
+        stop = first + last_size
+    else:
+        start = first
+        stop = first + size
+    _collect_supports(state, tables, table, slot, start, stop)
+    return _apply_mask(state, tables, table, by_removed)
+
+
+@kernel
+def _collect_supports(state: State, tables: Tables, table: int, slot: int, start: int, stop: int) -> None:
+    """Set `mask` to the rows that support any of the values `dense[start:stop]`, in the non-zero words."""
+    valid = tables.limit_cell[table] + 1
+    limit = state.trail.cells[tables.limit_cell[table]]
     for place in range(start, stop):
-        supports = tables.supports_at[slot] + domains.dense[place] * tables.word_count[table]
+        supports = _supports_of(tables, table, slot, state.domains.dense[place])
         if place == start:
             for rank in range(limit):
-                tables.mask[rank] = tables.supports[supports + tables.live[words + rank]]
+                tables.mask[rank] = tables.supports[supports + tables.live[valid + rank]]
         else:
             for rank in range(limit):
-                tables.mask[rank] |= tables.supports[supports + tables.live[words + rank]]
-    engine.work += limit * (stop - start)
+                tables.mask[rank] |= tables.supports[supports + tables.live[valid + rank]]
+    state.work += limit * (stop - start)
+
+
+@kernel
+def _apply_mask(state: State, tables: Tables, table: int, is_of_lost_rows: bool) -> bool:
+    """Keep only the valid rows in `mask`, or only those outside it if it is of lost rows. False if none is left."""
+    cells = state.trail.cells
+    limit_cell = tables.limit_cell[table]
+    valid = limit_cell + 1
+    limit = cells[limit_cell]
     for rank in range(limit - 1, -1, -1):
-        word = tables.live[words + rank]
-        kept = cells[words + word] & (~tables.mask[rank] if by_removed else tables.mask[rank])
-        if kept != cells[words + word]:
-            store(engine.trail, words + word, kept)
+        word = tables.live[valid + rank]
+        allowed = ~tables.mask[rank] if is_of_lost_rows else tables.mask[rank]
+        kept = cells[valid + word] & allowed
+        if kept != cells[valid + word]:
+            store(state.trail, valid + word, kept)
             if kept == 0:
+                # Swap it behind the non-zero words, where restoring the limit finds it again.
                 limit -= 1
-                tables.live[words + rank] = tables.live[words + limit]
-                tables.live[words + limit] = word
-    if limit != cells[words - 1]:
-        store(engine.trail, words - 1, limit)
+                tables.live[valid + rank] = tables.live[valid + limit]
+                tables.live[valid + limit] = word
+    if limit != cells[limit_cell]:
+        store(state.trail, limit_cell, limit)
     return limit > 0
 
 
 @kernel
-def _drop_unsupported_values(engine: Engine, tables: Tables, table: int, slot: int) -> None:
-    """Some row is valid, so some value stays."""
-    domains, cells = engine.domains, engine.trail.cells
-    variable, data = engine.propagators.variable[slot], engine.propagators.data[slot]
-    first, words = domains.first[variable], tables.limit_cell[table] + 1
-    limit, work = cells[words - 1], domains.size[variable]
-    for place in range(first + domains.size[variable] - 1, first - 1, -1):
+def _drop_unsupported_values(state: State, tables: Tables, table: int, slot: int) -> None:
+    """Step 2, for one slot. Some row is valid, so some value stays."""
+    domains = state.domains
+    cells = state.trail.cells
+    variable = state.propagators.variable[slot]
+    data = state.propagators.data[slot]
+    valid = tables.limit_cell[table] + 1
+    limit = cells[tables.limit_cell[table]]
+    work = domains.size[variable]
+    for place in present_places_backwards(domains, variable):
         value = domains.dense[place]
-        supports = tables.supports_at[slot] + value * tables.word_count[table]
+        supports = _supports_of(tables, table, slot, value)
         # A support is rarely lost, so look first where the last one was found.
         word = tables.residue[data + value]
-        if cells[words + word] & tables.supports[supports + word]:
+        if cells[valid + word] & tables.supports[supports + word]:
             continue
         work += limit
         for rank in range(limit):
-            word = tables.live[words + rank]
-            if cells[words + word] & tables.supports[supports + word]:
+            word = tables.live[valid + rank]
+            if cells[valid + word] & tables.supports[supports + word]:
                 tables.residue[data + value] = word
                 break
         else:
             remove(domains, value)
-    engine.work += work
+    state.work += work
 
 
 @kernel
-def _mend_table(engine: Engine, tables: Tables, table: int, smallest: int) -> int:
-    propagators, cells = engine.propagators, engine.trail.cells
-    words = tables.limit_cell[table] + 1
-    for rank in range(cells[words - 1]):
-        word = tables.live[words + rank]
-        rows = cells[words + word]
-        for slot in range(propagators.start[table], propagators.start[table + 1]):
-            value = candidate(engine, propagators.variable[slot])
-            rows &= tables.supports[tables.supports_at[slot] + value * tables.word_count[table] + word]
+def _supports_of(tables: Tables, table: int, slot: int, value: int) -> int:
+    """The place in `supports` of the first word of the rows that support this value."""
+    return tables.supports_at[slot] + value * tables.word_count[table]
+
+
+@kernel
+def _mend_table(state: State, tables: Tables, table: int, smallest: int) -> int:
+    """For repair: `NONE` if the candidate's values are a row, or else a value of the open variable `smallest`."""
+    cells = state.trail.cells
+    valid = tables.limit_cell[table] + 1
+    limit = cells[tables.limit_cell[table]]
+    for rank in range(limit):
+        word = tables.live[valid + rank]
+        rows = cells[valid + word]
+        for slot in slots_of(state.propagators, table):
+            value = candidate(state, state.propagators.variable[slot])
+            rows &= tables.supports[_supports_of(tables, table, slot, value) + word]
             if rows == 0:
                 break
         if rows:
             return NONE
-    return choose_value(engine, smallest)
+    return choose_value(state, smallest)
 
 
 @kernel
-def _table_conflict(engine: Engine, tables: Tables, table: int, own: int, value: int) -> int:
-    """Count through the combinations of the other variables until one is not a row."""
-    domains, propagators = engine.domains, engine.propagators
-    start, arity = propagators.start[table], propagators.start[table + 1] - propagators.start[table]
-    words, combination = tables.word_count[table], engine.failed.conflict
+def _table_conflict(state: State, tables: Tables, table: int, slot: int, value: int) -> int:
+    """For FVC: count through the combinations of the other variables until one is no row with the failed `value`."""
+    propagators = state.propagators
+    first_slot = propagators.start[table]
+    arity = propagators.start[table + 1] - first_slot
+    own_column = slot - first_slot
+    combination = state.failed.conflict
     for column in range(arity):
-        combination[column] = domains.dense[domains.first[propagators.variable[start + column]]]
-    combination[own - start] = value
-    for _ in range(_TABLE_EFFORT // words):
-        engine.work += words
-        rows = 0
-        for word in range(words):
-            rows = -1
-            for column in range(arity):
-                rows &= tables.supports[
-                    tables.supports_at[start + column] + combination[column] * words + word
-                ]
-            if rows:
-                break
-        if not rows:
-            combination[own - start] = combination[arity - 1]
+        combination[column] = any_value(state.domains, propagators.variable[first_slot + column])
+    combination[own_column] = value
+    for _ in range(_TABLE_EFFORT // tables.word_count[table]):
+        state.work += tables.word_count[table]
+        if not _is_row(tables, table, first_slot, arity, combination):
+            # The conflict is the values of the other variables.
+            combination[own_column] = combination[arity - 1]
             return arity - 1
-        if not _next_combination(engine, arity, own - start):
+        if not _next_combination(state, arity, own_column):
             return NO_CONFLICT
     return ASSUMED
 
 
 @kernel
-def _next_combination(engine: Engine, arity: int, skipped: int) -> bool:
-    domains, combination = engine.domains, engine.failed.conflict
+def _is_row(tables: Tables, table: int, first_slot: int, arity: int, combination: Ints) -> bool:
+    for word in range(tables.word_count[table]):
+        rows = -1
+        for column in range(arity):
+            supports = _supports_of(tables, table, first_slot + column, combination[column])
+            rows &= tables.supports[supports + word]
+        if rows:
+            return True
+    return False
+
+
+@kernel
+def _next_combination(state: State, arity: int, skipped: int) -> bool:
+    """Step on like an odometer, over the present values of each column but one. False after the last."""
+    domains = state.domains
+    combination = state.failed.conflict
     for column in range(arity):
         if column != skipped:
             variable = domains.owner[combination[column]]
@@ -234,19 +252,112 @@ def _next_combination(engine: Engine, arity: int, skipped: int) -> bool:
             if place < domains.first[variable] + domains.size[variable]:
                 combination[column] = domains.dense[place]
                 return True
-            combination[column] = domains.dense[domains.first[variable]]
+            combination[column] = any_value(domains, variable)
     return False
 
 
 def table_clashes(table: Table, sizes: Indices) -> Clashes:
-    if is_expandable(table.scope, sizes):
-        clashes = np.ones(sizes[list(table.scope)], np.bool_)
-        for row in table.cells.T.tolist():
-            clashes[tuple(slice(None) if cell == STAR else cell for cell in row)] = False
-        return [(table.scope, clashes)]
-    return None
+    """For AFVC: the pairs that a binary table does not hold."""
+    if not is_expandable(table.scope, sizes):
+        return None
+    clashes = np.ones(sizes[list(table.scope)], np.bool_)
+    for row in table.cells.T.tolist():
+        clashes[tuple(slice(None) if cell == STAR else cell for cell in row)] = False
+    return [(table.scope, clashes)]
+
+
+def _lay_out(slots: Slots, numbers: Indices, primitives: list[Table]) -> Tables:
+    """Supports are built only for the original of each set of equal tables. Its copies point at them."""
+    own = slots.of(numbers)
+    original = slots.originals(numbers, primitives)
+    row_counts = np.array([table.cells.shape[1] for table in primitives], np.int64)
+    words = words_for(row_counts)
+    word_count = zeros(slots.count)
+    word_count[numbers] = words
+    supports_start = _place_supports(slots, word_count, original)
+    slots.cost[numbers] = np.where(words > _MOST_CHEAP_WORDS, COSTLY, CHEAP)
+    # A size that no domain has makes a table look at every variable on its first run.
+    slots.cells[own] = slots.size[own] + 1
+    limit_cell = zeros(slots.count)
+    limit_cell[numbers] = _reserve_valid_rows(slots, row_counts)
+    # `live` lies parallel to the trail's cells. The -1 before each table's numbers is at the place of its limit.
+    word_numbers = ranges(np.full(len(words), -1), words)
+    tables = Tables(
+        word_count=word_count,
+        limit_cell=limit_cell,
+        live=np.concatenate([zeros(limit_cell[numbers[0]]), word_numbers]),
+        starred=np.zeros(slots.count, np.bool_),
+        supports_at=supports_start[slots.of(original)] - slots.first * word_count[slots.owner],
+        supports=zeros(supports_start[-1]),
+        residue=zeros(slots.size[own].sum()),
+        mask=zeros(words.max()),
+        rows=np.zeros(0, np.int32),
+        size=slots.size,
+        supports_start=supports_start,
+    )
+    for number, table in zip(numbers.tolist(), primitives):
+        if original[number] == number:
+            arity, row_count = table.cells.shape
+            tables.rows = table.cells.ravel()
+            read_rows(tables, number, slots.start[number], arity, row_count)
+    tables.starred[:] = tables.starred[original]
+    return tables
+
+
+def _place_supports(slots: Slots, word_count: Indices, original: Indices) -> Indices:
+    """Where the supports of each slot start. Only those of an original take room."""
+    is_original = original == np.arange(slots.count)
+    words_of_a_value = np.where(is_original, word_count, 0)[slots.owner]
+    start = starts(slots.size * words_of_a_value)
+    if start[-1] > _MOST_SUPPORT_WORDS:
+        raise LimitError(
+            f"The tables need {start[-1] >> 27} GB as bit sets. Split the largest into smaller ones."
+        )
+    return start
+
+
+def _reserve_valid_rows(slots: Slots, row_counts: Indices) -> Indices:
+    """Put each table's limit on the trail, and then its words with all rows valid. Returns the cells of the limits."""
+    words = words_for(row_counts)
+    start = starts(words + 1)
+    cells = np.full(start[-1], -1)
+    cells[start[:-1]] = words
+    rows_in_last_word = row_counts % 64
+    cells[start[1:] - 1] = np.where(rows_in_last_word > 0, ~(-1 << rows_in_last_word), -1)
+    # Along one branch, each change to these cells loses a row or a word.
+    changes = int(row_counts.sum() + words.sum())
+    return slots.reserve(cells, changes) + start[:-1]
+
+
+@entry_point
+def read_rows(tables: Tables, table: int, first_slot: int, arity: int, row_count: int) -> None:
+    """Turn `tables.rows` into one bit set of supporting rows for each value."""
+    word_count = tables.word_count[table]
+    for column in range(arity):
+        slot = first_slot + column
+        for word in range(word_count):
+            supports = tables.supports_start[slot] + word
+            first_cell = column * row_count + 64 * word
+            stars = np.int64(0)
+            for bit in range(min(64, row_count - 64 * word)):
+                offset = tables.rows[first_cell + bit]
+                if offset == STAR:
+                    stars |= one_bit(bit)
+                else:
+                    tables.supports[supports + offset * word_count] |= one_bit(bit)
+            if stars:
+                tables.starred[table] = True
+                for offset in range(tables.size[slot]):
+                    tables.supports[supports + offset * word_count] |= stars
 
 
 KIND = Kind(
-    Table, Tables, _lay_out, propagate_table, _mend_table, _table_conflict, lambda table: True, table_clashes
+    primitive=Table,
+    is_exact=_is_exact,
+    arrays=Tables,
+    lay_out=_lay_out,
+    filter=propagate_table,
+    mend=_mend_table,
+    conflict=_table_conflict,
+    clashes=table_clashes,
 )

@@ -1,14 +1,30 @@
-"""Reified sums: reasoning on bounds, and on whole domains once at most two terms are open."""
+"""Reified sums: reasoning on bounds, and on whole domains once at most two terms are open.
+
+Rule: literal <=> low <= w1(x1) + ... + wn(xn) <= high, where each value has a weight of its own. The literal can be
+the constant `TRUE` or `FALSE`. A term is open while its present values differ in weight. Let `least` and `most` be the
+sums of the lightest and of the heaviest present weights. If the sum must lie inside the bounds, a value stays only if
+
+    its weight - the lightest of its term <= high - least,   and   the heaviest of its term - its weight <= most - low.
+
+This is bounds consistency, and `_is_exact` says when it is GAC. Removing a heavy value lowers `most`, which can rule
+out a light value elsewhere, so one pass is not enough: `propagate_sum` repeats until a pass would remove nothing.
+
+A slot is a (propagator, variable) pair, so each term has one. `literal ^ 1` is the negation of the literal.
+"""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from viadom.engine.arrays import zeros
-from viadom.engine.domains import candidate, candidate_satisfies, is_true, make_true, remove, store
+from viadom.engine.candidate import candidate, candidate_satisfies
+from viadom.engine.domains import is_true, make_true, present_places_backwards, remove, satisfies
 from viadom.engine.heuristics import choose_value, preferred_value
 from viadom.engine.slots import Clashes, Kind, Slots, is_expandable
-from viadom.engine.state import ASSUMED, NO_CONFLICT, NONE, Engine
+from viadom.engine.state import ASSUMED, NO_CONFLICT, NONE, State
+from viadom.engine.structure import slots_of
+from viadom.engine.trail import store
 from viadom.flat.forms import UNBOUNDED
 from viadom.flat.primitives import FALSE, TRUE, Sum
 from viadom.models.index import Indices
@@ -17,218 +33,376 @@ from viadom.runtime.structs import Ints, Struct
 
 
 class Sums(Struct):
-    """A slot's two cells point into `order`, at or before its lightest and heaviest present values."""
+    """A slot has two cells on the trail, which point into `order`. All its present values lie between them."""
 
+    #: For each sum.
     low: Ints
     high: Ints
-    #: Its variable has a slot too, with no weight.
+    #: Unless it is a constant, its variable has a slot too, in which all weights are 0.
     literal: Ints
+    #: The weight of a slot's value, at `propagators.data[slot] + value`.
     weight: Ints
-    #: A slot's values by ascending weight.
+    #: Each slot's values by ascending weight.
     order: Ints
 
 
-def _lay_out(slots: Slots, numbers: Indices, members: list[Sum]) -> Sums:
-    own, bounds, weights, no_weights = (
-        slots.of(numbers),
-        np.zeros((3, slots.count), np.int64),
-        [zeros(0)],
-        cache(zeros),
-    )
-    for number, member in zip(numbers.tolist(), members):
-        bounds[:, number] = member.low, member.high, member.literal
-        weights.extend(member.weights)
-        if member.literal >= 0:
-            weights.append(no_weights(slots.size[slots.start[number + 1] - 1]))
-    slots.cells[own] = slots.data[own] + slots.first[own]
-    slots.cells[len(slots.size) + own] = slots.cells[own] + slots.size[own] - 1
-    # Many slots share their weights.
-    ranks = {
-        key: np.argsort(each, kind="stable") for key, each in dict(zip(map(id, weights), weights)).items()
-    }
-    order = np.concatenate([ranks[id(each)] for each in weights]) + np.repeat(
-        slots.first[own], slots.size[own]
-    )
-    return Sums(low=bounds[0], high=bounds[1], literal=bounds[2], weight=np.concatenate(weights), order=order)
+class _Terms(NamedTuple):
+    """What the present domains leave of a sum."""
 
-
-@kernel
-def extreme_value(engine: Engine, sums: Sums, slot: int, heaviest: bool) -> int:
-    """The lightest or the heaviest present value of a slot."""
-    cell, step = (slot + engine.propagators.slot_count, -1) if heaviest else (slot, 1)
-    place = engine.trail.cells[cell]
-    while not engine.domains.present[sums.order[place]]:
-        place += step
-    if place != engine.trail.cells[cell]:
-        store(engine.trail, cell, place)
-    return sums.order[place]
-
-
-@kernel
-def weight_range(engine: Engine, sums: Sums, slot: int) -> tuple[int, int]:
-    weight, data = sums.weight, engine.propagators.data[slot]
-    return weight[data + extreme_value(engine, sums, slot, False)], weight[
-        data + extreme_value(engine, sums, slot, True)
-    ]
-
-
-@kernel
-def holds(engine: Engine, literal: int) -> bool:
-    return literal == TRUE if literal <= FALSE else is_true(engine.domains, literal)
-
-
-@kernel
-def propagate_sum(engine: Engine, sums: Sums, constraint: int) -> bool:
-    domains = engine.domains
-    low, high, literal = sums.low[constraint], sums.high[constraint], sums.literal[constraint]
-    start, stop = engine.propagators.start[constraint], engine.propagators.start[constraint + 1]
-    while True:
-        engine.work += 4 * (stop - start)
-        least, most, widest, open_count, one, other = 0, 0, 0, 0, NONE, NONE
-        for slot in range(start, stop):
-            lightest, heaviest = weight_range(engine, sums, slot)
-            least, most = least + lightest, most + heaviest
-            if lightest < heaviest:
-                widest, open_count, one, other = max(widest, heaviest - lightest), open_count + 1, slot, one
-        if most < low or least > high:
-            return make_true(domains, literal ^ 1)
-        if low <= least and most <= high:
-            return make_true(domains, literal)
-        if holds(engine, literal):
-            if open_count == 2 and least < low and high < most:
-                rest = least - weight_range(engine, sums, one)[0] - weight_range(engine, sums, other)[0]
-                low, high = low - rest, high - rest
-                return _revise(engine, sums, one, other, low, high) and _revise(
-                    engine, sums, other, one, low, high
-                )
-            rise, fall = high - least, most - low
-        elif holds(engine, literal ^ 1) and (low <= least or most <= high):
-            rise, fall = (UNBOUNDED, most - high - 1) if low <= least else (low - 1 - least, UNBOUNDED)
-        elif open_count == 1:
-            rest = least - weight_range(engine, sums, one)[0]
-            return _settle_last_term(engine, sums, one, low - rest, high - rest, literal)
-        else:
-            return True
-        if widest <= min(rise, fall):
-            return True
-        for slot in range(start, stop):
-            if not _trim(engine, sums, slot, rise, fall):
-                return False
-
-
-@kernel
-def _trim(engine: Engine, sums: Sums, slot: int, rise: int, fall: int) -> bool:
-    """Keep the values at most `rise` above the lightest, and at most `fall` below the heaviest."""
-    weight, data = sums.weight, engine.propagators.data[slot]
-    lightest, heaviest = weight_range(engine, sums, slot)
-    while weight[data + extreme_value(engine, sums, slot, True)] - lightest > rise:
-        remove(engine.domains, extreme_value(engine, sums, slot, True))
-    while heaviest - weight[data + extreme_value(engine, sums, slot, False)] > fall:
-        if not remove(engine.domains, extreme_value(engine, sums, slot, False)):
-            return False
-    return True
-
-
-@kernel
-def _revise(engine: Engine, sums: Sums, slot: int, partner: int, low: int, high: int) -> bool:
-    """Keep the values of `slot` that some value of `partner` brings between the bounds."""
-    cells, present = engine.trail.cells, engine.domains.present
-    data, partner_data = engine.propagators.data[slot], engine.propagators.data[partner]
-    upper = engine.propagators.slot_count
-    match = cells[upper + partner]
-    engine.work += cells[upper + slot] - cells[slot]
-    for place in range(cells[slot], cells[upper + slot] + 1):
-        value = sums.order[place]
-        if not present[value]:
-            continue
-        total = low - 1
-        while match >= cells[partner]:
-            candidate = sums.order[match]
-            both = sums.weight[data + value] + sums.weight[partner_data + candidate]
-            if present[candidate] and both <= high:
-                total = both
-                break
-            match -= 1
-        if total < low and not remove(engine.domains, value):
-            return False
-    return True
-
-
-@kernel
-def _settle_last_term(engine: Engine, sums: Sums, slot: int, low: int, high: int, literal: int) -> bool:
-    """The sum is not known to be inside: it depends on one term, of which some value lies outside."""
-    domains = engine.domains
-    variable, data = engine.propagators.variable[slot], engine.propagators.data[slot]
-    first, must_be_outside = domains.first[variable], holds(engine, literal ^ 1)
-    engine.work += domains.size[variable]
-    for place in range(first + domains.size[variable] - 1, first - 1, -1):
-        if low <= sums.weight[data + domains.dense[place]] <= high:
-            if not must_be_outside:
-                return True
-            remove(domains, domains.dense[place])
-    return make_true(domains, literal ^ 1)
-
-
-@kernel
-def _mend_sum(engine: Engine, sums: Sums, constraint: int, fallback: int) -> int:
-    """If the sum is too low or too high, a value that moves it the right way, a preferred one if possible."""
-    propagators = engine.propagators
-    start, stop = propagators.start[constraint], propagators.start[constraint + 1]
-    total = 0
-    for slot in range(start, stop):
-        total += sums.weight[propagators.data[slot] + candidate(engine, propagators.variable[slot])]
-    inside = sums.low[constraint] <= total <= sums.high[constraint]
-    if inside == candidate_satisfies(engine, sums.literal[constraint]):
-        return NONE
-    decision, too_low = NONE, total < sums.low[constraint]
-    for slot in range(start, stop if not inside else start):
-        variable, data = propagators.variable[slot], propagators.data[slot]
-        current = sums.weight[data + candidate(engine, variable)]
-        if (
-            engine.domains.size[variable] == 2
-            and sums.weight[data + extreme_value(engine, sums, slot, too_low)] != current
-        ):
-            decision = extreme_value(engine, sums, slot, too_low)
-            if decision == preferred_value(engine, variable):
-                break
-    return choose_value(engine, fallback) if decision == NONE else decision
-
-
-@kernel
-def _sum_conflict(engine: Engine, sums: Sums, constraint: int, own: int, value: int) -> int:
-    propagators = engine.propagators
-    literal = sums.literal[constraint]
-    least = most = sums.weight[propagators.data[own] + value]
-    for slot in range(propagators.start[constraint], propagators.start[constraint + 1]):
-        engine.work += 4
-        if slot != own:
-            lightest, heaviest = weight_range(engine, sums, slot)
-            least, most = least + lightest, most + heaviest
-    inside, outside = holds(engine, literal), holds(engine, literal ^ 1)
-    if literal >= 0 and engine.domains.owner[literal >> 1] == propagators.variable[own]:
-        inside = (literal >> 1 == value) != (literal & 1 == 1)
-        outside = not inside
-    if inside and sums.low[constraint] <= least and most <= sums.high[constraint]:
-        return NO_CONFLICT
-    if outside and (most < sums.low[constraint] or least > sums.high[constraint]):
-        return NO_CONFLICT
-    return ASSUMED
+    least: int
+    most: int
+    #: The largest difference between two weights of one term.
+    widest: int
+    #: How many terms are open, and the slots of the last two of them.
+    open_count: int
+    last_open: int
+    other_open: int
 
 
 def _is_exact(total: Sum) -> bool:
-    if total.literal != TRUE:
+    """Whether every value that stays has a support, whatever the domains.
+
+    A sum that must lie inside:
+    - With one bound, a value that stays is supported by the lightest, or the heaviest, of all other terms.
+    - If all weights are 0 or 1, the other terms reach every total between their least and their most.
+    - Two terms are made arc consistent.
+
+    A sum that must differ from one number: while two terms are open, either can avoid it whatever the other takes.
+    The last open term is then checked value by value.
+
+    A sum with a variable literal is exact only if it is so both ways round, and is not claimed to be.
+    """
+    if total.literal == FALSE:
         return total.low == total.high
+    if total.literal != TRUE:
+        return False
     greatest = sum(int(weights.max()) for weights in total.weights)
     is_one_sided = total.low == 0 or total.high == greatest
     has_unit_weights = greatest == len(total.weights)
     return is_one_sided or has_unit_weights or len(total.weights) == 2
 
 
+@kernel
+def propagate_sum(state: State, sums: Sums, constraint: int) -> bool:
+    """False after a wipe-out.
+
+    The cases that trim set `rise`, which is how far a term may lie above its lightest weight, and `fall`, which is
+    how far it may lie below its heaviest. Each of the others leaves nothing more to do.
+    """
+    low = sums.low[constraint]
+    high = sums.high[constraint]
+    literal = sums.literal[constraint]
+    while True:
+        terms = _read_terms(state, sums, constraint)
+        if terms.most < low or terms.least > high:
+            # Every total lies outside, so the literal is false.
+            return make_true(state.domains, literal ^ 1)
+        can_be_too_low = terms.least < low
+        can_be_too_high = terms.most > high
+        if not can_be_too_low and not can_be_too_high:
+            # Every total lies inside, so the literal is true.
+            return make_true(state.domains, literal)
+
+        must_be_inside = _holds(state, literal)
+        must_be_outside = _holds(state, literal ^ 1)
+        if must_be_inside:
+            if terms.open_count == 2 and can_be_too_low and can_be_too_high:
+                # It is a binary constraint, on which bounds would miss the holes in the domains.
+                return _revise_both_terms(state, sums, terms, low, high)
+            # Each term may use the room that the others leave at their lightest, or at their heaviest.
+            rise = high - terms.least
+            fall = terms.most - low
+        elif must_be_outside and not can_be_too_low:
+            # The only way out is upward: the sum is at least high + 1.
+            rise = UNBOUNDED
+            fall = terms.most - (high + 1)
+        elif must_be_outside and not can_be_too_high:
+            # The only way out is downward: the sum is at most low - 1.
+            rise = (low - 1) - terms.least
+            fall = UNBOUNDED
+        elif terms.open_count == 1:
+            # The literal is open, or the sum can leave on either side. One term decides, so look at its values.
+            return _settle_last_term(state, sums, terms, constraint)
+        else:
+            # The same with several open terms, where bounds tell nothing.
+            return True
+
+        if terms.widest <= min(rise, fall):
+            # No term has a value to lose, so this is the fixpoint.
+            return True
+        for slot in slots_of(state.propagators, constraint):
+            if not _trim(state, sums, slot, rise, fall):
+                return False
+
+
+@kernel
+def _read_terms(state: State, sums: Sums, constraint: int) -> _Terms:
+    start = state.propagators.start[constraint]
+    stop = state.propagators.start[constraint + 1]
+    state.work += 4 * (stop - start)
+    least = 0
+    most = 0
+    widest = 0
+    open_count = 0
+    last_open = NONE
+    other_open = NONE
+    for slot in range(start, stop):
+        lightest = _lightest_weight(state, sums, slot)
+        heaviest = _heaviest_weight(state, sums, slot)
+        least += lightest
+        most += heaviest
+        if lightest < heaviest:
+            widest = max(widest, heaviest - lightest)
+            open_count += 1
+            other_open = last_open
+            last_open = slot
+    return _Terms(least, most, widest, open_count, last_open, other_open)
+
+
+@kernel
+def _trim(state: State, sums: Sums, slot: int, rise: int, fall: int) -> bool:
+    """Keep the values at most `rise` above the lightest, and at most `fall` below the heaviest."""
+    lightest = _lightest_weight(state, sums, slot)
+    heaviest = _heaviest_weight(state, sums, slot)
+    while _heaviest_weight(state, sums, slot) - lightest > rise:
+        # `rise` is not negative, so the lightest value outlasts this loop.
+        remove(state.domains, _heaviest_value(state, sums, slot))
+    while heaviest - _lightest_weight(state, sums, slot) > fall:
+        if not remove(state.domains, _lightest_value(state, sums, slot)):
+            return False
+    return True
+
+
+@kernel
+def _revise_both_terms(state: State, sums: Sums, terms: _Terms, low: int, high: int) -> bool:
+    """Arc consistency on the two open terms. What the second revision removes supported nothing, so two are enough."""
+    one = terms.last_open
+    other = terms.other_open
+    fixed = terms.least - _lightest_weight(state, sums, one) - _lightest_weight(state, sums, other)
+    if not _revise(state, sums, one, other, low - fixed, high - fixed):
+        return False
+    return _revise(state, sums, other, one, low - fixed, high - fixed)
+
+
+@kernel
+def _revise(state: State, sums: Sums, slot: int, partner: int, low: int, high: int) -> bool:
+    """Keep the values of `slot` that some value of `partner` brings between the bounds.
+
+    A value's best match is the heaviest that keeps the two within `high`. The values are taken by ascending
+    weight, so that match only moves down, and the revision takes linear time.
+    """
+    cells = state.trail.cells
+    present = state.domains.present
+    data = state.propagators.data[slot]
+    partner_data = state.propagators.data[partner]
+    lowest_place = cells[slot]
+    highest_place = cells[_upper_cell(state, slot)]
+    match_place = cells[_upper_cell(state, partner)]
+    state.work += highest_place - lowest_place
+    for place in range(lowest_place, highest_place + 1):
+        value = sums.order[place]
+        if not present[value]:
+            continue
+        is_supported = False
+        while match_place >= cells[partner]:
+            match = sums.order[match_place]
+            total = sums.weight[data + value] + sums.weight[partner_data + match]
+            if present[match] and total <= high:
+                is_supported = total >= low
+                break
+            match_place -= 1
+        if not is_supported and not remove(state.domains, value):
+            return False
+    return True
+
+
+@kernel
+def _settle_last_term(state: State, sums: Sums, terms: _Terms, constraint: int) -> bool:
+    """One term is open, and some value of it takes the sum outside.
+
+    If the sum must be outside, the values that take it inside go. If no value takes it inside, the literal is false.
+    """
+    domains = state.domains
+    slot = terms.last_open
+    variable = state.propagators.variable[slot]
+    data = state.propagators.data[slot]
+    fixed = terms.least - _lightest_weight(state, sums, slot)
+    low = sums.low[constraint] - fixed
+    high = sums.high[constraint] - fixed
+    negation = sums.literal[constraint] ^ 1
+    must_be_outside = _holds(state, negation)
+    state.work += domains.size[variable]
+    for place in present_places_backwards(domains, variable):
+        value = domains.dense[place]
+        if low <= sums.weight[data + value] <= high:
+            if not must_be_outside:
+                # The sum can be inside and it can be outside, so the literal stays open.
+                return True
+            remove(domains, value)
+    return make_true(domains, negation)
+
+
+@kernel
+def _holds(state: State, literal: int) -> bool:
+    if literal <= FALSE:
+        return literal == TRUE
+    return is_true(state.domains, literal)
+
+
+@kernel
+def _upper_cell(state: State, slot: int) -> int:
+    """The cell that points at or above the slot's heaviest value. The cell `slot` points at or below its lightest."""
+    return state.propagators.slot_count + slot
+
+
+@kernel
+def _first_present(state: State, sums: Sums, cell: int, step: int) -> int:
+    """Move the cell's pointer by `step` until it meets a present value, and return that."""
+    place = state.trail.cells[cell]
+    while not state.domains.present[sums.order[place]]:
+        place += step
+    if place != state.trail.cells[cell]:
+        store(state.trail, cell, place)
+    return sums.order[place]
+
+
+@kernel
+def _lightest_value(state: State, sums: Sums, slot: int) -> int:
+    return _first_present(state, sums, slot, 1)
+
+
+@kernel
+def _heaviest_value(state: State, sums: Sums, slot: int) -> int:
+    return _first_present(state, sums, _upper_cell(state, slot), -1)
+
+
+@kernel
+def _weight_of(state: State, sums: Sums, slot: int, value: int) -> int:
+    return sums.weight[state.propagators.data[slot] + value]
+
+
+@kernel
+def _lightest_weight(state: State, sums: Sums, slot: int) -> int:
+    return _weight_of(state, sums, slot, _lightest_value(state, sums, slot))
+
+
+@kernel
+def _heaviest_weight(state: State, sums: Sums, slot: int) -> int:
+    return _weight_of(state, sums, slot, _heaviest_value(state, sums, slot))
+
+
+@kernel
+def _mend_sum(state: State, sums: Sums, constraint: int, smallest: int) -> int:
+    """For repair: `NONE` if the candidate satisfies the constraint.
+
+    If not, a value that moves the sum toward its bounds, or failing that, one of the open variable `smallest`.
+    """
+    total = 0
+    for slot in slots_of(state.propagators, constraint):
+        total += _weight_of(state, sums, slot, candidate(state, state.propagators.variable[slot]))
+    is_inside = sums.low[constraint] <= total <= sums.high[constraint]
+    if is_inside == candidate_satisfies(state, sums.literal[constraint]):
+        return NONE
+    if not is_inside:
+        decision = _flip_toward_bounds(state, sums, constraint, total < sums.low[constraint])
+        if decision != NONE:
+            return decision
+    return choose_value(state, smallest)
+
+
+@kernel
+def _flip_toward_bounds(state: State, sums: Sums, constraint: int, is_too_low: bool) -> int:
+    """A value of a two-valued variable that moves the sum the right way, a preferred one if possible, or `NONE`."""
+    decision = NONE
+    for slot in slots_of(state.propagators, constraint):
+        variable = state.propagators.variable[slot]
+        if state.domains.size[variable] != 2:
+            continue
+        value = _heaviest_value(state, sums, slot) if is_too_low else _lightest_value(state, sums, slot)
+        current = candidate(state, variable)
+        if _weight_of(state, sums, slot, value) != _weight_of(state, sums, slot, current):
+            decision = value
+            if value == preferred_value(state, variable):
+                break
+    return decision
+
+
+@kernel
+def _sum_conflict(state: State, sums: Sums, constraint: int, own: int, value: int) -> int:
+    """For FVC: there is no conflict if the bounds show that the failed `value` satisfies the constraint."""
+    least = _weight_of(state, sums, own, value)
+    most = least
+    for slot in slots_of(state.propagators, constraint):
+        state.work += 4
+        if slot != own:
+            least += _lightest_weight(state, sums, slot)
+            most += _heaviest_weight(state, sums, slot)
+    literal = sums.literal[constraint]
+    is_own_literal = literal >= 0 and state.domains.owner[literal >> 1] == state.propagators.variable[own]
+    if is_own_literal:
+        must_be_inside = satisfies(value, literal)
+        must_be_outside = not must_be_inside
+    else:
+        must_be_inside = _holds(state, literal)
+        must_be_outside = _holds(state, literal ^ 1)
+    if must_be_inside and sums.low[constraint] <= least and most <= sums.high[constraint]:
+        return NO_CONFLICT
+    if must_be_outside and (most < sums.low[constraint] or least > sums.high[constraint]):
+        return NO_CONFLICT
+    return ASSUMED
+
+
 def _clashes(total: Sum, sizes: Indices) -> Clashes:
+    """For AFVC: the pairs that violate a sum of two terms with a constant literal."""
     if total.literal >= 0 or not is_expandable(total.scope, sizes):
         return None
     totals = np.add.outer(*total.weights)
-    return [(total.scope, ((total.low <= totals) & (totals <= total.high)) != (total.literal == TRUE))]
+    is_inside = (total.low <= totals) & (totals <= total.high)
+    return [(total.scope, ~is_inside if total.literal == TRUE else is_inside)]
 
 
-KIND = Kind(Sum, Sums, _lay_out, propagate_sum, _mend_sum, _sum_conflict, _is_exact, _clashes)
+def _lay_out(slots: Slots, numbers: Indices, totals: list[Sum]) -> Sums:
+    low = zeros(slots.count)
+    high = zeros(slots.count)
+    literal = zeros(slots.count)
+    low[numbers] = [total.low for total in totals]
+    high[numbers] = [total.high for total in totals]
+    literal[numbers] = [total.literal for total in totals]
+    own = slots.of(numbers)
+    # The two pointers of each slot start at the ends of its stretch of `order`.
+    lowest_place = slots.data[own] + slots.first[own]
+    slots.cells[own] = lowest_place
+    slots.cells[slots.slot_count + own] = lowest_place + slots.size[own] - 1
+    weights = _weights_by_slot(slots, numbers, totals)
+    order = _offsets_by_weight(weights) + np.repeat(slots.first[own], slots.size[own])
+    return Sums(low=low, high=high, literal=literal, weight=np.concatenate(weights), order=order)
+
+
+def _weights_by_slot(slots: Slots, numbers: Indices, totals: list[Sum]) -> list[Indices]:
+    no_weights = cache(zeros)
+    weights: list[Indices] = []
+    for number, total in zip(numbers.tolist(), totals):
+        weights.extend(total.weights)
+        if total.literal >= 0:
+            literal_slot = slots.start[number + 1] - 1
+            weights.append(no_weights(slots.size[literal_slot]))
+    return weights
+
+
+def _offsets_by_weight(weights: list[Indices]) -> Indices:
+    """Many slots share their array of weights, so each array is sorted once."""
+    distinct = {id(each): each for each in weights}
+    offsets = {key: np.argsort(each, kind="stable") for key, each in distinct.items()}
+    return np.concatenate([offsets[id(each)] for each in weights])
+
+
+KIND = Kind(
+    primitive=Sum,
+    is_exact=_is_exact,
+    arrays=Sums,
+    lay_out=_lay_out,
+    filter=propagate_sum,
+    mend=_mend_sum,
+    conflict=_sum_conflict,
+    clashes=_clashes,
+)
