@@ -185,13 +185,17 @@ def weigh_conflict(state: State) -> None:
         _weigh_propagator(state, cause)
     elif cause != NONE:
         _weigh_clause(state, -2 - cause)
-    if branching.focuses:
-        decision = state.marks.decision[state.marks.level - 1]
-        if decision != NONE:
-            _add_weight(state, state.domains.owner[decision], branching.bump)
-        branching.bump += branching.bump // 100
-        if branching.bump > _LARGEST_BUMP:
-            _rescale_weights(state)
+    if not branching.focuses:
+        return
+    decision = state.marks.decision[state.marks.level - 1]
+    if decision != NONE:
+        _add_weight(state, state.domains.owner[decision], branching.bump)
+    branching.bump += branching.bump // 100
+    if branching.bump > _LARGEST_BUMP:
+        branching.bump >>= _RESCALE_BITS
+        for variable in range(state.domains.variable_count):
+            branching.weight[variable] = (branching.weight[variable] >> _RESCALE_BITS) + 1
+            state.domains.block_changed[variable >> BLOCK_BITS] = True
 
 
 @kernel
@@ -214,12 +218,3 @@ def _weigh_clause(state: State, clause: int) -> None:
 def _add_weight(state: State, variable: int, weight: int) -> None:
     state.branching.weight[variable] += weight
     state.domains.block_changed[variable >> BLOCK_BITS] = True
-
-
-@kernel
-def _rescale_weights(state: State) -> None:
-    branching = state.branching
-    branching.bump >>= _RESCALE_BITS
-    for variable in range(state.domains.variable_count):
-        branching.weight[variable] = (branching.weight[variable] >> _RESCALE_BITS) + 1
-        state.domains.block_changed[variable >> BLOCK_BITS] = True

@@ -147,12 +147,13 @@ def _read_terms(state: State, sums: Sums, constraint: int) -> _Terms:
     last_open = NONE
     other_open = NONE
     for slot in range(start, stop):
-        lightest = _lightest_weight(state, sums, slot)
-        heaviest = _heaviest_weight(state, sums, slot)
+        data = state.propagators.data[slot]
+        lightest = sums.weight[data + _lightest_value(state, sums, slot)]
+        heaviest = sums.weight[data + _heaviest_value(state, sums, slot)]
         least += lightest
         most += heaviest
+        widest = max(widest, heaviest - lightest)
         if lightest < heaviest:
-            widest = max(widest, heaviest - lightest)
             open_count += 1
             other_open = last_open
             last_open = slot
@@ -162,14 +163,19 @@ def _read_terms(state: State, sums: Sums, constraint: int) -> _Terms:
 @kernel
 def _trim(state: State, sums: Sums, slot: int, rise: int, fall: int) -> bool:
     """Keep the values at most `rise` above the lightest, and at most `fall` below the heaviest."""
-    lightest = _lightest_weight(state, sums, slot)
-    heaviest = _heaviest_weight(state, sums, slot)
-    while _heaviest_weight(state, sums, slot) - lightest > rise:
+    data = state.propagators.data[slot]
+    light_value = _lightest_value(state, sums, slot)
+    heavy_value = _heaviest_value(state, sums, slot)
+    lightest = sums.weight[data + light_value]
+    heaviest = sums.weight[data + heavy_value]
+    while sums.weight[data + heavy_value] - lightest > rise:
         # `rise` is not negative, so the lightest value outlasts this loop.
-        remove(state.domains, _heaviest_value(state, sums, slot))
-    while heaviest - _lightest_weight(state, sums, slot) > fall:
-        if not remove(state.domains, _lightest_value(state, sums, slot)):
+        remove(state.domains, heavy_value)
+        heavy_value = _heaviest_value(state, sums, slot)
+    while heaviest - sums.weight[data + light_value] > fall:
+        if not remove(state.domains, light_value):
             return False
+        light_value = _lightest_value(state, sums, slot)
     return True
 
 
