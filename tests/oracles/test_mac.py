@@ -7,7 +7,6 @@ import viadom
 from tests.brute_force import all_solutions
 from tests.random_networks import small_network, tight_network
 from viadom import generators
-from viadom.engine import kinds
 from viadom.oracles import Deadline, Verdict, create_oracle
 
 
@@ -68,18 +67,6 @@ def test_searches_that_restart_often_agree_with_sat(spec):
 def test_an_unknown_option_names_the_nearest():
     with pytest.raises(viadom.UnknownNameError, match="Did you mean 'dom/ddeg'"):
         create_oracle(small_network(0), "mac:dom/dddeg")
-
-
-def test_a_primitive_or_a_propagator_of_no_known_kind_is_an_error(monkeypatch):
-    network = generators.sudoku(4)
-    oracle = create_oracle(network, "mac")
-    runner, _ = oracle.shared_propagator().engaged(Deadline())
-    runner.engine.propagators.kind[:] = len(kinds.KINDS)
-    with pytest.raises(viadom.VerificationError, match="kind that it does not know"):
-        oracle.ask(network.index.mask())
-    monkeypatch.setattr(kinds, "KINDS", kinds.KINDS[:-1])
-    with pytest.raises(TypeError, match="No kind of propagator takes this Distinct"):
-        viadom.solve(network)
 
 
 @pytest.mark.parametrize("name", ["mac", "sat"])

@@ -9,7 +9,7 @@ from tests.random_networks import small_network, tight_network
 from viadom import failed_values, generators
 from viadom.engine.afvc import enforce_afvc
 from viadom.engine.domains import remove
-from viadom.engine.kinds import Assembled
+from viadom.engine.kinds import FullState
 from viadom.models.index import Domains
 from viadom.oracles import Deadline, Verdict, create_oracle
 from viadom.runtime.kernels import entry_point
@@ -57,7 +57,7 @@ def test_no_option_changes_an_answer_as_domains_shrink_and_grow_and_budgets_run_
                 ).verdict
                 assert verdict in (expected, Verdict.UNKNOWN), seed
                 verdicts.add(verdict)
-            restarts += oracles[1]._engine._runner.engine.search.runs
+            restarts += oracles[1]._engine._runner.state.search.restarts
             domains[rng.randrange(len(domains))] = rng.random() < 0.3
             domains |= rng.random() < 0.15
     assert verdicts == set(Verdict)
@@ -109,11 +109,11 @@ def test_a_value_refuted_by_one_query_prunes_the_next_until_the_domains_grow():
 
 
 @entry_point
-def compiled_afvc(engine: Assembled):
-    for place in range(engine.failed.count):
-        if not remove(engine.domains, engine.failed.values[place]):
+def compiled_afvc(state: FullState):
+    for place in range(state.failed.count):
+        if not remove(state.domains, state.failed.values[place]):
             return False
-    return enforce_afvc(engine)
+    return enforce_afvc(state)
 
 
 def test_compiled_afvc_reaches_the_closure_of_the_definition():
@@ -122,12 +122,11 @@ def test_compiled_afvc_reaches_the_closure_of_the_definition():
         network = tight_network(seed, arities=[2])
         index, oracle = network.index, create_oracle(network, "mac:afvc")
         oracle.prepare(Deadline())
-        engine, failed = (
-            oracle._engine._runner.engine,
-            random.Random(seed).sample(range(len(index)), 1 + seed % 3),
-        )
-        engine.failed.values[: len(failed)], engine.failed.count = failed, len(failed)
-        left = Domains(index, bool(compiled_afvc(engine)) & engine.domains.present)
+        state = oracle._engine._runner.state
+        failed = random.Random(seed).sample(range(len(index)), 1 + seed % 3)
+        state.failed.values[: len(failed)] = failed
+        state.failed.count = len(failed)
+        left = Domains(index, bool(compiled_afvc(state)) & state.domains.present)
         assert left == failed_values.afvc(network, list(map(index.pair, failed))), seed
         pruned += 0 < left.size < len(index) - len(failed)
     assert pruned > 30
