@@ -4,161 +4,109 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from viadom.diagrams.budget_plan import Plan
 from viadom.diagrams.counts import Tally
-from viadom.diagrams.memory import TooWide, require_room, room_for
+from viadom.diagrams.memory import TooWide, room_for
 from viadom.diagrams.passes import Diagram
-from viadom.diagrams.prices import CHEAPEST, DEAREST, Extreme
 from viadom.diagrams.series import FULL, SLOTS, Series, series_down, series_up
-from viadom.models.index import Indices, Mask, ranges, starts
+from viadom.models.index import Indices, Mask
 from viadom.runtime.deadline import Deadline
 
 #: The work between two looks at the clock.
 _SLICE = 1 << 21
 #: A term has a price and a count in the kernel, and an outside. It also has a residue for each modulus.
 _TERM_BYTES = 20
-#: What an item of a split node takes while the sums are planned.
-_ITEM_BYTES = 100
 
 
 class BudgetTally(Tally):
-    """A node is *split* if it can matter to the budget which of its solutions is taken. It then gets a price series.
+    """The nodes on which the budget bears get a price series (`budget_plan.py`), and the plain passes count the rest.
 
-    Any other is a series of one term, at its least price, which the plain passes count. The terms of the split
-    ones are numbered on from the nodes, so to a sample a term is just another node.
+    The terms of those series are numbered on from the nodes, so to a sample a term is just another node.
     """
 
     def __init__(self, diagram: Diagram, within: Mask, budget: int, deadline: Deadline) -> None:
-        self._plan = _Plan(diagram, within, budget)
+        self._plan = Plan(diagram, within, budget)
         super().__init__(self._plan.diagram, within, deadline)
-        room, most = 4 * self._diagram.node_count, room_for(_TERM_BYTES + 4 * len(self._inside))
-        while not self._count_terms(min(room, most), deadline):
-            if room >= most:
+        # How many terms there are is known only afterwards.
+        room = 4 * self._diagram.node_count
+        most_room = room_for(_TERM_BYTES + 4 * len(self._moduli.each))
+        while not self._count_terms(min(room, most_room), deadline):
+            if room >= most_room:
                 raise TooWide
             room *= 8
         self._roots = self._terms(diagram.root)
 
     def _count_terms(self, room: int, deadline: Deadline) -> bool:
-        """False if there is not enough `room`."""
-        nodes, rows = self._diagram.node_count, np.empty((0, 0), np.int32)
-        if room < nodes:
+        """Extend `_inside` from the nodes to all terms. False if there is not enough `room`."""
+        node_count = self._diagram.node_count
+        if room < node_count:
             return False
-        self._series = series = self._plan.series(room)
+        series = self._plan.series(room)
         slots = np.zeros(SLOTS, np.int64)
         for row, modulus in enumerate(self._moduli.each):
-            series.counts[:nodes], series.modulus, series.used, number = self._inside[row], modulus, nodes, 0
-            while number < series.sum_count:
-                deadline.check()
-                if (number := series_up(series, number, _SLICE, slots)) == FULL:
-                    return False
-            rows = rows if row else np.empty((len(self._inside), series.used), np.int32)
-            rows[row] = series.counts[: series.used]
-        self._inside, series.prices, series.counts = rows, series.prices[: series.used].copy(), rows[0]
+            series.counts[:node_count] = self._inside[row]
+            series.modulus = modulus
+            series.used = node_count
+            if not _work_out_sums(series, slots, deadline):
+                return False
+            if row == 0:
+                # Every modulus gives the same terms.
+                inside = np.empty((len(self._moduli.each), series.used), np.int32)
+            inside[row] = series.counts[: series.used]
+        # This frees the spare room.
+        series.prices = series.prices[: series.used].copy()
+        series.counts = inside[0]
+        self._series = series
+        self._inside = inside
         return True
 
     def _outside(self, row: int, deadline: Deadline) -> Indices:
-        outside, series = super()._outside(row, deadline), self._series
-        modulus, number, slots = self._moduli.each[row], series.sum_count, np.empty(SLOTS, np.int64)
-        while number:
+        outside = super()._outside(row, deadline)
+        modulus = self._moduli.each[row]
+        slots = np.empty(SLOTS, np.int64)
+        number = self._series.sum_count
+        while number > 0:
             deadline.check()
-            number = series_down(series, number, _SLICE, modulus, self._inside[row], outside, slots)
+            number = series_down(self._series, number, _SLICE, modulus, self._inside[row], outside, slots)
         return outside
 
     def _ways(self, node: int) -> Iterator[list[int]]:
         if node < self._diagram.node_count:
             yield from super()._ways(node)
             return
-        series, number = self._series, self._stops.searchsorted(node, "right")
+        series = self._series
+        number = self._sum_stops.searchsorted(node, "right")
         for product in range(series.first[number], series.first[number + 1]):
-            few, many = sorted(
-                [self._terms(series.left[product]), self._terms(series.right[product])], key=len
-            )
-            wanted = series.prices[node] - series.prices[few.start : few.stop]
-            found = many.start + series.prices[many.start : many.stop - 1].searchsorted(wanted)
-            for place in np.flatnonzero(series.prices[found] == wanted).tolist():
-                yield [few.start + place, int(found[place])]
+            yield from self._pairs_at(series.prices[node], product)
+
+    def _pairs_at(self, price: int, product: int) -> Iterator[list[int]]:
+        """The pairs of terms, one of each factor of the `product`, whose prices add up to this one."""
+        series = self._series
+        factors = [self._terms(series.left[product]), self._terms(series.right[product])]
+        short, long = sorted(factors, key=len)
+        wanted = price - series.prices[short.start : short.stop]
+        # The last term is left out of the bisection, so that no result lies past it.
+        partners = long.start + series.prices[long.start : long.stop - 1].searchsorted(wanted)
+        for place in np.flatnonzero(series.prices[partners] == wanted).tolist():
+            yield [short.start + place, int(partners[place])]
 
     @cached_property
-    def _stops(self) -> Indices:
+    def _sum_stops(self) -> Indices:
         """Where the terms of each sum end."""
         return self._series.stop[self._series.target]
 
-    def _terms(self, series: int) -> range:
-        return range(self._series.start[series], self._series.stop[series])
+    def _terms(self, number: int) -> range:
+        """Those of the series with this number."""
+        return range(self._series.start[number], self._series.stop[number])
 
 
-class _Plan:
-    """Each affordable arc of a split node becomes a new node, of its items that are not split, and some products.
-
-    They multiply that node by one split item after another, and the last is part of the sum for the arc's head.
-    """
-
-    def __init__(self, diagram: Diagram, within: Mask, budget: int) -> None:
-        cheapest, dearest = Extreme(diagram, within, CHEAPEST), Extreme(diagram, within, DEAREST)
-        least, most, limit = cheapest.inside, -dearest.inside, budget - cheapest.outside()
-        is_split = (least < most) & (most - dearest.outside() > budget)
-        is_split[diagram.root] |= cheapest.least > budget
-        arcs = np.flatnonzero(is_split[diagram.head] & (cheapest.totals <= limit[diagram.head]))
-        first, stop, heads = diagram.item_start[arcs], diagram.item_start[arcs + 1], diagram.head[arcs]
-        require_room(_ITEM_BYTES * int((stop - first).sum()))
-        owners, items = np.arange(len(arcs)).repeat(stop - first), diagram.items[ranges(first, stop)]
-        splits, new_nodes = is_split[items], diagram.node_count + np.arange(len(arcs))
-        # One more new node has no item. It stands for 1, by which an arc with no split item is multiplied.
-        self.diagram = _with_nodes(
-            diagram, np.bincount(owners[~splits], minlength=len(arcs) + 1), items[~splits]
-        )
-        self._has_term = np.append(~is_split, np.ones(len(arcs) + 1, np.bool_))
-        self._least = least = np.concatenate([least, cheapest.totals[arcs], [0]])
-        np.subtract.at(least, new_nodes[owners[splits]], least[items[splits]])
-
-        bare = np.flatnonzero(np.bincount(owners[splits], minlength=len(arcs)) == 0)
-        owners, items = np.append(owners[splits], bare), items[splits]
-        # The narrowest first, so that the series in between stay short.
-        order = np.lexsort((np.append(most[items] - least[items], 0 * bare), owners))
-        owners, right = owners[order], np.append(items, np.full(len(bare), len(least) - 1))[order]
-        bounds, sums = starts(np.bincount(owners)), starts(least[right])
-        target = len(least) + np.arange(len(right))
-        left = target - 1
-        left[bounds[:-1]], target[bounds[1:] - 1] = new_nodes, heads
-        limits = limit[heads[owners]] - (sums[bounds[owners + 1]] - sums[1:])
-        # The last products of a node's arcs make one sum, which takes the turn of the last of them.
-        turns = np.zeros(len(least) + len(right), np.int64)
-        np.maximum.at(turns, target, np.arange(len(right)))
-        order = np.argsort(turns[target], kind="stable")
-        firsts = np.flatnonzero(np.diff(target[order], prepend=-1))
-        self._sums = target[order[firsts]], limits[order[firsts]], np.append(firsts, len(order))
-        self._products = left[order], right[order]
-
-    def series(self, room: int) -> Series:
-        (target, limit, first), (left, right) = self._sums, self._products
-        start, prices = np.arange(len(self._least) + len(left)), np.empty(3 * room, np.int64)
-        prices[: len(self._least)] = self._least
-        return Series(
-            sum_count=len(target),
-            target=target,
-            limit=limit,
-            first=first,
-            left=left,
-            right=right,
-            start=start,
-            stop=start + np.pad(self._has_term, (0, len(left))),
-            prices=prices,
-            counts=np.empty(3 * room, np.int32),
-            room=room,
-        )
-
-
-def _with_nodes(diagram: Diagram, lengths: Indices, items: NDArray[np.int32]) -> Diagram:
-    """Each new node has one arc, with so many of these `items`."""
-    return Diagram(
-        leaves=diagram.leaves,
-        own=diagram.own,
-        node_count=diagram.node_count + len(lengths),
-        root=diagram.root,
-        arc_count=diagram.arc_count + len(lengths),
-        head=np.append(diagram.head, diagram.node_count + np.arange(len(lengths), dtype=np.int32)),
-        cost=np.append(diagram.cost, 0 * lengths),
-        item_start=np.append(diagram.item_start, len(diagram.items) + np.cumsum(lengths)),
-        items=np.append(diagram.items, items),
-    )
+def _work_out_sums(series: Series, slots: Indices, deadline: Deadline) -> bool:
+    """False if there is not enough room."""
+    number = 0
+    while number < series.sum_count:
+        deadline.check()
+        number = series_up(series, number, _SLICE, slots)
+        if number == FULL:
+            return False
+    return True

@@ -1,6 +1,6 @@
 """Drives the search in slices, and gives it more room as it needs it."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from viadom.diagrams.memory import require_room
 from viadom.diagrams.ordering import ranks
 from viadom.diagrams.passes import Diagram
 from viadom.diagrams.projecting import with_counted_helpers, with_one_cheapest_arc
+from viadom.diagrams.residual import Residual
 from viadom.diagrams.search import DONE, NEEDS_ROOM, Search, rehash, search_slice
 from viadom.flat.costs import Costs
 from viadom.flat.lowering import flatten
@@ -22,7 +23,9 @@ from viadom.runtime.structs import Struct
 
 #: The work between two looks at the clock: a few milliseconds.
 _SLICE = 1 << 20
-_BY_ARC, _BY_COMPONENT = ("head", "cost", "item_start"), ("key_start", "status", "digest", "chained")
+#: The arrays that grow with the arcs, and those that grow with the components.
+_BY_ARC = ("head", "cost", "item_start")
+_BY_COMPONENT = ("key_start", "status", "digest", "chained")
 
 
 class Compilation:
@@ -41,87 +44,135 @@ class Compilation:
         deadline: Deadline,
     ) -> None:
         load_libraries(__package__, deadline)
-        self._costs, self._within = costs, within
+        self._costs = costs
+        self._within = within
         network = with_deterministic_automata(network, deadline)
         flat = flatten(network, deadline)
         residual = lay_out(flat, costs.joint, within)
         is_counted = with_counted_helpers(network, flat, counted)
-        variables, self._subjects = residual.variable_count, len(residual.owner) + len(residual.variable)
-        self._components = Components(
-            lengths={
-                "subject": self._subjects,
-                "variable": variables,
-                "constraint": residual.constraint_count,
-            },
-            members=np.arange(variables),
-            **_stubs("keys", "bucket", "rank", *_BY_COMPONENT),
-        )
-        self._search = Search(
-            lengths={"frame": variables + 1, "frame word": 4 * variables + 4},
-            residual=residual,
-            components=self._components,
-            leaves=len(within),
-            is_counted=is_counted,
-            lists_all=keeps_cheapest,
-            **_stubs("items", *_BY_ARC),
-        )
-        self._make_room()
+        self._search = _new_search(residual, len(within), is_counted, keeps_cheapest)
+        _make_room(self._search)
         # The first step only propagates, which takes the settled constraints out of the graph.
         search_slice(self._search, 1)
-        self._components.rank = ranks(residual, deadline) + variables * ~is_counted
+        rank = ranks(residual, deadline)
+        # Every counted variable comes before all the others.
+        rank[~is_counted] += residual.variable_count
+        self._search.components.rank = rank
 
     def finish(self, deadline: Deadline) -> Diagram:
         """After `OutOfTime`, another call goes on from where this one stopped."""
         search = self._search
         while (state := search_slice(search, _SLICE)) != DONE:
             if state == NEEDS_ROOM:
-                self._make_room()
+                _make_room(search)
             deadline.check()
-        arcs = search.arc_count
-        diagram = Diagram(
-            leaves=search.leaves,
-            own=self._costs.own,
-            node_count=search.leaves + self._components.count,
-            root=search.leaves,
-            arc_count=arcs,
-            head=search.head[:arcs].copy(),
-            cost=search.cost[:arcs] + self._costs.base * (search.head[:arcs] == search.leaves),
-            item_start=search.item_start[: arcs + 1].copy(),
-            items=search.items[: search.item_start[arcs]].copy(),
-        )
+        diagram = _trace_of(search, self._costs)
         if not search.lists_all:
             return diagram
-        is_uncounted = self._components.status[diagram.head - search.leaves] == UNCOUNTED
+        is_uncounted = search.components.status[diagram.head - search.leaves] == UNCOUNTED
         return with_one_cheapest_arc(diagram, is_uncounted, self._within)
 
-    def _make_room(self) -> None:
-        """A step adds at most one arc, a node for each variable, and a word of a key for each subject."""
-        search, components, nodes = self._search, self._components, self._search.residual.variable_count + 2
-        search.most_arcs = _room(search.arc_count, search.most_arcs)
-        search.most_items = _room(search.item_start[search.arc_count], search.most_items)
-        search.most_components = _room(components.count, search.most_components)
-        search.most_keys = _room(components.key_count, search.most_keys)
-        buckets = 1 << search.most_components.bit_length()
-        lengths: dict[tuple[Struct, str], int] = {
-            **{(search, name): search.most_arcs + 2 for name in _BY_ARC},
-            **{(components, name): search.most_components + nodes for name in _BY_COMPONENT},
-            (search, "items"): search.most_items + nodes,
-            (components, "keys"): search.most_keys + self._subjects,
-            (components, "bucket"): buckets,
-        }
-        require_room(sum(getattr(*field).itemsize * length for field, length in lengths.items()))
-        for (struct, name), length in lengths.items():
-            if len(old := getattr(struct, name)) < length:
-                setattr(struct, name, new := np.zeros(length, old.dtype))
-                new[: len(old)] = old
-        if components.bucket_mask < buckets - 1:
-            components.bucket[:], components.bucket_mask = 0, buckets - 1
-            rehash(components)
+
+def _new_search(residual: Residual, leaves: int, is_counted: Mask, lists_all: bool) -> Search:
+    variables = residual.variable_count
+    components = Components(
+        lengths={
+            "subject": _subject_count(residual),
+            "variable": variables,
+            "constraint": residual.constraint_count,
+        },
+        members=np.arange(variables),
+        **_placeholders("keys", "bucket", "rank", *_BY_COMPONENT),
+    )
+    return Search(
+        lengths={"frame": variables + 1, "variable": variables, "listed item": 4 * variables + 4},
+        residual=residual,
+        components=components,
+        leaves=leaves,
+        is_counted=is_counted,
+        lists_all=lists_all,
+        **_placeholders("items", *_BY_ARC),
+    )
 
 
-def _stubs(*names: str) -> dict[str, Any]:
+def _placeholders(*names: str) -> dict[str, Any]:
+    """For the arrays that get their real size later."""
     return {name: np.zeros(1) for name in names}
 
 
-def _room(used: int, room: int) -> int:
-    return room if used < room else int(used) * 3 // 2 + 1024
+def _subject_count(residual: Residual) -> int:
+    """A word of a key is about a value or a slot."""
+    return len(residual.owner) + len(residual.variable)
+
+
+def _trace_of(search: Search, costs: Costs) -> Diagram:
+    """The arrays are copied, so that the spare room of the search can be freed."""
+    arc_count = search.arc_count
+    root = search.leaves
+    head = search.head[:arc_count].copy()
+    cost = search.cost[:arc_count].copy()
+    cost[head == root] += costs.base
+    return Diagram(
+        leaves=search.leaves,
+        own=costs.own,
+        node_count=search.leaves + search.components.count,
+        root=root,
+        arc_count=arc_count,
+        head=head,
+        cost=cost,
+        item_start=search.item_start[: arc_count + 1].copy(),
+        items=search.items[: search.item_start[arc_count]].copy(),
+    )
+
+
+class _Need(NamedTuple):
+    """The length that one array of a struct must have."""
+
+    struct: Struct
+    name: str
+    length: int
+
+    @property
+    def byte_count(self) -> int:
+        return getattr(self.struct, self.name).itemsize * self.length
+
+    def meet(self) -> None:
+        old = getattr(self.struct, self.name)
+        if len(old) < self.length:
+            new = np.zeros(self.length, old.dtype)
+            new[: len(old)] = old
+            setattr(self.struct, self.name, new)
+
+
+def _make_room(search: Search) -> None:
+    """Raise the limits that have been reached, and size each array for its limit and one more step."""
+    components = search.components
+    search.most_arcs = _next_limit(search.arc_count, search.most_arcs)
+    search.most_items = _next_limit(search.item_start[search.arc_count], search.most_items)
+    search.most_components = _next_limit(components.count, search.most_components)
+    search.most_keys = _next_limit(components.key_count, search.most_keys)
+
+    # A step adds at most one arc, a node for each variable, and a word of a key for each subject.
+    nodes_of_a_step = search.residual.variable_count + 2
+    bucket_count = 1 << search.most_components.bit_length()
+    needs = [
+        *(_Need(search, name, search.most_arcs + 2) for name in _BY_ARC),
+        *(_Need(components, name, search.most_components + nodes_of_a_step) for name in _BY_COMPONENT),
+        _Need(search, "items", search.most_items + nodes_of_a_step),
+        _Need(components, "keys", search.most_keys + _subject_count(search.residual)),
+        _Need(components, "bucket", bucket_count),
+    ]
+    require_room(sum(need.byte_count for need in needs))
+    for need in needs:
+        need.meet()
+
+    if components.bucket_mask < bucket_count - 1:
+        components.bucket[:] = 0
+        components.bucket_mask = bucket_count - 1
+        rehash(components)
+
+
+def _next_limit(used: int, limit: int) -> int:
+    if used < limit:
+        return limit
+    return int(used) * 3 // 2 + 1024

@@ -18,51 +18,63 @@ from viadom.models.index import Indices, Mask
 from viadom.models.network import Network
 from viadom.runtime.deadline import Deadline
 
-#: At most this many clauses are read, and a variable with more values than this is not tried.
-_MOST_CLAUSES, _MOST_VALUES = 300_000, 1000
+#: At most this many clauses are read.
+_MOST_CLAUSES = 300_000
+#: A variable with more values than this is not tried.
+_MOST_VALUES = 1000
 #: The conflicts that one variable may take, and all of them together.
-_CONFLICTS, _ALL_CONFLICTS = 500, 50_000
+_CONFLICTS = 500
+_ALL_CONFLICTS = 50_000
 
 
 def with_determined(network: Network, counted: Mask, deadline: Deadline) -> Mask:
-    """May raise `OutOfTime`."""
-    index, counted = network.index, counted.copy()
-    is_candidate = ~counted & (np.diff(index.first) <= _MOST_VALUES)
+    """The `counted` variables, and others that they determine. May raise `OutOfTime`."""
+    counted = counted.copy()
+    is_candidate = ~counted & (np.diff(network.index.first) <= _MOST_VALUES)
     if not is_candidate.any():
         return counted
-    twins = _Twins(network, counted, deadline)
+    copies = _TwoCopies(network, counted, deadline)
     for variable in np.flatnonzero(is_candidate).tolist():
         deadline.check()
-        if twins.conflicts > _ALL_CONFLICTS:
+        if copies.conflicts > _ALL_CONFLICTS:
             break
         if is_candidate[variable]:
-            counted[variable], differing = twins.compare(variable)
+            is_determined, differing = copies.compare(variable)
+            counted[variable] = is_determined
+            # One pair of solutions rules out every variable on which they differ.
             is_candidate[differing] = False
     return counted
 
 
-class _Twins:
+class _TwoCopies:
+    """A SAT solver whose models are pairs of solutions that agree on the `counted` variables."""
+
     def __init__(self, network: Network, counted: Mask, deadline: Deadline) -> None:
         from pysat.solvers import Solver
 
-        self._index, encoding = network.index, Encoding(flatten(network, deadline))
+        self._index = network.index
+        encoding = Encoding(flatten(network, deadline))
+        #: The literal of each value in the first copy.
         self._literals = encoding.literals[: len(self._index)]
-        self._shared = {TOP, *np.abs(self._literals[counted[self._index.owner]]).tolist()}
-        self._last = encoding.last_named
+        counted_literals = self._literals[counted[self._index.owner]]
+        self._shared = {TOP, *np.abs(counted_literals).tolist()}
+        #: The highest SAT variable of the first copy. Those of the second are higher by as much.
+        self._offset = encoding.last_named
         clauses: list[Clause] = []
         for clause in islice(encoding.clauses(), _MOST_CLAUSES):
             deadline.check()
             clauses.append(clause)
-            self._last = max(self._last, *map(abs, clause), TOP)
-        self._copies = np.array(self._copied(self._literals.tolist()))
+            self._offset = max(self._offset, *map(abs, clause), TOP)
+        self._second_literals = np.array(self._in_second_copy(self._literals.tolist()))
+
         self._solver = Solver(name="minisat22", bootstrap_with=[[TOP]])
         for clause in clauses:
             deadline.check()
             self._solver.add_clause(clause)
-            self._solver.add_clause(self._copied(clause))
+            self._solver.add_clause(self._in_second_copy(clause))
+        self._variable_count = 2 * self._offset
         # A model stops at the highest variable that the solver has seen.
-        self._fresh = 2 * self._last + 1
-        self._solver.add_clause([self._fresh])
+        self._solver.add_clause([self._fresh()])
 
     @property
     def conflicts(self) -> int:
@@ -71,27 +83,49 @@ class _Twins:
     def compare(self, variable: int) -> tuple[bool, Indices]:
         """Whether the two copies always agree on it, and some variables on which they are seen to differ."""
         span = slice(self._index.first[variable], self._index.first[variable + 1])
-        pairs = list(zip(self._literals[span].tolist(), self._copies[span].tolist()))
-        asked, *witnesses = range(self._fresh + 1, self._fresh + len(pairs) + 2)
-        self._fresh += len(pairs) + 1
-        self._solver.add_clause([-asked, *witnesses])
-        for witness, (own, copy) in zip(witnesses, pairs):
-            self._solver.append_formula([[-witness, own], [-witness, -copy]])
+        pairs = list(zip(self._literals[span].tolist(), self._second_literals[span].tolist()))
+        # The question is whether some value is taken in the first copy and not in the second.
+        question = self._fresh()
+        differences = [self._fresh() for _ in pairs]
+        self._solver.add_clause([-question, *differences])
+        for difference, (first, second) in zip(differences, pairs):
+            self._solver.add_clause([-difference, first])
+            self._solver.add_clause([-difference, -second])
+
         self._solver.conf_budget(_CONFLICTS)
-        can_differ = self._solver.solve_limited([asked], expect_interrupt=True)
-        differing = self._differing() if can_differ else np.zeros(0, np.int64)
-        self._solver.append_formula([[-each] for each in (asked, *witnesses)])
-        if can_differ is False:
-            for own, copy in pairs:
-                self._solver.append_formula([[-own, copy], [own, -copy]])
-        return can_differ is False, differing
+        # It is `None` if the solver gives up.
+        can_differ = self._solver.solve_limited([question], expect_interrupt=True)
+        differing = self._differing_variables() if can_differ else np.zeros(0, np.int64)
+        # These units retire the clauses of the question.
+        for literal in (question, *differences):
+            self._solver.add_clause([-literal])
 
-    def _differing(self) -> Indices:
+        is_determined = can_differ is False
+        if is_determined:
+            # Later questions need not find that out again.
+            for first, second in pairs:
+                self._solver.add_clause([-first, second])
+                self._solver.add_clause([first, -second])
+        return is_determined, differing
+
+    def _fresh(self) -> int:
+        self._variable_count += 1
+        return self._variable_count
+
+    def _differing_variables(self) -> Indices:
+        """In the last model."""
         is_true = np.array([0, *self._solver.get_model()]) > 0
-        return self._index.owners(is_true[np.abs(self._literals)] != is_true[np.abs(self._copies)])
+        in_first = is_true[np.abs(self._literals)]
+        in_second = is_true[np.abs(self._second_literals)]
+        return self._index.owners(in_first != in_second)
 
-    def _copied(self, literals: Clause) -> list[int]:
-        return [
-            each if abs(each) in self._shared else each + (self._last if each > 0 else -self._last)
-            for each in literals
-        ]
+    def _in_second_copy(self, literals: Clause) -> list[int]:
+        renamed = []
+        for literal in literals:
+            if abs(literal) in self._shared:
+                renamed.append(literal)
+            elif literal > 0:
+                renamed.append(literal + self._offset)
+            else:
+                renamed.append(literal - self._offset)
+        return renamed

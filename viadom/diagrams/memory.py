@@ -9,6 +9,7 @@ class TooWide(Exception):
 
 
 def require_room(size: int) -> None:
+    """Call it before taking so many bytes."""
     if size > MOST_BYTES:
         raise TooWide
 

@@ -1,20 +1,27 @@
 """The passes in the semiring of price series, which count the solutions at each price.
 
-A series is a run of terms by rising price, each with a count. Where the prices of a sum of products lie close together,
-it is gathered in an array with a slot for each price. Otherwise a copy of one factor is merged in for each term of the
-other. So the work depends on how many prices occur, and not on their range.
+A series is a sparse polynomial: a run of terms by rising price, each with a count. To multiply two terms is to add
+their prices and multiply their counts. The work is a list of sums of products of series, which `budget_plan.py` makes.
+
+Where the prices of a sum lie close together it is *dense*, and is gathered in an array with a slot for each price.
+Otherwise a copy of one factor is merged in for each term of the other. So the work depends on how many prices occur,
+and not on their range.
 """
 
 from viadom.diagrams.passes import IMPOSSIBLE
 from viadom.runtime.kernels import as_word, entry_point, kernel
 from viadom.runtime.structs import Ints, Shorts, Struct
 
+#: In place of a result: it needs more room, or more time, than there is.
 FULL = -1
+#: The most prices that a dense sum may span.
 SLOTS = 1 << 22
 #: Slots pay if there are at most this many for each pair of terms.
 _SLOTS_PER_PAIR = 4
 #: A sum cannot pause, so one with more work than this, about a second, counts as too large.
-_LONGEST_SUM, _WORK_OF_A_MERGE = 1 << 30, 4
+_LONGEST_SUM = 1 << 30
+#: The work of merging one term, where that of gathering a pair is 1.
+_WORK_OF_A_MERGE = 4
 
 
 class Series(Struct):
@@ -30,7 +37,8 @@ class Series(Struct):
     #: The terms of each series.
     start: Ints
     stop: Ints
-    #: There is `room` for terms at the front of these, and twice more behind, where merges go to and fro.
+    #: There is `room` for terms at the front of these two, of which `used` are taken. Behind that lie two buffers
+    #: of the same size, between which merges go to and fro.
     prices: Ints
     counts: Shorts
     room: int
@@ -48,25 +56,32 @@ def series_up(series: Series, number: int, most_work: int, slots: Ints) -> int:
         if pairs > _LONGEST_SUM:
             return FULL
         series.work += 1 + pairs
-        stop = (
-            _gather(series, number, slots, low, high)
-            if _is_dense(low, high, pairs)
-            else _merge_all(series, number)
-        )
+        if _is_dense(low, high, pairs):
+            _add_into_slots(series, number, slots, low, high)
+            stop = _terms_from_slots(series, slots, low, high)
+        else:
+            stop = _sum_by_merging(series, number)
         if stop == FULL:
             return FULL
         target = series.target[number]
-        series.start[target], series.stop[target], series.used, number = series.used, stop, stop, number + 1
+        series.start[target] = series.used
+        series.stop[target] = stop
+        series.used = stop
+        number += 1
     return number
 
 
 @kernel
 def _extent(series: Series, number: int) -> tuple[int, int, int]:
     """Bounds on the prices of a sum, and how many pairs of terms it has."""
-    low, high, pairs, prices = IMPOSSIBLE, -IMPOSSIBLE, 0, series.prices
+    prices = series.prices
+    low = IMPOSSIBLE
+    high = -IMPOSSIBLE
+    pairs = 0
     for product in range(series.first[number], series.first[number + 1]):
-        left, right = series.left[product], series.right[product]
-        size = (series.stop[left] - series.start[left]) * (series.stop[right] - series.start[right])
+        left = series.left[product]
+        right = series.right[product]
+        size = _length(series, left) * _length(series, right)
         if size:
             low = min(low, prices[series.start[left]] + prices[series.start[right]])
             high = max(high, prices[series.stop[left] - 1] + prices[series.stop[right] - 1])
@@ -80,79 +95,118 @@ def _is_dense(low: int, high: int, pairs: int) -> bool:
 
 
 @kernel
-def _by_length(series: Series, product: int) -> tuple[int, int]:
-    left, right = series.left[product], series.right[product]
-    is_longer = series.stop[left] - series.start[left] >= series.stop[right] - series.start[right]
-    return (left, right) if is_longer else (right, left)
+def _length(series: Series, factor: int) -> int:
+    return series.stop[factor] - series.start[factor]
+
+
+@kernel
+def _long_and_short(series: Series, product: int) -> tuple[int, int]:
+    """Its two factors. The inner loops run over the long one."""
+    left = series.left[product]
+    right = series.right[product]
+    if _length(series, left) >= _length(series, right):
+        return left, right
+    return right, left
 
 
 @kernel
 def _plus(total: int, addend: int, square: int) -> int:
     """Both are at most the `square` of the modulus, and so is the result. That saves a division."""
     total += addend
-    return total - square if total > square else total
+    if total > square:
+        total -= square
+    return total
 
 
 @kernel
-def _gather(series: Series, number: int, slots: Ints, low: int, high: int) -> int:
-    """Writes the sum behind the terms in use, and returns its end. A slot is above 0 once its price has occurred."""
-    prices, counts, modulus = series.prices, series.counts, series.modulus
+def _add_into_slots(series: Series, number: int, slots: Ints, low: int, high: int) -> None:
+    """Add the count of each pair of terms to the slot of its price, which is `price - low`."""
+    prices = series.prices
+    counts = series.counts
+    modulus = series.modulus
+    square = modulus * modulus
     for product in range(series.first[number], series.first[number + 1]):
-        long, short = _by_length(series, product)
+        long, short = _long_and_short(series, product)
         for term in range(series.start[short], series.stop[short]):
-            shift, factor = prices[term] - low, as_word(counts[term])
-            for each in range(series.start[long], series.stop[long]):
-                slot = prices[each] + shift
+            shift = prices[term] - low
+            factor = as_word(counts[term])
+            for other in range(series.start[long], series.stop[long]):
+                slot = prices[other] + shift
                 if slot > high - low:
                     break
-                slots[slot] = _plus(slots[slot], factor * as_word(counts[each]) + modulus, modulus * modulus)
-    place = series.used
-    for slot in range(high - low + 1):
-        if slots[slot]:
-            if place == series.room:
-                return FULL
-            prices[place], counts[place] = low + slot, slots[slot] % modulus
-            slots[slot], place = 0, place + 1
-    return place
+                # Adding the modulus changes no residue, and keeps the slot of a price that occurs above 0.
+                count = factor * as_word(counts[other]) + modulus
+                slots[slot] = _plus(slots[slot], count, square)
 
 
 @kernel
-def _merge_all(series: Series, number: int) -> int:
-    """As `_gather`, for prices that lie far apart."""
-    start, stop, stop_at = series.room, series.room, series.work + _LONGEST_SUM
+def _terms_from_slots(series: Series, slots: Ints, low: int, high: int) -> int:
+    """Empty the slots into terms behind those in use. Returns their end, or `FULL`."""
+    end = series.used
+    for slot in range(high - low + 1):
+        if slots[slot]:
+            if end == series.room:
+                return FULL
+            series.prices[end] = low + slot
+            series.counts[end] = slots[slot] % series.modulus
+            slots[slot] = 0
+            end += 1
+    return end
+
+
+@kernel
+def _sum_by_merging(series: Series, number: int) -> int:
+    """Write the terms of a sum behind those in use. Returns their end, or `FULL`."""
+    stop_at = series.work + _LONGEST_SUM
+    # The sum so far lies from `start` to `stop` in one buffer, and each merge writes into the `spare` one.
+    start = series.room
+    stop = start
+    spare = 2 * series.room
     for product in range(series.first[number], series.first[number + 1]):
-        long, short = _by_length(series, product)
+        long, short = _long_and_short(series, product)
         for term in range(series.start[short], series.stop[short]):
-            size = stop - start + series.stop[long] - series.start[long]
+            size = stop - start + _length(series, long)
             series.work += _WORK_OF_A_MERGE * size
             if size > series.room - series.used or series.work > stop_at:
                 return FULL
-            place = series.room * (2 if start == series.room else 1)
-            start, stop = place, _merge(series, start, stop, long, term, series.limit[number], place)
-    for each in range(start, stop):
-        place = series.used + each - start
-        series.prices[place], series.counts[place] = series.prices[each], series.counts[each]
-    return series.used + stop - start
+            stop = _merge(series, start, stop, long, term, series.limit[number], spare)
+            start, spare = spare, start
+    return _copy_terms(series, start, stop, series.used)
 
 
 @kernel
-def _merge(series: Series, start: int, stop: int, other: int, term: int, limit: int, place: int) -> int:
-    """The terms from `start` to `stop`, plus the `other` series times the `term`, go to `place`. Returns their end."""
-    prices, counts, modulus = series.prices, series.counts, series.modulus
-    shift, factor = prices[term], as_word(counts[term])
-    for each in range(series.start[other], series.stop[other]):
-        price, count = prices[each] + shift, factor * as_word(counts[each])
+def _merge(series: Series, start: int, stop: int, long: int, term: int, limit: int, place: int) -> int:
+    """The terms from `start` to `stop`, plus the `long` series times the `term`, go to `place`. Returns their end."""
+    prices = series.prices
+    counts = series.counts
+    modulus = series.modulus
+    shift = prices[term]
+    factor = as_word(counts[term])
+    for other in range(series.start[long], series.stop[long]):
+        price = prices[other] + shift
         if price > limit:
             break
+        count = factor * as_word(counts[other])
         while start < stop and prices[start] < price:
-            prices[place], counts[place] = prices[start], counts[start]
-            start, place = start + 1, place + 1
+            prices[place] = prices[start]
+            counts[place] = counts[start]
+            start += 1
+            place += 1
         if start < stop and prices[start] == price:
-            count, start = count + as_word(counts[start]), start + 1
-        prices[place], counts[place] = price, count % modulus
+            count += as_word(counts[start])
+            start += 1
+        prices[place] = price
+        counts[place] = count % modulus
         place += 1
-    for each in range(start, stop):
-        prices[place], counts[place] = prices[each], counts[each]
+    return _copy_terms(series, start, stop, place)
+
+
+@kernel
+def _copy_terms(series: Series, start: int, stop: int, place: int) -> int:
+    """Returns the end of the copy."""
+    for term in range(start, stop):
+        series.prices[place] = series.prices[term]
+        series.counts[place] = series.counts[term]
         place += 1
     return place
 
@@ -169,14 +223,15 @@ def series_down(
     while number > 0 and work < most_work:
         number -= 1
         low, high, pairs = _extent(series, number)
-        low, target = low if _is_dense(low, high, pairs) else IMPOSSIBLE, series.target[number]
         work += 1 + pairs
+        is_dense = _is_dense(low, high, pairs)
+        target = series.target[number]
         for term in range(series.start[target], series.stop[target]):
             outside[term] %= modulus
-            if low != IMPOSSIBLE:
+            if is_dense:
                 slots[series.prices[term] - low] = outside[term]
         for product in range(series.first[number], series.first[number + 1]):
-            _hand_down(series, number, product, modulus * modulus, counts, outside, slots, low)
+            _hand_down(series, number, product, modulus * modulus, counts, outside, is_dense, slots, low)
     return number
 
 
@@ -188,29 +243,32 @@ def _hand_down(
     square: int,
     counts: Shorts,
     outside: Ints,
+    is_dense: bool,
     slots: Ints,
     low: int,
 ) -> None:
-    """The outsides of the sum lie in the `slots` from the price `low` on, unless that is `IMPOSSIBLE`."""
+    """For each pair of terms, the outside of either gains the count of the other times the outside of their product.
+
+    The outsides of a dense sum lie in the `slots` from the price `low` on. Those of another are found by a scan.
+    """
     prices = series.prices
-    (long, short), limit = _by_length(series, product), series.limit[number]
+    limit = series.limit[number]
+    long, short = _long_and_short(series, product)
     for term in range(series.start[short], series.stop[short]):
-        place, shift, factor, total = (
-            series.start[series.target[number]],
-            prices[term],
-            as_word(counts[term]),
-            0,
-        )
-        for each in range(series.start[long], series.stop[long]):
-            price = prices[each] + shift
+        place = series.start[series.target[number]]
+        shift = prices[term]
+        factor = as_word(counts[term])
+        gained = 0
+        for other in range(series.start[long], series.stop[long]):
+            price = prices[other] + shift
             if price > limit:
                 break
-            if low == IMPOSSIBLE:
+            if is_dense:
+                around = slots[price - low]
+            else:
                 while prices[place] < price:
                     place += 1
                 around = outside[place]
-            else:
-                around = slots[price - low]
-            outside[each] = _plus(outside[each], around * factor, square)
-            total = _plus(total, around * as_word(counts[each]), square)
-        outside[term] = _plus(outside[term], total, square)
+            outside[other] = _plus(outside[other], around * factor, square)
+            gained = _plus(gained, around * as_word(counts[other]), square)
+        outside[term] = _plus(outside[term], gained, square)

@@ -19,18 +19,29 @@ from viadom.models.index import Mask
 from viadom.models.network import Network
 from viadom.runtime.deadline import POLL_SECONDS, Deadline, OutOfTime, recallable
 
-#: Besides the first, this many are kept.
+#: Besides those of the network itself, this many diagrams are kept.
 _REMEMBERED = 8
+#: An arc has a head, a cost and the start of its items.
+_ARC_BYTES = 20
 
 
 class _Form(NamedTuple):
+    """What a diagram is compiled from. It is a key, so it holds its masks as bytes."""
+
     posted: tuple[Constraint, ...]
-    #: The bytes of a mask.
+    #: The domains.
     within: bytes
     has_joint_costs: bool
-    #: Under a projection: the bytes of a flag for each variable, and whether the others' prices are heeded.
+    #: Under a projection: a flag for each variable, and whether the prices of the others are heeded.
     counted: bytes | None = None
     keeps_cheapest: bool = False
+
+    def covers(self, posted: tuple[Constraint, ...], domains: Mask, needs_joint_costs: bool) -> bool:
+        if self.posted != posted or self.counted is not None:
+            return False
+        if needs_joint_costs and not self.has_joint_costs:
+            return False
+        return not np.count_nonzero(domains & ~_mask(self.within))
 
 
 class Diagrams:
@@ -42,6 +53,7 @@ class Diagrams:
         self.root = network.index.mask()
         #: `None` is one that is too wide. The dictionary is replaced and never changed, so reading needs no lock.
         self._known: dict[_Form, Diagram | None] = {}
+        #: The last compilation, if a time limit stopped it.
         self._paused: dict[_Form, Compilation] = {}
         #: For the last projection, the variables that it determines.
         self._determined: dict[bytes, Mask] = {}
@@ -57,7 +69,9 @@ class Diagrams:
         return self._given.with_budget(None)
 
     def network_with(self, posted: tuple[Constraint, ...]) -> Network:
-        return self.network.with_constraints(posted) if posted else self.network
+        if not posted:
+            return self.network
+        return self.network.with_constraints(posted)
 
     @cached_property
     def costs(self) -> Costs:
@@ -71,20 +85,18 @@ class Diagrams:
         That of the root serves every later question. If it is too wide, less is compiled: no prices, or just these
         domains. May raise `OutOfTime` or `TooWide`.
         """
-        is_joint = bool(self.costs.joint)
-        must_be_joint = is_joint and needs_prices
+        has_joint_costs = bool(self.costs.joint)
+        needs_joint_costs = has_joint_costs and needs_prices
         for form, diagram in self._known.items():
-            fits = form.posted == posted and form.has_joint_costs >= must_be_joint and form.counted is None
-            if diagram and fits and not np.count_nonzero(domains > np.frombuffer(form.within, np.bool_)):
+            if diagram is not None and form.covers(posted, domains, needs_joint_costs):
                 return diagram
-        for within, has_joint_costs in (
-            (self.root, is_joint),
-            (self.root, must_be_joint),
-            (domains, must_be_joint),
-        ):
-            if diagram := self._compiled(_Form(posted, within.tobytes(), has_joint_costs), deadline):
-                return diagram
-        raise TooWide
+        root = self.root.tobytes()
+        widest_first = [
+            _Form(posted, root, has_joint_costs),
+            _Form(posted, root, needs_joint_costs),
+            _Form(posted, domains.tobytes(), needs_joint_costs),
+        ]
+        return self._first_that_fits(widest_first, deadline)
 
     def projected(
         self,
@@ -102,17 +114,15 @@ class Diagrams:
         counted = self._with_determined(counted, deadline)
         if counted.all():
             return self.covering(posted, domains, deadline, needs_prices)
-        is_counted = counted[self.network.index.owner]
-        has_hidden_prices = self.costs.own[~is_counted].any() or not all(
-            counted[list(each.scope)].all() for each in self.costs.joint
-        )
-        is_joint = needs_prices and bool(self.costs.joint)
-        keeps_cheapest = needs_prices and bool(has_hidden_prices)
-        for within in (np.where(is_counted, self.root, domains), domains):
-            form = _Form(posted, within.tobytes(), is_joint, counted.tobytes(), keeps_cheapest)
-            if diagram := self._known.get(form) or self._compiled(form, deadline):
-                return diagram
-        raise TooWide
+        needs_joint_costs = needs_prices and bool(self.costs.joint)
+        keeps_cheapest = needs_prices and self._has_uncounted_prices(counted)
+        is_value_counted = counted[self.network.index.owner]
+        widest_domains = np.where(is_value_counted, self.root, domains)
+        widest_first = [
+            _Form(posted, within.tobytes(), needs_joint_costs, counted.tobytes(), keeps_cheapest)
+            for within in (widest_domains, domains)
+        ]
+        return self._first_that_fits(widest_first, deadline)
 
     def in_good_time(
         self, posted: tuple[Constraint, ...], domains: Mask, deadline: Deadline
@@ -125,15 +135,34 @@ class Diagrams:
     def _with_determined(self, counted: Mask, deadline: Deadline) -> Mask:
         if counted.all():
             return counted
-        if (wider := self._determined.get(counted.tobytes())) is None:
-            wider = with_determined(self.network, counted, deadline)
-            self._determined = {counted.tobytes(): wider}
-        return wider
+        key = counted.tobytes()
+        determined = self._determined.get(key)
+        if determined is None:
+            determined = with_determined(self.network, counted, deadline)
+            self._determined = {key: determined}
+        return determined
 
-    def _compiled(self, form: _Form, deadline: Deadline) -> Diagram | None:
-        if (known := self._known).get(form, True) is None:
+    def _has_uncounted_prices(self, counted: Mask) -> bool:
+        """Whether the price can depend on a variable that is not `counted`."""
+        is_value_counted = counted[self.network.index.owner]
+        if self.costs.own[~is_value_counted].any():
+            return True
+        return not all(counted[list(table.scope)].all() for table in self.costs.joint)
+
+    def _first_that_fits(self, forms: list[_Form], deadline: Deadline) -> Diagram:
+        for form in forms:
+            diagram = self._diagram_of(form, deadline)
+            if diagram is not None:
+                return diagram
+        raise TooWide
+
+    def _diagram_of(self, form: _Form, deadline: Deadline) -> Diagram | None:
+        """`None` if it is too wide."""
+        known = self._known
+        if form in known:
             return known[form]
         with self._turn(deadline):
+            # Another thread may have compiled it in the meantime.
             if form not in self._known:
                 try:
                     self._keep(form, self._compile(form, deadline))
@@ -143,33 +172,39 @@ class Diagrams:
 
     def _compile(self, form: _Form, deadline: Deadline) -> Diagram:
         """Only a time limit leaves a compilation fit to go on, and only the last one is kept."""
-        compilation, self._paused = self._paused.get(form), {}
-        everything = np.ones(len(self.network.variables), np.bool_)
-        compilation = compilation or Compilation(
-            self.network_with(form.posted),
-            self.costs if form.has_joint_costs else self.costs._replace(joint=[]),
-            np.frombuffer(form.within, np.bool_),
-            everything if form.counted is None else np.frombuffer(form.counted, np.bool_),
-            form.keeps_cheapest,
-            deadline,
-        )
+        compilation = self._paused.get(form)
+        self._paused = {}
+        if compilation is None:
+            compilation = self._new_compilation(form, deadline)
         try:
             return compilation.finish(deadline)
         except OutOfTime:
             self._paused = {form: compilation}
             raise
 
+    def _new_compilation(self, form: _Form, deadline: Deadline) -> Compilation:
+        costs = self.costs
+        if not form.has_joint_costs:
+            costs = costs._replace(joint=[])
+        counted = np.ones(len(self.network.variables), np.bool_)
+        if form.counted is not None:
+            counted = _mask(form.counted)
+        network = self.network_with(form.posted)
+        return Compilation(network, costs, _mask(form.within), counted, form.keeps_cheapest, deadline)
+
     def _keep(self, form: _Form, diagram: Diagram | None) -> None:
         """The oldest ones make room, but not those of the network itself."""
         known = {**self._known, form: diagram}
         root = self.root.tobytes()
-        spare = [each for each in self._known if each.posted or each.counted or each.within != root]
-        while spare and (len(spare) >= _REMEMBERED or sum(map(_size, known.values())) > memory.MOST_BYTES):
-            del known[spare.pop(0)]
+        evictable = [each for each in self._known if each.posted or each.counted or each.within != root]
+        while evictable and (len(evictable) >= _REMEMBERED or _byte_count(known) > memory.MOST_BYTES):
+            oldest = evictable.pop(0)
+            del known[oldest]
         self._known = known
 
     @contextmanager
     def _turn(self, deadline: Deadline) -> Iterator[None]:
+        """One thread compiles at a time. The others wait, each until its own deadline."""
         while not self._lock.acquire(timeout=min(deadline.remaining, POLL_SECONDS)):
             deadline.check()
         try:
@@ -178,5 +213,10 @@ class Diagrams:
             self._lock.release()
 
 
-def _size(diagram: Diagram | None) -> int:
-    return 20 * diagram.arc_count + diagram.items.nbytes if diagram else 0
+def _mask(flags: bytes) -> Mask:
+    return np.frombuffer(flags, np.bool_)
+
+
+def _byte_count(known: dict[_Form, Diagram | None]) -> int:
+    diagrams = [diagram for diagram in known.values() if diagram is not None]
+    return sum(_ARC_BYTES * diagram.arc_count + diagram.items.nbytes for diagram in diagrams)
