@@ -11,6 +11,9 @@ from viadom.models.index import Indices, Mask, ValueIndex, starts
 from viadom.models.money import in_units
 from viadom.models.prices import CostTable, Prices
 
+#: In place of an offset, for a value that is not in its variable's domain.
+_MISSING = STAR - 1
+
 
 class JointCosts(NamedTuple):
     """A cost table on several variables. It has at least one row."""
@@ -18,62 +21,78 @@ class JointCosts(NamedTuple):
     scope: tuple[int, ...]
     #: As in a table of the flat network.
     cells: NDArray[np.int32]
+    #: The cost of each row, and of a combination that fits none.
     costs: Indices
     default: int
 
 
 class Costs(NamedTuple):
+    """The price of a solution is the base, plus the own prices of its values, plus what each joint table adds."""
+
     base: int
     #: What each value adds by itself.
     own: Indices
     joint: list[JointCosts]
 
     def floor(self, index: ValueIndex, within: Mask, sign: int) -> int:
-        """A bound on `sign` times the price `within` some domains, from the prices alone."""
-        joint = sum(min(sign * each.default, int((sign * each.costs).min())) for each in self.joint)
-        return sign * self.base + joint + int(self._least_own(index, within, sign).sum())
+        """A lower bound on `sign` times the price `within` some domains. Each part is taken at its least."""
+        total = sign * self.base
+        total += int(self._least_own(index, within, sign).sum())
+        for table in self.joint:
+            least_of_rows = int((sign * table.costs).min())
+            total += min(least_of_rows, sign * table.default)
+        return total
 
     def floors(self, index: ValueIndex, within: Mask, sign: int) -> Indices:
         """The same for each value, taken in place of those that its variable has."""
-        return (
-            self.floor(index, within, sign)
-            + sign * self.own
-            - self._least_own(index, within, sign)[index.owner]
-        )
+        least_own = self._least_own(index, within, sign)
+        surcharges = sign * self.own - least_own[index.owner]
+        return self.floor(index, within, sign) + surcharges
 
     def _least_own(self, index: ValueIndex, within: Mask, sign: int) -> Indices:
-        return np.minimum.reduceat(sign * self.own[within], starts(index.sizes(within))[:-1])
+        """For each variable."""
+        domain_starts = starts(index.sizes(within))[:-1]
+        return np.minimum.reduceat(sign * self.own[within], domain_starts)
 
 
 def costs_of(prices: Prices | None, index: ValueIndex) -> Costs:
-    own, joint = np.zeros(len(index), np.int64), []
+    """A table with no row goes into the base, and one on a single variable into the own prices."""
+    own = np.zeros(len(index), np.int64)
     if prices is None:
         return Costs(0, own, [])
     base = in_units(prices.base, prices.places)
+    joint = []
     for table in prices.tables:
-        each = _by_offset(table, index, prices.places)
-        if not len(each.costs):
-            base += each.default
-        elif len(each.scope) > 1:
-            joint.append(each)
+        indexed = _by_offset(table, index, prices.places)
+        if len(indexed.costs) == 0:
+            base += indexed.default
+        elif len(indexed.scope) == 1:
+            span = index.span(table.variables[0])
+            own[span] += _cost_of_each_value(indexed, len(own[span]))
         else:
-            span = own[index.span(table.variables[0])]
-            costs = np.full(len(span), each.costs[0] if STAR in each.cells else each.default)
-            costs[each.cells[0]] = each.costs
-            span += costs
+            joint.append(indexed)
     return Costs(base, own, joint)
 
 
+def _cost_of_each_value(table: JointCosts, size: int) -> Indices:
+    """For a table on one variable, which has so many values."""
+    if STAR in table.cells:
+        # That row overlaps every other, and rows that overlap agree.
+        return np.full(size, table.costs[0])
+    costs = np.full(size, table.default)
+    costs[table.cells[0]] = table.costs
+    return costs
+
+
 def _by_offset(table: CostTable, index: ValueIndex, places: int) -> JointCosts:
-    """Without the rows that cost the default, or that hold a value which is gone."""
-    rows = [row for row in table.rows if row[1] != table.default]
+    """Without the rows that cost the default, or that hold a value which is not in its domain."""
+    rows = [(row, cost) for row, cost in table.rows if cost != table.default]
     cells = np.empty((len(table.variables), len(rows)), np.int32)
-    for place, variable in enumerate(table.variables):
+    for column, variable in enumerate(table.variables):
         offsets: Mapping[Any, int] = index.offsets(variable)
-        cells[place] = [STAR if row[place] is ANY else offsets.get(row[place], STAR - 1) for row, _ in rows]
-    costs, kept = (
-        np.array([in_units(cost, places) for _, cost in rows], np.int64),
-        (cells >= STAR).all(axis=0),
-    )
-    scope = tuple(map(index.position.__getitem__, table.variables))
-    return JointCosts(scope, cells[:, kept], costs[kept], in_units(table.default, places))
+        values = [row[column] for row, _ in rows]
+        cells[column] = [STAR if value is ANY else offsets.get(value, _MISSING) for value in values]
+    costs = np.array([in_units(cost, places) for _, cost in rows], np.int64)
+    is_kept = (cells != _MISSING).all(axis=0)
+    scope = tuple(index.position[variable] for variable in table.variables)
+    return JointCosts(scope, cells[:, is_kept], costs[is_kept], in_units(table.default, places))

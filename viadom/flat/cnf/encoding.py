@@ -21,16 +21,19 @@ class Encoding:
     """
 
     def __init__(self, flat: FlatNetwork, *, switchable: bool = False, functional: bool = False) -> None:
-        self._flat, self._formula = flat, Formula(flat.first, functional)
+        self._flat = flat
+        self._formula = Formula(flat.first, functional)
         self._tables = TableEncoder(self._formula)
         #: The SAT literal of each value index.
         self.literals = self._formula.literals
+        selector_count = flat.constraint_count if switchable else 0
         #: The SAT variable of each user constraint.
-        self.selectors = self._formula.several(flat.constraint_count if switchable else 0)
+        self.selectors = self._formula.several(selector_count)
         #: Every SAT variable that a query can name lies at or below this one.
         self.last_named = self._formula.variable_count
-        # The constant literals of the flat network are negative, so they index from the end.
-        self._translation = np.outer(np.append(self.literals, TOP), [1, -1]).ravel()
+        # The SAT literal of each literal of the flat network. Its constants are negative, so they index from the end.
+        positive = np.append(self.literals, TOP)
+        self._translation = np.column_stack([positive, -positive]).ravel()
 
     def clauses(self) -> Clauses:
         """Made as they are read, so that a loader can stop at its deadline and go on later. Call it once."""
@@ -50,25 +53,29 @@ class Encoding:
         elif isinstance(primitive, Distinct):
             clauses = _encode_distinct(self._formula, primitive)
         else:
-            clauses = encode_sum(self._formula, primitive, int(self._translation[primitive.literal]))
+            literal = int(self._translation[primitive.literal])
+            clauses = encode_sum(self._formula, primitive, literal)
         yield from self._guarded(primitive.source, clauses)
         yield from self._definitions()
 
     def _definitions(self) -> Clauses:
+        """Of the shared literals that were made since the last call."""
         while self._formula.definitions:
             yield from self._formula.definitions.popleft()
 
     def _plain_clauses(self) -> Clauses:
+        """Those that are clauses in the flat network already. They are guarded in bulk."""
         source, start, literals = self._flat.clauses
         translated: Indices = self._translation[literals]
-        if len(self.selectors):
-            return runs(
-                np.insert(translated, start[1:], -self.selectors[source]), start + np.arange(len(start))
-            )
-        return runs(translated, start)
+        if len(self.selectors) == 0:
+            return runs(translated, start)
+        guarded = np.insert(translated, start[1:], -self.selectors[source])
+        # Each clause has grown by one literal.
+        return runs(guarded, start + np.arange(len(start)))
 
     def _guarded(self, source: int, clauses: Clauses) -> Clauses:
-        if not len(self.selectors):
+        """Each clause also holds if its constraint is switched off."""
+        if len(self.selectors) == 0:
             return clauses
         off = -int(self.selectors[source])
         return ((*clause, off) for clause in clauses)
@@ -91,36 +98,50 @@ class SeparateEncoding(Encoding):
 
     def groups(self) -> Iterator[Clauses]:
         """One for each of the user's variables, and then one for each constraint. Read each before the next."""
-        flat, formula = self._flat, self._formula
-        formula.definitions.clear()
-        for variable in range(flat.visible):
-            first, stop = flat.first[variable : variable + 2].tolist()
-            is_fixed = stop - first == 1
-            yield iter([[int(self.literals[first])]]) if is_fixed else formula.exactly_one_value(variable)
-        parts = defaultdict[int, list[Clauses]](list)
+        # The first definition is that of the domains, which get groups of their own.
+        self._formula.definitions.clear()
+        for variable in range(self._flat.visible):
+            yield self._domain(variable)
+        yield from self._constraint_groups()
+
+    def _domain(self, variable: int) -> Clauses:
+        first, stop = self._flat.first[variable : variable + 2].tolist()
+        if stop - first == 1:
+            return iter([[int(self.literals[first])]])
+        return self._formula.exactly_one_value(variable)
+
+    def _constraint_groups(self) -> Iterator[Clauses]:
+        """A constraint has its plain clauses, the domains of its helpers, and its other primitives."""
+        flat = self._flat
+        # These are generators, so nothing is encoded until its group is read.
+        parts: defaultdict[int, list[Clauses]] = defaultdict(list)
         for helper, source in enumerate(flat.helper_source.tolist(), flat.visible):
-            parts[source].append(formula.exactly_one_value(helper))
+            parts[source].append(self._formula.exactly_one_value(helper))
         for primitive in self._other_primitives():
             parts[primitive.source].append(self._encoded(primitive))
         plain = self._plain_clauses()
-        for source, count in enumerate(
-            np.bincount(flat.clauses.source, minlength=flat.constraint_count).tolist()
-        ):
-            formula.forget_shared()
+        plain_counts = np.bincount(flat.clauses.source, minlength=flat.constraint_count)
+        for source, count in enumerate(plain_counts.tolist()):
+            self._formula.forget_shared()
             yield chain(islice(plain, count), *parts.pop(source, ()))
 
 
 def _encode_distinct(formula: Formula, distinct: Distinct) -> Clauses:
+    """At most one value with each key is taken. With just as many keys as variables, at least one is too."""
+    variable_count = len(distinct.scope)
+    # For each value of each variable: its literal, its variable's place in the scope, and its key, counted from 0.
     literals = np.concatenate([formula.values(variable) for variable in distinct.scope])
-    keys = np.concatenate(distinct.keys)
-    places = np.repeat(np.arange(len(distinct.scope)), list(map(len, distinct.keys)))
-    used, keys = np.unique(keys, return_inverse=True)
-    if len(used) < len(distinct.scope):
+    places = np.repeat(np.arange(variable_count), [len(keys) for keys in distinct.keys])
+    used_keys, keys = np.unique(np.concatenate(distinct.keys), return_inverse=True)
+    key_count = len(used_keys)
+    if key_count < variable_count:
         # Resolution would need exponential time to see that there are more pigeons than holes.
         yield ()
         return
-    for takers, owners in zip(grouped(literals, keys, len(used)), grouped(places, keys, len(used))):
-        if len(used) == len(distinct.scope):
+    for takers, owners in zip(grouped(literals, keys, key_count), grouped(places, keys, key_count)):
+        if key_count == variable_count:
             yield takers
-        if owners[0] != owners[-1]:
+        # The values of one variable exclude each other anyway.
+        has_several_owners = owners[0] != owners[-1]
+        if has_several_owners:
             yield from formula.at_most_one(takers)
