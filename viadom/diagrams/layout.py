@@ -60,7 +60,7 @@ def lay_out(flat: FlatNetwork, costs: Sequence[JointCosts], within: Mask) -> Res
         low=columns["low"],
         high=columns["high"],
         literal=columns["literal"],
-        has_star=columns["has_star"],
+        has_star=columns["has_star"].astype(np.bool_),
         default_cost=columns["default_cost"],
         cost_start=columns["cost_start"],
         row_start=starts(row_count),
