@@ -1,8 +1,7 @@
-"""What every constraint has, and the two that list values: tables and clauses."""
+"""The two constraints that list values: tables and clauses."""
 
 from __future__ import annotations
 
-import dataclasses
 import enum
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -12,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viadom.errors import ModelError
+from viadom.models.base import Constraint as Constraint
+from viadom.models.expressions import Expression, Predicate, Variable
 from viadom.models.values import Value, as_value, in_order
 
 
@@ -30,6 +31,21 @@ STAR = -1
 Cell: TypeAlias = Value | _Wildcard
 #: (variable, value, True) reads "variable = value"; with False it reads "variable ≠ value".
 Literal: TypeAlias = tuple[str, Value, bool]
+
+
+def opposite(literal: Literal) -> Literal:
+    name, value, is_equal = literal
+    return name, value, not is_equal
+
+
+def literal_condition(literal: Literal) -> Expression:
+    name, value, is_equal = literal
+    variable = Variable(name)
+    if isinstance(value, str):
+        # A literal may name a string that is in no domain. So may `is_in`, while `==` and `!=` refuse one.
+        has_value = variable.is_in([value])
+        return has_value if is_equal else ~has_value
+    return variable == value if is_equal else variable != value
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -82,31 +98,6 @@ class Relation:
         return zip(*(map(cell.__getitem__, column.tolist()) for cell, column in zip(cells, self.codes)))
 
 
-class Constraint:
-    """A constraint. Two are equal only if they are the same object."""
-
-    __slots__ = ("__weakref__",)
-
-    #: Its distinct variables.
-    scope: tuple[str, ...]
-    name: str | None
-
-    @property
-    def arity(self) -> int:
-        return len(self.scope)
-
-    @property
-    def kind(self) -> str:
-        """A word for what it is: "table", "clause", "sum", "all_different", "expression" and so on."""
-        return type(self).__name__.lower()
-
-    def named(self, name: str) -> Self:
-        return dataclasses.replace(self, name=name)  # type: ignore[type-var]
-
-    def __str__(self) -> str:
-        return self.name or repr(self)
-
-
 @dataclass(frozen=True, eq=False, slots=True, repr=False)
 class Table(Constraint):
     """The combinations that `columns` may take or, if `forbidden`, may not."""
@@ -124,6 +115,9 @@ class Table(Constraint):
             raise ModelError(f"{self!r} has rows of {len(self.relation.values)} values.")
         object.__setattr__(self, "scope", tuple(dict.fromkeys(self.columns)))
 
+    def __invert__(self) -> Table:
+        return Table(self.columns, self.relation, not self.forbidden, self._name_of_negation())
+
     def __repr__(self) -> str:
         return f"{'forbidden ' * self.forbidden}table({', '.join(self.columns)})"
 
@@ -138,6 +132,10 @@ class Clause(Constraint):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "scope", tuple({literal[0]: None for literal in self.literals}))
+
+    def __invert__(self) -> Predicate:
+        conditions = [literal_condition(opposite(literal)) for literal in self.literals]
+        return Predicate(Expression("and", tuple(conditions)), self._name_of_negation())
 
     def __repr__(self) -> str:
         parts = (f"{name} {'=' if equal else '!='} {value}" for name, value, equal in self.literals)

@@ -14,7 +14,7 @@ from typing import Any, NoReturn, TypeAlias
 import numpy as np
 
 from viadom.errors import ModelError
-from viadom.models.constraints import Constraint
+from viadom.models.base import Constraint
 from viadom.models.operators import COMPARISONS, DEFINITIONS, FUNCTIONS, is_global_constraint
 from viadom.models.values import Value, as_domain, as_name, as_value, in_order
 
@@ -205,6 +205,16 @@ class Predicate(Constraint):
         return (
             subject if subject in DEFINITIONS and subject in FUNCTIONS else _KINDS.get(subject, "expression")
         )
+
+    def __invert__(self) -> Predicate:
+        match self.expression:
+            case Expression("not", (Expression() as inner,)):
+                # Two negations cancel, so a constraint that must stand on its own does so again.
+                negation = inner
+            case _:
+                # A comparison is not turned into its opposite: both are false where a number is undefined.
+                negation = ~self.expression
+        return Predicate(negation, self._name_of_negation())
 
     def __repr__(self) -> str:
         return repr(self.expression)

@@ -44,6 +44,7 @@ class Validator:
                 raise unknown_name("variable", name, self._domains, within(constraint))
         if isinstance(constraint, Predicate):
             self._check_expression(constraint)
+            _refuse_nested_hidden_variables(constraint)
 
     def _check_expression(self, constraint: Predicate) -> None:
         self._refuse_strings(constraint.expression, constraint)
@@ -62,15 +63,6 @@ class Validator:
                 for leaf in leaves(operand):
                     if isinstance(leaf, str) and leaf not in self._strings:
                         raise unknown_name("value", leaf, self._strings, within(constraint))
-        pending = [constraint.expression]
-        while pending:
-            node = pending.pop()
-            if node.operator == "and":
-                pending.extend(part for part in node.operands if isinstance(part, Expression))
-            elif nested := [
-                inner.operator for inner in nodes(node.operands) if hides_variables(inner.operator)
-            ]:
-                raise ModelError(f"{nested.pop()} cannot stand inside {node.operator!r}. Post it on its own.")
 
     def _refuse_strings(self, operand: Any, constraint: Constraint) -> None:
         for leaf in leaves(operand):
@@ -78,6 +70,23 @@ class Validator:
                 raise ModelError(
                     f"{leaf!r} is text, but a number or a condition is needed{within(constraint)}. "
                     "Compare text with == or !=."
+                )
+
+
+def _refuse_nested_hidden_variables(constraint: Predicate) -> None:
+    """A solver may choose hidden variables so as to break a decomposition, even where the constraint holds."""
+    pending = [constraint.expression]
+    while pending:
+        node = pending.pop()
+        if node.operator == "and":
+            pending.extend(part for part in node.operands if isinstance(part, Expression))
+            continue
+        for inner in nodes(node.operands):
+            if hides_variables(inner.operator):
+                raise ModelError(
+                    f"{inner.operator} cannot stand inside {node.operator!r}{within(constraint)}. It is solved "
+                    "with hidden variables, so it cannot be negated or be part of a condition. "
+                    "Post it on its own, or list its rows in a table."
                 )
 
 

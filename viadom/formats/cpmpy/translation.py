@@ -4,6 +4,7 @@ In CPMpy, as here, an undefined number makes the nearest condition false. But on
 here. So a number comes with `needs`, the conditions under which it is defined, and the nearest condition takes them.
 """
 
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -20,9 +21,9 @@ from viadom.formats.cpmpy import meanings
 from viadom.formats.cpmpy.meanings import MEANINGS
 from viadom.formats.parsing.draft import Draft
 from viadom.formats.parsing.integers import LARGEST
-from viadom.formats.reifying import some_row
 from viadom.models.builders.basic import all_of, table
 from viadom.models.builders.paths import Automaton, regular
+from viadom.models.conditions import some_row
 from viadom.models.constraints import ANY, Constraint
 from viadom.models.expressions import Expression, Operand, Predicate, Variable, applied
 
@@ -100,9 +101,7 @@ class Translation:
             raise FormatError(f"the DirectConstraint {node.name!r} has a meaning only to its solver.")
         name = name_of(node)
         if name in _TABLES:
-            items, rows = self._operand(node.args[0], needs), self._rows(node)
-            matches = some_row(items, rows.tolist() if isinstance(rows, np.ndarray) else rows)
-            return ~matches if name == "negative_table" else matches
+            return self._nested_table(node, needs)
         if name in _PATHS:
             return self._path(node, needs, is_nested=True)
         if name not in MEANINGS:
@@ -123,6 +122,14 @@ class Translation:
                 return
         test = applied("in", number, range(high + 1))
         needs[test if inside else ~test] = None
+
+    def _nested_table(self, node: Any, needs: _Needs) -> Expression:
+        items = self._operand(node.args[0], needs)
+        rows = self._rows(node)
+        if isinstance(rows, np.ndarray):
+            rows = rows.tolist()
+        listed = some_row(items, rows, partial(applied, "eq"))
+        return ~listed if node.name == "negative_table" else listed
 
     def _rows(self, node: Any) -> Any:
         rows = node.args[1]

@@ -13,8 +13,7 @@ from viadom.formats.flatzinc.syntax import HOW_TO_COMPILE, Call, Statement, Text
 from viadom.formats.flatzinc.unbounded import implied_bounds
 from viadom.formats.flatzinc.wide import substitute_widest
 from viadom.formats.parsing.draft import BOOLEAN, Draft
-from viadom.formats.parsing.integers import integer
-from viadom.formats.reifying import condition_of
+from viadom.formats.parsing.integers import LARGEST, integer
 from viadom.models.constraints import Clause, Constraint, Literal, Relation, Table
 from viadom.models.expressions import Expression, Operand, Variable
 from viadom.models.network import Network, with_auxiliary
@@ -61,7 +60,8 @@ def _lay_out_domains(scope: Scope, constraints: list[Constraint], draft: Draft) 
 
 
 def _implied_ranges(scope: Scope, constraints: list[Constraint], draft: Draft) -> dict[str, range]:
-    unbounded, spans = [name for name in scope.unbounded if name not in scope.wide], {}
+    unbounded = [name for name in scope.unbounded if name not in scope.wide]
+    spans = {}
     for name, (low, high) in implied_bounds(unbounded, draft.domains | scope.wide, constraints).items():
         draft.source.line = scope.unbounded[name]
         if isinf(low) or isinf(high):
@@ -69,8 +69,12 @@ def _implied_ranges(scope: Scope, constraints: list[Constraint], draft: Draft) -
                 f"{name} is an integer without bounds, and none follow from the constraints. "
                 "Give each 'var int' of the model a range, as in 'var 0..100'."
             )
-        # Bounds that cross leave no solution, whatever the domain.
-        spans[name] = range(integer(str(low)), integer(str(max(low, high))) + 1)
+        if low > high:
+            # Bounds that cross leave no solution, so any one value will do.
+            value = int(low) if abs(low) <= LARGEST else 0
+            spans[name] = range(value, value + 1)
+        else:
+            spans[name] = range(integer(str(low)), integer(str(high)) + 1)
     return spans
 
 
@@ -126,7 +130,7 @@ class _ConstraintReader:
     ) -> Constraint | Expression:
         if isinstance(flag, int) and flag:
             return meaning
-        return Expression("imp" if is_half else "iff", (flag, condition_of(meaning, self._draft)))
+        return Expression("imp" if is_half else "iff", (flag, self._draft.condition(meaning)))
 
 
 def _look_up(name: str) -> tuple[Signature, str]:

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 
 from viadom.errors import FormatError, InputError, unknown_name
 from viadom.formats.files.source import Source
-from viadom.models.constraints import Constraint
-from viadom.models.expressions import Variable
+from viadom.models.conditions import condition_of
+from viadom.models.constraints import Constraint, Literal, Table
+from viadom.models.expressions import Expression, Variable
 from viadom.models.features import Feature
 from viadom.models.network import Network
 from viadom.models.validation import Validator
@@ -49,6 +50,18 @@ class Draft:
                 raise unknown_name("variable", name, self.domains)
             self._variables[name] = Variable(name)
         return self._variables[name]
+
+    def condition(self, meaning: Constraint | Expression) -> Expression:
+        """A table becomes a term for each cell, every time that it is used."""
+        if isinstance(meaning, Expression):
+            return meaning
+        if isinstance(meaning, Table):
+            self.spend("terms", meaning.relation.codes.size)
+        return condition_of(meaning, self._comparison)
+
+    def _comparison(self, literal: Literal) -> Expression:
+        name, value, is_equal = literal
+        return Expression("eq" if is_equal else "ne", (self.variable(name), value))
 
     def post(self, *constraints: Constraint) -> None:
         self.spend("constraints", len(constraints))

@@ -10,7 +10,8 @@ from viadom.errors import FormatError
 from viadom.formats.parsing.draft import distinct_names
 from viadom.formats.uvl.formulas import COMPARISONS
 from viadom.models.builders.basic import all_of, any_of
-from viadom.models.constraints import ANY, Clause, Constraint, Literal, Table
+from viadom.models.conditions import condition_of, premises_and_conclusions
+from viadom.models.constraints import Clause, Constraint, Literal
 from viadom.models.evaluation import satisfies
 from viadom.models.expressions import Expression, Predicate, Variable
 from viadom.models.features import Attribute, Feature, features_in
@@ -88,27 +89,12 @@ class Speller:
         self.units: dict[str, str] = {}
 
     def constraint(self, constraint: Constraint) -> str:
-        match constraint:
-            case Clause(literals):
-                parts = list(map(self._literal, literals))
-                premises = [part.operands[0] for part in parts if part.operator == "not"]
-                others = [part for part in parts if part.operator != "not"]
-                return self.condition(
-                    all_of(premises).implies(any_of(others)) if premises and others else any_of(parts)
-                )
-            case Table(columns, relation, forbidden):
-                rows = any_of(
-                    all_of(
-                        self._literal((name, cell, True))
-                        for name, cell in zip(columns, row)
-                        if cell is not ANY
-                    )
-                    for row in relation
-                )
-                return self.condition(~rows if forbidden else rows)
-            case Predicate(expression):
-                return self.condition(expression)
-        raise Unspellable
+        condition = condition_of(constraint, self._literal)
+        if isinstance(constraint, Clause):
+            premises, conclusions = premises_and_conclusions(condition)
+            if premises and conclusions:
+                condition = all_of(premises).implies(any_of(conclusions))
+        return self.condition(condition)
 
     def _literal(self, literal: Literal) -> Expression:
         name, value, equal = literal

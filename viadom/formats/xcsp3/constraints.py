@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from viadom.errors import FormatError, unknown_name
 from viadom.formats.parsing.elements import Element
 from viadom.formats.parsing.outline import refuse_attributes
-from viadom.formats.reifying import condition_of
 from viadom.formats.xcsp3.forms import FORMS
 from viadom.formats.xcsp3.parts import LABELS, Parts
 from viadom.formats.xcsp3.templates import Template
@@ -80,13 +79,13 @@ class ConstraintReader:
             flag = self._draft.variable(parts.attribute(element, attribute, ""))
             if len(domain := self._draft.domains[flag.name]) > 2 or not set(domain) <= {0, 1}:
                 raise FormatError(f"{attribute} needs a variable of 0 and 1, but {flag} has other values.")
-            meaning = _REIFICATIONS[attribute](condition_of(meaning, self._draft), flag)
+            meaning = _REIFICATIONS[attribute](self._draft.condition(meaning), flag)
         parts.refuse_the_rest()
         return meaning
 
     def _condition(self, element: Element) -> Expression:
         outer, self._source.line = self._source.line, element.line
-        condition = condition_of(self._meaning(element), self._draft)
+        condition = self._draft.condition(self._meaning(element))
         self._source.line = outer
         return condition
 

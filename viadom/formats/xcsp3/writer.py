@@ -12,9 +12,9 @@ from viadom.formats.xcsp3.intension import Intension
 from viadom.formats.xcsp3.legend import Legend, split_cell
 from viadom.formats.xcsp3.stating import Stating
 from viadom.formats.xcsp3.terms import subscripts
-from viadom.models.builders.basic import any_of
-from viadom.models.constraints import Clause, Constraint, Relation, Table
-from viadom.models.expressions import Expression, Predicate, Variable
+from viadom.models.conditions import condition_of
+from viadom.models.constraints import Clause, Constraint, Literal, Relation, Table
+from viadom.models.expressions import Expression, Operand, Predicate, Variable
 from viadom.models.network import Network
 from viadom.models.values import Value
 
@@ -117,14 +117,15 @@ def _clause(clause: Clause, domains: Domains, stating: Stating) -> Element:
         words = (name if value == equal else f"not({name})" for name, value, equal in literals)
         element.text = f" {' '.join(words)} "
         return element
-    # A symbol that no domain has cannot stand in an expression.
-    tests = (
-        Expression("eq" if equal else "ne", (Variable(name), value))
-        if value in domains[name]
-        else int(not equal)
-        for name, value, equal in literals
-    )
-    return stating.element(any_of(tests))
+
+    def spell(literal: Literal) -> Operand:
+        name, value, is_equal = literal
+        if value not in domains[name]:
+            # A symbol that no domain has cannot stand in an expression.
+            return 0 if is_equal else 1
+        return Expression("eq" if is_equal else "ne", (Variable(name), value))
+
+    return stating.element(condition_of(clause, spell))
 
 
 def _predicate(expression: Expression, stating: Stating) -> Element:

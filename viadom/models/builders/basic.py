@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from viadom.errors import ModelError
 from viadom.models.builders.operands import alongside, as_operands
-from viadom.models.constraints import Cell, Clause, Constraint, Literal, Relation, Table
+from viadom.models.constraints import Cell, Clause, Constraint, Literal, Relation, Table, opposite
 from viadom.models.expressions import Expression, Operand, Variable, as_operand
 from viadom.models.frames import Frame, is_frame, read_frame
 
@@ -52,8 +52,7 @@ def _literal(expression: Expression) -> Literal:
         case Variable():
             return expression.name, 0, False
         case Expression("not", (inner,)):
-            variable, value, equal = _literal(inner)
-            return variable, value, not equal
+            return opposite(_literal(inner))
         case Expression("eq" | "ne" as operator, (Variable() as left, int() | str() as value)):
             return left.name, value, operator == "eq"
     raise ModelError(f"{expression!r} is not a literal. Write x, ~x, x == value or x != value.")

@@ -1,12 +1,11 @@
 """A constraint is redundant if no assignment breaks it and satisfies all the others."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import count
 from typing import NamedTuple, TypeVar
 
 from viadom.consistency.run import Run
-from viadom.models.constraints import Clause, Constraint, Table
+from viadom.models.constraints import Clause, Constraint, Table, opposite
 from viadom.models.evaluation import satisfies
 from viadom.models.expressions import Predicate, nodes
 from viadom.models.features import tree_constraints
@@ -53,12 +52,12 @@ def settle(candidates: Sequence[Constraint], oracle: Oracle, spec: OracleSpec, r
     """Leaves out those that stay undecided. The network must have a solution. May raise `OutOfTime`."""
     for batch in _batches([each for each in candidates if isinstance(each, Clause)], _CLAUSES_AT_ONCE):
         yield from _clauses(batch, oracle, spec, run)
-    negations = {each: _negation(each) for each in candidates if not isinstance(each, Clause)}
-    negatable = [(each, negation) for each, negation in negations.items() if negation]
-    for pairs in _batches(negatable, _NEGATIONS_AT_ONCE):
-        yield from _negated(dict(pairs), oracle.network, spec, run)
-    for each in negations:
-        if negations[each] is None:
+    others = [each for each in candidates if not isinstance(each, Clause)]
+    negatable = [each for each in others if _can_solve_negation(each)]
+    for constraints in _batches(negatable, _NEGATIONS_AT_ONCE):
+        yield from _negated(constraints, oracle.network, spec, run)
+    for each in others:
+        if not _can_solve_negation(each):
             yield from _enumerated(each, oracle, run)
 
 
@@ -74,7 +73,8 @@ def _clauses(clauses: list[Clause], oracle: Oracle, spec: OracleSpec, run: Run) 
     constraints = [each for each in network.constraints if each not in examined]
     for number, clause in enumerate(clauses):
         constraints.append(Clause((*clause.literals, (broken, number, True))))
-        constraints += (Clause(((broken, number, False), (x, a, not is_a))) for x, a, is_a in clause.literals)
+        for literal in clause.literals:
+            constraints.append(Clause(((broken, number, False), opposite(literal))))
     # Its last value breaks none, so that there is always a solution.
     relaxed = assembled({**network.domains, broken: tuple(range(len(clauses) + 1))}, constraints)
     closure = enforce(relaxed, oracle=spec, only=broken, timeout=run.deadline.remaining)
@@ -97,19 +97,17 @@ def _breaking(clause: Clause, network: Network) -> dict[str, tuple[Value, ...]]:
     return domains
 
 
-def _negation(constraint: Constraint) -> Constraint | None:
-    if isinstance(constraint, Table):
-        return replace(constraint, forbidden=not constraint.forbidden)
-    assert isinstance(constraint, Predicate)
-    if any(hides_variables(node.operator) for node in nodes(constraint.expression)):
-        return None
-    return Predicate(~constraint.expression, constraint.name)
+def _can_solve_negation(constraint: Constraint) -> bool:
+    if not isinstance(constraint, Predicate):
+        return True
+    return not any(hides_variables(node.operator) for node in nodes(constraint.expression))
 
 
 def _negated(
-    negations: dict[Constraint, Constraint], network: Network, spec: OracleSpec, run: Run
+    constraints: list[Constraint], network: Network, spec: OracleSpec, run: Run
 ) -> Iterator[Settled]:
     """One oracle holds the constraints and their negations, and each query has a view of its own."""
+    negations = {constraint: ~constraint for constraint in constraints}
     both = create_oracle(assembled(dict(network.domains), [*network.constraints, *negations.values()]), spec)
     everything = both.index.mask()
     for constraint, negation in negations.items():

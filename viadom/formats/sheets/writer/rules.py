@@ -10,8 +10,9 @@ from viadom.formats.conditions import ConditionParser
 from viadom.formats.parsing.spelling import as_number
 from viadom.formats.sheets.catalogue.rules import refuse_slips
 from viadom.models.builders.basic import all_of, any_of
-from viadom.models.constraints import Clause, Constraint
-from viadom.models.expressions import Expression, Predicate, Variable, structure
+from viadom.models.conditions import condition_of, premises_and_conclusions
+from viadom.models.constraints import Clause, Constraint, Literal
+from viadom.models.expressions import Expression, Variable, structure
 from viadom.models.network import Network
 from viadom.models.values import Value, in_order
 
@@ -29,12 +30,13 @@ class _Unspellable(Exception):
 
 class RuleSpeller:
     def __init__(self, options: Network) -> None:
-        self._options, self._parser = options, ConditionParser(options)
+        self._options = options
+        self._parser = ConditionParser(options)
 
     def rule(self, constraint: Constraint) -> tuple[str, Expression] | None:
         """The text, and the condition that the reader makes of it. `None` if the language of rules falls short."""
         try:
-            condition = _condition(constraint, self._options)
+            condition = self._condition(constraint)
             quoted = _Words(is_quoting=True).of(condition)
             refuse_slips(read := self._parser.freely(quoted), self._options)
         except (_Unspellable, InputError, RecursionError):
@@ -46,19 +48,25 @@ class RuleSpeller:
                 return plain, read
         return quoted, read
 
-
-def _condition(constraint: Constraint, options: Network) -> Expression:
-    if isinstance(constraint, Predicate):
-        return constraint.expression
-    assert isinstance(constraint, Clause)
-    premises, conclusions = list[Expression](), list[Expression]()
-    for name, value, is_equal in constraint.literals:
-        if is_equal and value == 0 and options.domains[name] == (0, 1):
-            value, is_equal = 1, False
-        (conclusions if is_equal else premises).append(Variable(name) == value)
-    if premises and conclusions:
+    def _condition(self, constraint: Constraint) -> Expression:
+        """A clause reads best as "if ... then ...", or as what cannot go together."""
+        condition = condition_of(constraint, self._literal)
+        if not isinstance(constraint, Clause):
+            return condition
+        premises, conclusions = premises_and_conclusions(condition)
+        if not premises:
+            return condition
+        if not conclusions:
+            return ~all_of(premises)
         return all_of(premises).implies(any_of(conclusions))
-    return ~all_of(premises) if premises else any_of(conclusions)
+
+    def _literal(self, literal: Literal) -> Expression:
+        name, value, is_equal = literal
+        option = Variable(name)
+        if is_equal and value == 0 and self._options.domains[name] == (0, 1):
+            # So "a = 0 or b = 1" becomes "if a = 1 then b = 1".
+            return ~(option == 1)
+        return option == value if is_equal else ~(option == value)
 
 
 class _Words:
