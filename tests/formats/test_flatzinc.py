@@ -149,6 +149,25 @@ DEFINITIONS = [
 ]
 
 
+@pytest.mark.parametrize(
+    ("call", "expected"),
+    [
+        ("int_negate(u,a)", range(-4, -1)),
+        ("int_minus(a,u,1)", range(1, 4)),
+        ("int_times(a,u,8)", range(2, 5)),
+    ],
+)
+def test_an_unbounded_operand_gets_its_bounds_from_the_result(call, expected):
+    assert read(flatzinc("var 2..4: a; var int: u;", call)).domains["u"] == tuple(expected)
+
+
+def test_bounds_that_cross_leave_one_value_to_the_variables_that_are_tied_to_them():
+    calls = ["int_le(5,u)", "int_le(u,3)", "int_lt(u,v)", "int_ne(v,w)", "set_in(apart,1..3)"]
+    network = read(flatzinc("var int: u; var int: v; var int: w; var int: apart;", *calls))
+    assert [len(domain) for domain in network.domains.values()] == [1, 1, 1, 3]
+    assert solutions(network) == []
+
+
 def test_the_bounds_found_for_an_unbounded_variable_lose_no_solution():
     chance = random.Random(0)
     for number in range(60):

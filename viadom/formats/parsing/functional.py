@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from viadom.errors import FormatError, unknown_name
-from viadom.formats.bounds import UNBOUNDED, Bounds, bounds
 from viadom.formats.files.source import Source
 from viadom.formats.parsing.draft import Draft
 from viadom.models.builders.counting import count
 from viadom.models.expressions import Expression, Operand, Variable, nodes
+from viadom.models.intervals import UNBOUNDED, Interval, bounds
 
 _TOKEN = re.compile(r"([^\s(),]+)\s*(\()?|([(),])")
 _ASSOCIATIVE = frozenset({"add", "mul", "min", "max", "and", "or", "xor"})
@@ -120,11 +120,13 @@ def _applied(operator: str, operands: list[Any]) -> Any:
 
 
 def _check_exponent(exponent: Operand, draft: Draft) -> None:
-    def of_variable(name: str) -> Bounds:
+    def of_variable(name: str) -> Interval:
         low, high = draft.domains[name][0], draft.domains[name][-1]
-        return (low, high) if isinstance(low, int) and isinstance(high, int) else UNBOUNDED
+        if isinstance(low, int) and isinstance(high, int):
+            return Interval(low, high)
+        return UNBOUNDED
 
-    if bounds(exponent, of_variable)[0] < 0:
+    if bounds(exponent, of_variable).low < 0:
         # Through `parsed`, a file gets one warning, however often a group repeats the power.
         draft.source.parsed(_warn_of_negative_exponent)
 
