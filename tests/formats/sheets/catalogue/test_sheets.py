@@ -20,7 +20,7 @@ def shop(tmp_path):
 
 
 def test_the_option_list_gives_labels_groups_defaults_and_pictures():
-    folder = Path(__file__).parents[3] / "examples" / "bicycles"
+    folder = Path(__file__).parents[4] / "examples" / "bicycles"
     network, warned = loaded(folder)
     assert warned == []
     assert [option.name for option in network.options] == list(network.variables)

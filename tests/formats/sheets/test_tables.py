@@ -146,7 +146,7 @@ def test_a_cell_that_we_write_is_read_back():
 
 
 def test_the_example_car_has_a_dead_end_that_arc_consistency_misses():
-    network = viadom.load(Path(__file__).parents[2] / "examples" / "car")
+    network = viadom.load(Path(__file__).parents[3] / "examples" / "car")
     assert "heavy-duty" in arc_consistent_domains(network)["towbar"]
     assert values_in(all_solutions(network), network)["towbar"] == ("none", "fixed")
 

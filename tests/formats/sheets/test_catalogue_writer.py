@@ -20,7 +20,7 @@ from viadom import ANY, Choice, CostTable, FormatError, Network, Option, Variabl
 from viadom.models.network import with_options
 from viadom.testing._random_networks import small_network
 
-BICYCLES = Path(__file__).parents[2] / "examples" / "bicycles"
+BICYCLES = Path(__file__).parents[3] / "examples" / "bicycles"
 both = pytest.mark.parametrize("name", ["out.xlsx", "out"])
 
 
