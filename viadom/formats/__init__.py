@@ -9,7 +9,9 @@ from viadom.formats.files.source import printable, read_text
 from viadom.formats.loading import load
 from viadom.formats.registry import format_names, format_of
 from viadom.formats.saving import CATALOGUE_FORMATS, catalogue_format, save
-from viadom.formats.sheets.csv.sheets import Row, Sheet, as_text_cell, read_sheet
+from viadom.formats.sheets.csv.sheets import as_text_cell
+from viadom.formats.sheets.headers import Row, Sheet
+from viadom.formats.sheets.reading import read_sheet
 
 __all__ = [
     "CATALOGUE_FORMATS",

@@ -98,6 +98,10 @@ class Grid:
             cells = self.codes[top:bottom, left:right]
             cells[:] = cells[:1, :1]
 
+    def spread_down(self) -> None:
+        """A merged cell then counts for each of its rows, in its first column."""
+        self.spread(area._replace(right=area.left + 1) for area in self.merged)
+
 
 def numbered(codes: NDArray[np.int32]) -> tuple[list[int], list[int], NDArray[np.int32]]:
     """The distinct `codes` in order of appearance, where each first stands, and the place among them of each."""

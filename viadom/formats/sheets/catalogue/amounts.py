@@ -35,7 +35,7 @@ _SAME_CURRENCY = {
 _MOST_PLACES = 6
 
 
-class Till:
+class AmountReader:
     """Reads the amounts of one catalogue, which must all be in one currency."""
 
     def __init__(self) -> None:

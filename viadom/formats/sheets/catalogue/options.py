@@ -10,7 +10,7 @@ from typing import TypeVar
 from viadom.errors import FormatError
 from viadom.formats.parsing.draft import Draft
 from viadom.formats.parsing.spelling import folded, value_of
-from viadom.formats.sheets.catalogue.amounts import Till
+from viadom.formats.sheets.catalogue.amounts import AmountReader
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.values import Range, Values, declared_value, range_in
 from viadom.formats.sheets.csv.conventions import is_price_column, mark_in
@@ -59,8 +59,8 @@ class Entry:
 
 
 class OptionList:
-    def __init__(self, draft: Draft, till: Till, home: Path | None) -> None:
-        self._draft, self._till, self._home = draft, till, home
+    def __init__(self, draft: Draft, amounts: AmountReader, home: Path | None) -> None:
+        self._draft, self._amounts, self._home = draft, amounts, home
         #: By their names in folded case.
         self.entries: dict[str, Entry] = {}
         self._has_warned_of_pictures = False
@@ -77,7 +77,7 @@ class OptionList:
         columns = page.columns(_column_name, COLUMNS)
         if "price" in columns:
             with page.at(page.top, columns["price"]):
-                self._till.open_column(page.header[columns["price"]])
+                self._amounts.open_column(page.header[columns["price"]])
         entry, group = None, ""
         for number in page.rows.tolist():
             if page.is_banner(number) and not page.is_blank(number, columns["option"]):
@@ -120,7 +120,7 @@ class OptionList:
         """A row with no value is about the option itself."""
         if row.has_only("option", "group"):
             return
-        is_about_a_value = row.read("price", self._till.amount) or row.read("default", mark_in)
+        is_about_a_value = row.read("price", self._amounts.amount) or row.read("default", mark_in)
         if is_about_a_value or not row.has("option") or entry.label or entry.description:
             row.error("value", f"the cell is blank. Fill in a value of {entry.name!r}, or remove the row.")
             return
@@ -134,7 +134,7 @@ class OptionList:
 
     def _add_values(self, entry: Entry, row: "_Row") -> None:
         label, description = row.text("label"), row.text("description")
-        price = row.read("price", self._till.amount)
+        price = row.read("price", self._amounts.amount)
         image = row.read("image", lambda text: self._picture(text, row))
         with row.at("value"):
             text = row.page.text(row.number, row.columns["value"])

@@ -10,7 +10,7 @@ from viadom.errors import FormatError, unknown_name
 from viadom.formats.files.source import Source
 from viadom.formats.parsing.draft import Draft
 from viadom.formats.parsing.spelling import folded, misspelt
-from viadom.formats.sheets.catalogue.amounts import Till
+from viadom.formats.sheets.catalogue.amounts import AmountReader
 from viadom.formats.sheets.catalogue.matrices import corner_in, read_matrix
 from viadom.formats.sheets.catalogue.options import COLUMNS, KEY_COLUMNS, OptionList
 from viadom.formats.sheets.catalogue.pages import Page
@@ -63,8 +63,8 @@ def _source_of(sheet: Source | Grid) -> Source:
 
 class _Catalogue:
     def __init__(self, whole: Source, report: Report, home: Path | None) -> None:
-        self._report, self._draft, self._till = report, Draft(whole), Till()
-        self._options = OptionList(self._draft, self._till, home)
+        self._report, self._draft, self._amounts = report, Draft(whole), AmountReader()
+        self._options = OptionList(self._draft, self._amounts, home)
         self._costs: list[CostTable] = []
 
     def read(self, lists: list[Source | Grid], sheets: Sequence[Source | Grid]) -> None:
@@ -91,10 +91,10 @@ class _Catalogue:
         for entry in entries:
             self._draft.declare(entry.name, tuple(entry.values))
         network = with_options(self._draft.network(name), (entry.option() for entry in entries))
-        if not self._till.has_prices:
+        if not self._amounts.has_prices:
             return network
         own = [CostTable(entry.name, entry.prices) for entry in entries if entry.prices]
-        return network.with_prices([*own, *self._costs], currency=self._till.currency or currency)
+        return network.with_prices([*own, *self._costs], currency=self._amounts.currency or currency)
 
     def _grid(self, sheet: Source | Grid, is_known: Callable[[str], bool]) -> Grid | None:
         if isinstance(sheet, Grid):
@@ -124,7 +124,7 @@ class _Catalogue:
             read_matrix(page, corners[0], options, self._draft)
         elif self._holds_rules(page):
             read_rules(page, self._bare_network, self._draft)
-        elif costs := TableReader(page, options, self._draft, self._till).read():
+        elif costs := TableReader(page, options, self._draft, self._amounts).read():
             self._costs.append(costs)
 
     def _holds_rules(self, page: Page) -> bool:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from viadom.errors import FormatError, shortened
 from viadom.formats.parsing.draft import Draft
 from viadom.formats.parsing.spelling import folded, misspelt
-from viadom.formats.sheets.catalogue.amounts import Till
+from viadom.formats.sheets.catalogue.amounts import AmountReader
 from viadom.formats.sheets.catalogue.options import OptionList
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.values import Values
@@ -73,8 +73,8 @@ def _refuse_matrix(page: Page, options: OptionList) -> None:
 
 
 class TableReader:
-    def __init__(self, page: Page, options: OptionList, draft: Draft, till: Till) -> None:
-        self._page, self._draft, self._till = page, draft, till
+    def __init__(self, page: Page, options: OptionList, draft: Draft, amounts: AmountReader) -> None:
+        self._page, self._draft, self._amounts = page, draft, amounts
         self._errors_before = len(page.report)
         self._is_forbidden = False
         with page.at():
@@ -132,8 +132,8 @@ class TableReader:
         if self._price is None:
             return []
         with page.at(page.top, self._price):
-            self._till.open_column(page.header[self._price])
-        amounts, places = page.read(self._price, self._till.amount)
+            self._amounts.open_column(page.header[self._price])
+        amounts, places = page.read(self._price, self._amounts.amount)
         if self._is_forbidden and any(amounts):
             cure = "Remove the prices, or change the name or title that forbids these rows."
             page.error(page.top, self._price, f"a forbidden row cannot have a price. {cure}")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from viadom.errors import FormatError, unknown_name
 from viadom.formats.parsing.spelling import NUMBER, as_number, certain_number_in, folded, number_in, value_of
-from viadom.formats.sheets.csv.reader import BAR, unescaped
+from viadom.formats.sheets.cells import BAR, unescaped
 from viadom.formats.sheets.grids import Number
 from viadom.models.constraints import ANY, Cell
 from viadom.models.values import Value

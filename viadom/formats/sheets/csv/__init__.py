@@ -1,4 +1,8 @@
-"""Tables of allowed or forbidden combinations, one to a file."""
+"""The format "csv": plain tables of allowed or forbidden combinations, one to a file.
+
+`sheets` cuts the text into cells. `reader` makes a network of such tables, or of a workbook's sheets if it has no
+option list, and `suspects` warns where they probably do not say what they mean.
+"""
 
 import re
 

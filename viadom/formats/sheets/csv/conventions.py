@@ -1,4 +1,4 @@
-"""The words and marks that have a meaning in a catalogue."""
+"""The words and marks that have a meaning in a catalogue, and that plain tables warn of."""
 
 import re
 

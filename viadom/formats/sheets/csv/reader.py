@@ -14,24 +14,17 @@ from viadom.errors import FormatError
 from viadom.formats.files.source import Source
 from viadom.formats.parsing.draft import Draft
 from viadom.formats.parsing.integers import LARGEST
-from viadom.formats.sheets.csv.sheets import (
-    Row,
-    Sheet,
-    check_names,
-    cleaned,
-    parse_sheet,
-    plain_columns,
-    sheet_of,
-)
+from viadom.formats.sheets.cells import BAR, cleaned, unescaped
+from viadom.formats.sheets.csv.sheets import parse_sheet, plain_columns
 from viadom.formats.sheets.csv.suspects import Placed, warn_of_contents, warn_of_heading
 from viadom.formats.sheets.grids import Flaw, Grid, cell_name, numbered
+from viadom.formats.sheets.headers import Row, Sheet, check_names, sheet_in
 from viadom.models.constraints import ANY, STAR, Cell, Relation, Table
 from viadom.models.network import Network
 from viadom.models.values import Value, in_order
 
 TABLE_SUFFIXES = (".csv", ".tsv")
 _NEGATIONS = frozenset({"not", "no", "non", "never", "without"})
-BAR = re.compile(r"(?<!\\)\|")
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,15}")
 
 
@@ -61,7 +54,7 @@ def _plain_table(source: Source) -> _Plain | None:
 
 def _table_in(grid: Grid) -> Sheet | _Plain:
     """What a workbook's sheet would read as if it were saved as CSV. A merged cell counts for each of its rows."""
-    grid.spread(area._replace(right=area.left + 1) for area in grid.merged)
+    grid.spread_down()
     source, texts, (height, width) = grid.source, list(map(str, grid.texts)), grid.codes.shape
     header = tuple(map(str, grid.row(0)))
     is_full = height > 1 and width > 1 and grid.codes.all() and not any("|" in text for text in texts)
@@ -74,10 +67,7 @@ def _table_in(grid: Grid) -> Sheet | _Plain:
             distinct, _, codes[place] = numbered(column)
             cells.append([texts[code] for code in distinct])
         return _Plain(header, cells, codes)
-    filled = np.flatnonzero(grid.codes.any(axis=1)).tolist()
-    cells_of = {row: tuple(texts[code] for code in grid.codes[row].tolist()) for row in filled}
-    rows = (Row(row + 1, cells_of.get(row, ())) for row in range(height))
-    sheet = sheet_of(rows, source, set())
+    sheet = sheet_in(grid, set())
     _refuse_flaws(grid, sheet.header_line - 1)
     return sheet
 
@@ -116,10 +106,6 @@ def read_tables(given: Iterable[Source | Grid], whole: Source, name: str) -> Net
             )
     with whole.placing_errors():
         return tables.network(name)
-
-
-def unescaped(word: str) -> str:
-    return "*" if word == "\\*" else word.replace("\\|", "|")
 
 
 def _under_its_title(sheet: Sheet, columns: set[str], source: Source) -> Sheet:
@@ -234,7 +220,7 @@ class _Tables:
     def _value(self, word: str, variable: str, source: Source) -> Cell:
         if word == "*":
             return ANY
-        text = unescaped(word)
+        text = unescaped(str(word))
         is_integer = _PLAIN_INTEGER.fullmatch(text) and abs(int(text)) <= LARGEST
         value = self._values[variable].setdefault(text.casefold(), int(text) if is_integer else text)
         self._note_spelling(text, str(value), source)

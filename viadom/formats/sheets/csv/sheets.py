@@ -1,66 +1,30 @@
-"""The one reader of spreadsheets saved as text, and the way to write a cell that stays text."""
+"""CSV as text: finds the separator, cuts the text into cells, and writes a cell so that it stays text."""
 
 import io
 import re
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from importlib.util import find_spec, module_from_spec
 from itertools import count, islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from viadom.errors import FormatError
-from viadom.formats.files.limits import DEFAULT_LIMITS, Limits
-from viadom.formats.files.source import Readable, Source, printable, read_source
+from viadom.formats.files.source import Source, printable
+from viadom.formats.sheets.cells import cleaned
 from viadom.formats.sheets.grids import ERROR, Grid, error_cell
+from viadom.formats.sheets.headers import FENCE, Row, Sheet, check_names, count_known, sheet_of
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs"}
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([,;\t|:])"?[,;\t]*\n', re.IGNORECASE)
-_INVISIBLE = "\u200b\u2060\ufeff"
-_NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*")
-#: In a table of one column, only these can be told from the header.
-_PLAINLY_A_TITLE = re.compile(r"#|forbidden(:|$)", re.IGNORECASE)
-#: It comes along with a table that is copied out of Markdown.
-_FENCE = re.compile(r"```\w*")
-#: How many rows decide the separator and the header.
+#: How many rows decide the separator.
 _SAMPLE = 200
 #: How many characters are searched for a header of known names.
 _HEAD = 100_000
-
-
-class Row(NamedTuple):
-    line: int
-    #: Trimmed, and one for each column of the header. A blank or missing cell is "".
-    cells: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Sheet:
-    #: The file's name, for messages.
-    name: str
-    #: The text of each row above the header.
-    titles: tuple[str, ...]
-    header: tuple[str, ...]
-    header_line: int
-    #: Without the blank ones.
-    rows: tuple[Row, ...]
-
-
-def read_sheet(
-    source: Readable,
-    *,
-    limits: Limits = DEFAULT_LIMITS,
-    encoding: str | None = None,
-    known_columns: Iterable[str] = (),
-) -> Sheet:
-    """A table as a spreadsheet saves it. `known_columns`, in any letter case, help to find the header."""
-    opened = read_source(source, limits, encoding)
-    with opened.placing_errors():
-        return parse_sheet(opened, known_columns)
 
 
 def as_text_cell(text: str) -> str:
@@ -73,37 +37,6 @@ def as_text_cell(text: str) -> str:
 def parse_sheet(source: Source, known_columns: Iterable[str] = ()) -> Sheet:
     known = {name.casefold() for name in known_columns}
     return sheet_of(_rows(source, _separator(source, known)), source, known)
-
-
-def sheet_of(all_rows: Iterable[Row], source: Source, known: set[str]) -> Sheet:
-    """Finds the titles and the header among the rows of a file or of a workbook's sheet."""
-    rows: list[Row] = []
-    # The blank rows above each row. Lines would not tell, since a quoted cell can span several.
-    gaps, cells = Counter[int](), 0
-    for row in all_rows:
-        if any(row.cells) and not (len(row.cells) == 1 and _FENCE.fullmatch(row.cells[0])):
-            source.require("terms", cells := cells + len(row.cells))
-            rows.append(row)
-        elif len(rows) < _SAMPLE:
-            gaps[len(rows)] += 1
-    source.line = None
-    if not rows:
-        raise FormatError("the file has only blank cells.")
-    start = _header_position(rows[:_SAMPLE], gaps, known, source)
-    header = rows[start]
-    columns = [place for place, name in enumerate(header.cells) if name]
-    names = tuple(header.cells[place] for place in columns)
-    source.line = header.line
-    check_names(names, known)
-    source.require("terms", len(names) * (len(rows) - start))
-    # Sheets that were pasted together repeat their header.
-    body = [
-        _aligned(row, header, columns, source)
-        for row in rows[start + 1 :]
-        if row.cells != header.cells or len(names) == 1
-    ]
-    titles = tuple(" ".join(filter(None, row.cells)) for row in rows[:start])
-    return Sheet(source.name, titles, names, header.line, tuple(body))
 
 
 def plain_columns(source: Source) -> tuple[tuple[str, ...], list[list[str]]] | None:
@@ -136,7 +69,7 @@ def parse_grid(source: Source, is_known: Callable[[str], bool]) -> Grid:
     """All the cells. The separator is the one under which some row has the most names that are known."""
     numbers, cells, lengths = defaultdict[str, int](count(1).__next__), array("i"), list[int]()
     for record in _records(source, _telling_separator(source, is_known)[0]):
-        if len(record) == 1 and _FENCE.fullmatch(record[0]):
+        if len(record) == 1 and FENCE.fullmatch(record[0]):
             record = []
         cells.extend(map(numbers.__getitem__, record))
         lengths.append(len(record))
@@ -209,14 +142,6 @@ def _own_csv() -> Any:
     return module
 
 
-def cleaned(cell: str) -> str:
-    cell = cell.strip().strip(_INVISIBLE).strip()
-    # Two ways to tell a spreadsheet that a cell is text: ="007", and '=A1.
-    if len(cell) > 3 and cell.startswith('="') and cell.find('"', 2) == len(cell) - 1:
-        return cell[2:-1]
-    return cell[1:] if cell.startswith(("'=", "'+", "'-", "'@")) else cell
-
-
 def _separator(source: Source, known: set[str]) -> str:
     if declared := _DECLARED_SEPARATOR.match(source.text):
         return declared[1]
@@ -235,71 +160,6 @@ def _score(source: Source, separator: str, known: set[str]) -> tuple[int, int, i
     """Known names found; rows that agree on a width above 1; and quotes left over, which count against it."""
     rows = list(islice(filter(any, (row.cells for row in _rows(source, separator, strict=False))), _SAMPLE))
     widths = Counter(len(cells) for cells in rows if len(cells) > 1)
-    recognised = max((_recognised(cells, known) for cells in rows), default=0)
+    recognised = max((count_known(cells, known) for cells in rows), default=0)
     quotes = sum(cell.count('"') for cells in rows for cell in cells)
     return recognised, max(widths.values(), default=0), -quotes
-
-
-def _recognised(cells: Iterable[str], known: set[str]) -> int:
-    return sum(cell.casefold() in known for cell in cells) if known else 0
-
-
-def _header_position(rows: list[Row], gaps: Counter[int], known: set[str], source: Source) -> int:
-    filled = [sum(map(bool, row.cells)) for row in rows]
-    if any(found := [_recognised(row.cells, known) for row in rows]):
-        return found.index(max(found))
-    if max(filled) == 1:
-        return _header_of_one_column(rows, gaps, source)
-    margin = min(_first_filled(row) for row in rows)
-    start = next(at for at, row in enumerate(rows) if filled[at] > 1 or _first_filled(row) > margin)
-    # Notes of several cells are told from a header by being narrower, and set off by a blank row.
-    widest = filled.index(max(filled))
-    if widest > start and gaps[widest] and not any(map(_NUMBER.fullmatch, rows[widest].cells)):
-        return widest
-    if (
-        0 < start < len(rows)
-        and start > len(rows) - start
-        and all(len(r.cells) == 1 for r in rows[start + 1 :])
-    ):
-        source.line = rows[start].line
-        raise FormatError(
-            "this could be a header under titles, or a value with a separator. If so, quote it."
-        )
-    return start
-
-
-def _header_of_one_column(rows: list[Row], gaps: Counter[int], source: Source) -> int:
-    start = next((at for at, row in enumerate(rows) if not _PLAINLY_A_TITLE.match("".join(row.cells))), 0)
-    if start + 2 < len(rows) and gaps[start + 1] > gaps[start + 2]:
-        source.line = rows[start].line
-        raise FormatError(
-            "this could be a title or the header. Start a title with #, or close the gap beneath a header."
-        )
-    return start
-
-
-def _first_filled(row: Row) -> int:
-    return next(place for place, cell in enumerate(row.cells) if cell)
-
-
-def check_names(names: tuple[str, ...], known: set[str]) -> None:
-    if all(map(_NUMBER.fullmatch, names)) and not _recognised(names, known):
-        raise FormatError("expected a header of names, but this row holds numbers. Add one above it.")
-    for name, times in Counter(name.casefold() for name in names).items():
-        if times > 1:
-            raise FormatError(
-                f"{times} columns are named {name!r}. Rename one, or add a header above this row."
-            )
-
-
-def _aligned(row: Row, header: Row, columns: list[int], source: Source) -> Row:
-    if len(row.cells) == len(columns) == len(header.cells):
-        return row
-    for place, cell in enumerate(row.cells):
-        if cell and (place >= len(header.cells) or not header.cells[place]):
-            source.line = row.line
-            raise FormatError(
-                f"{cell!r} is in column {place + 1}, which has no name in the header ({source.unit} {header.line}). "
-                "Name the column, quote a cell that holds a separator, or leave a blank row beneath a title."
-            )
-    return Row(row.line, tuple(row.cells[place] if place < len(row.cells) else "" for place in columns))

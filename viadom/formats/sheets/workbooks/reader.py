@@ -10,7 +10,7 @@ from viadom.errors import FormatError, LimitError
 from viadom.formats.files.source import COMPOUND_MARK, ZIP_MARKS, Source, Worksheet, normalised
 from viadom.formats.files.zips import Zip
 from viadom.formats.parsing.spelling import without_noise
-from viadom.formats.sheets.csv.sheets import cleaned
+from viadom.formats.sheets.cells import cleaned
 from viadom.formats.sheets.grids import Area, Date, Flaw, Grid, Number, error_cell
 from viadom.formats.sheets.workbooks.calamine import Cells, read_cells
 from viadom.formats.sheets.workbooks.ods import survey_ods

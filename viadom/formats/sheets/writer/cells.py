@@ -6,7 +6,7 @@ from contextlib import suppress
 from viadom.errors import FormatError
 from viadom.formats.files.source import normalised, printable
 from viadom.formats.sheets.catalogue.values import Values, declared_value, range_in
-from viadom.formats.sheets.csv.sheets import cleaned
+from viadom.formats.sheets.cells import escaped
 from viadom.models.constraints import ANY, Cell
 from viadom.models.values import Value
 
@@ -14,15 +14,6 @@ from viadom.models.values import Value
 def tidied(text: str) -> str:
     """As a cell can hold it: trimmed, and with no control character but for line breaks."""
     return "\n".join(map(printable, normalised(text).replace("\t", " ").strip().split("\n")))
-
-
-def guarded(text: str) -> str:
-    """The reader takes off the marks that say "this is text". A text that starts with one needs another."""
-    return next((each for each in (text, f"'{text}", f'="{text}"') if cleaned(each) == text), text)
-
-
-def escaped(value: Value) -> str:
-    return "\\*" if value == "*" else str(value).replace("|", "\\|")
 
 
 def as_declared(option: str, domain: Sequence[Value]) -> dict[Value, Value]:

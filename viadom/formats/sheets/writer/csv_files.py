@@ -6,8 +6,8 @@ import re
 from decimal import Decimal
 
 from viadom.formats.parsing.spelling import as_number
+from viadom.formats.sheets.cells import guarded
 from viadom.formats.sheets.csv.sheets import as_text_cell
-from viadom.formats.sheets.writer.cells import guarded
 from viadom.formats.sheets.writer.layout import Amount, Content, Sheet
 from viadom.models.money import Money, places_of
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from viadom.formats.parsing.spelling import as_number, folded, value_of
-from viadom.formats.sheets.writer.cells import CellSpeller, escaped
+from viadom.formats.sheets.cells import escaped
+from viadom.formats.sheets.writer.cells import CellSpeller
 from viadom.formats.sheets.writer.names import OPTIONS, RULES, is_ban
 from viadom.formats.sheets.writer.restating import Allowed, Ban, Catalogue
 from viadom.models.constraints import ANY, Cell

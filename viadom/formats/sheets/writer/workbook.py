@@ -9,7 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from viadom.errors import FormatError
-from viadom.formats.sheets.writer.cells import guarded
+from viadom.formats.sheets.cells import guarded
 from viadom.formats.sheets.writer.csv_files import MOST_DIGITS, amount_as_text
 from viadom.formats.sheets.writer.layout import Amount, Content, Sheet
 from viadom.models.money import places_of
