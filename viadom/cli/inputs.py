@@ -118,7 +118,9 @@ def parse_pair(network: Network, text: str) -> tuple[str, Value]:
     known = [(name, value) for name, value in readings if name in network]
     if not known:
         raise UnknownNameError.of("variable", cuts[0][0].strip(), network.variables)
-    for name, value in known[:-1]:
+    # A reading that spells its value exactly comes first.
+    exact = [(name, value) for name, value in known if value in map(str, network.domains[name])]
+    for name, value in [*exact, *known[:-1]]:
         with suppress(InputError):
             return name, network.parse_value(name, value)
     name, value = known[-1]

@@ -18,13 +18,14 @@ from viadom.formats.conditions.wording import (
     literally,
     parsed,
 )
-from viadom.formats.parsing.spelling import as_number, value_of
+from viadom.formats.parsing.spelling import as_number
 from viadom.models.builders.basic import all_of, any_of, if_then_else, maximum, minimum, sum_of
 from viadom.models.builders.equality import all_different, all_equal
 from viadom.models.constraints import Constraint
 from viadom.models.expressions import Expression, Operand, Variable
 from viadom.models.network import Network
 from viadom.models.validation import Validator
+from viadom.models.values import value_of
 
 _LARGEST, _HIGHEST_POWER, _DEEPEST = 10**18, 64, 100
 _ARITHMETIC = {ast.Add: add, ast.Sub: sub, ast.Mult: mul, ast.FloorDiv: floordiv, ast.Mod: mod}
@@ -70,7 +71,7 @@ class ConditionParser:
     def _condition(self, restated: Restated, text: str) -> Expression:
         if (tree := parsed(restated.source)) is None:
             raise InputError(f"The condition cannot be read. {SYNTAX}")
-        condition = _Reader(self._network, restated).operand(tree, 0)
+        condition = _Reader(self._vocabulary, restated).operand(tree, 0)
         if not isinstance(condition, Expression) or not condition.named(text).scope:
             raise InputError(
                 "The condition names no variable. Put an odd variable in `backticks`, not in quotes."
@@ -82,8 +83,11 @@ class ConditionParser:
 
 
 class _Reader:
-    def __init__(self, network: Network, restated: Restated) -> None:
-        self._network, self._source, self._stand_ins = network, restated.source, restated.stand_ins
+    def __init__(self, vocabulary: Vocabulary, restated: Restated) -> None:
+        self._vocabulary = vocabulary
+        self._network = vocabulary.network
+        self._source = restated.source
+        self._stand_ins = restated.stand_ins
 
     def operand(self, node: ast.expr, depth: int) -> Operand:
         if depth > _DEEPEST:
@@ -151,7 +155,7 @@ class _Reader:
             if text in domain:
                 return text
             if isinstance(node, ast.Constant) and isinstance(node.value, str):
-                return self._network.parse_value(other.name, node.value)
+                return self._vocabulary.matcher(other.name).value(node.value)
             if isinstance(node, ast.Name) and text not in self._network and text not in self._stand_ins:
                 raise UnknownNameError.of("value or variable", text, [*domain, *self._network.variables])
         return self.operand(node, depth)

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from viadom.errors import InputError, unknown_name
-from viadom.formats.parsing.spelling import certain_number_in, folded, number_in, value_of
+from viadom.formats.parsing.spelling import certain_number_in, number_in
 from viadom.models.expressions import Operand, Variable
 from viadom.models.network import Network
-from viadom.models.values import Value
+from viadom.models.values import NameMatcher, Value, ValueMatcher, value_of
 
 IMPLIES, EXCLUDES = "__implies__", "__excludes__"
 # Python's conditional binds more loosely than "or" and groups from the right, as an implication does.
@@ -70,43 +70,47 @@ def literally(network: Network, text: str) -> Restated:
 
 
 class Vocabulary:
-    """A network's names, in any letter case. Two that differ only in that must be spelt exactly."""
+    """The variables and values that a phrase of a condition names. One that could name two names neither."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self._variables = _by_spelling(network.variables)
-        self._values: dict[str, dict[str, Value | None]] = {}
+        self._variables = NameMatcher(network.variables)
+        self._matchers: dict[str, ValueMatcher] = {}
 
     def variable(self, text: str) -> str | None:
-        name = text if text in self.network else self._variables.get(folded(text))
-        return None if name is None else str(name)
+        names = self._variables.matches(text)
+        return names[0] if len(names) == 1 else None
 
     def value(self, text: str, variable: str | None) -> Value | None:
         """A value of `variable` or, with none, a text value of any."""
         if variable is None:
-            return self._all_values.get(text, self._all_values.get(folded(text)))
-        if text in (offsets := self.network.index.offsets(variable)):
-            return text
-        if (number := number_in(text)) is not None:
-            return value_of(number) if value_of(number) in offsets else None
-        if variable not in self._values:
-            self._values[variable] = _by_spelling(self.network.domains[variable])
-        return self._values[variable].get(folded(text))
+            return self._text_value(text)
+        values = self.matcher(variable).matches(text)
+        if len(values) != 1:
+            return None
+        # In `a = yes`, a variable that is named "yes" comes before the 1 that the word can stand for.
+        if isinstance(values[0], int) and number_in(text) is None and self.variable(text):
+            return None
+        return values[0]
+
+    def matcher(self, variable: str) -> ValueMatcher:
+        if variable not in self._matchers:
+            self._matchers[variable] = ValueMatcher(variable, self.network.index.offsets(variable))
+        return self._matchers[variable]
+
+    def _text_value(self, text: str) -> str | None:
+        values = self._text_values.matches(text)
+        if len(values) != 1:
+            return None
+        # The 2 of `a > 2` is a number, even if some variable has the value "②".
+        if number_in(text) is not None and values[0] != text:
+            return None
+        return values[0]
 
     @cached_property
-    def _all_values(self) -> dict[str, Value | None]:
-        texts = {
-            value for domain in self.network.domains.values() for value in domain if isinstance(value, str)
-        }
-        return _by_spelling(texts) | {text: text for text in texts}
-
-
-def _by_spelling(names: Collection[Value]) -> dict[str, Value | None]:
-    found: dict[str, Value | None] = {}
-    for name in names:
-        if isinstance(name, str):
-            found[folded(name)] = None if folded(name) in found else name
-    return found
+    def _text_values(self) -> NameMatcher:
+        domains = self.network.domains.values()
+        return NameMatcher(value for domain in domains for value in domain if isinstance(value, str))
 
 
 @dataclass
@@ -222,7 +226,7 @@ class Freely:
         text = str(node.value) if isinstance(node, ast.Constant) else quoted[1:-1]
         value = self._vocabulary.value(text, subject)
         if value is None and subject:
-            return self._vocabulary.network.parse_value(subject, text)
+            return self._vocabulary.matcher(subject).value(text)
         if value is None and self._vocabulary.variable(text):
             raise InputError(f"Put a variable in `backticks`, not in quotes: `{text}`.")
         return text if value is None else value
@@ -241,6 +245,8 @@ class Freely:
         end = (_END_OF_VALUE if subject else _END_OF_NAME).search(self._text, token.end())
         text = self._text[self._at : end.start() if end else None]
         if subject:
+            # This raises if the text could be two values, which is a better message than that it is none.
+            self._vocabulary.matcher(subject).find(text)
             return unknown_name("value", text, [*network.domains[subject]], f" for {subject!r}")
         if self._text[token.end() :].startswith("("):
             return unknown_name("function", text, self._functions)

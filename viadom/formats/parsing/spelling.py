@@ -1,4 +1,4 @@
-"""How people spell names and numbers, in cells and in rules."""
+"""The numbers that a cell or a rule declares, and the slips that people make in names."""
 
 import difflib
 import re
@@ -7,25 +7,13 @@ from decimal import Decimal
 
 from viadom.errors import FormatError
 from viadom.formats.parsing.integers import LARGEST
-from viadom.models.money import places_of
-from viadom.models.values import Value
+from viadom.models.values import TWO_WAYS, Value, denoised, folded, value_of
 
 CURRENCY_SIGNS = "$£¥₩₪₫€₱₴₹₺₽฿"
 #: With a zero in front, as in 007, it is a code and not a number.
 NUMBER = "[-+\u2212]?(?:0|[1-9][0-9]{0,15})(?:[.,][0-9]{1,20})?"
 _NUMBER = re.compile(NUMBER)
-#: Its separator could stand before the thousands. Only 1.125 is safe, since it is kept just as it is written.
-_TWO_WAYS = re.compile("[-+\u2212]?[1-9][0-9]{0,2}(,[0-9]{3}|\\.[0-9]{2}0)")
 _NOT_WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,15})\.[0-9]{0,34}[1-9]")
-#: East Asian keyboards type these in place of ASCII.
-FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-_PLAIN_MARKS = FULL_WIDTH | str.maketrans("\u2018\u2019\u201c\u201d\u201e\u2013", '\'\'"""-')
-
-
-def folded(text: str) -> str:
-    """Equal for texts that differ only in letter case, in padding, or in the marks that autocorrection puts in."""
-    text = " ".join(text.casefold().split())
-    return text if text.isascii() else text.translate(_PLAIN_MARKS)
 
 
 def number_in(text: str) -> Decimal | None:
@@ -36,32 +24,14 @@ def number_in(text: str) -> Decimal | None:
     return denoised(number) if abs(number) <= LARGEST else None
 
 
-def denoised(number: Decimal) -> Decimal:
-    """A program that writes a float in full may give 89.90000000000001."""
-    return Decimal(without_noise(float(number))) if places_of(number) > 12 else number
-
-
-def without_noise(number: float) -> str:
-    """A spreadsheet shows 15 digits. A difference such as 100.1 - 100 has noise even in those."""
-    if number == int(number) and abs(number) <= 2**53:
-        return str(int(number))
-    short = round(number, 6) + 0.0
-    return f"{Decimal(f'{short if abs(short - number) < 1e-10 else number:.15g}'):f}"
-
-
 def certain_number_in(text: str) -> Decimal | None:
     """As `number_in`, but it refuses one such as 1,250."""
     number = number_in(text)
-    if number is not None and _TWO_WAYS.fullmatch(text):
+    if number is not None and TWO_WAYS.fullmatch(text):
         raise FormatError(
             f"{text!r} could be {value_of(number * 1000)} or {value_of(number)}. Write one of those."
         )
     return number
-
-
-def value_of(number: Decimal) -> Value:
-    """An integer or, if it is not whole, text with a point."""
-    return int(number) if number == int(number) else f"{number:f}".rstrip("0")
 
 
 def as_number(value: Value) -> Decimal | None:

@@ -5,7 +5,6 @@ from itertools import product
 
 from viadom.errors import FormatError, unknown_name
 from viadom.formats.parsing.draft import Draft
-from viadom.formats.parsing.spelling import folded
 from viadom.formats.sheets.catalogue.options import OptionList
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.tables import is_forbidden, is_note
@@ -13,7 +12,7 @@ from viadom.formats.sheets.catalogue.values import Values
 from viadom.formats.sheets.csv.conventions import NOTES, TICKS, mark_in
 from viadom.formats.sheets.grids import cell_name
 from viadom.models.constraints import Relation, Table
-from viadom.models.values import Value
+from viadom.models.values import Value, folded
 
 
 def corner_in(text: str, options: OptionList) -> tuple[str, str] | None:
@@ -74,7 +73,7 @@ def _marks(
     before, across = len(page.report), dict[int, tuple[Value, ...]]()
     page.spread_header()
     for column, text in page.header.items():
-        is_value = column != corner and top.find(text) is not None
+        is_value = column != corner and bool(top.matches(text))
         if is_value or (column > corner and not NOTES.fullmatch(folded(text))):
             across[column] = ()
             with page.at(page.top, column):

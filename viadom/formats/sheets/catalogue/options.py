@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from viadom.errors import FormatError
 from viadom.formats.parsing.draft import Draft
-from viadom.formats.parsing.spelling import folded, value_of
+from viadom.formats.parsing.spelling import number_in
 from viadom.formats.sheets.catalogue.amounts import AmountReader
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.values import Range, Values, declared_value, range_in
@@ -17,7 +17,7 @@ from viadom.formats.sheets.csv.conventions import is_price_column, mark_in
 from viadom.formats.sheets.grids import Date
 from viadom.models.money import Money
 from viadom.models.options import Choice, Option
-from viadom.models.values import Value
+from viadom.models.values import Value, folded, value_of
 
 #: The columns that make a sheet an option list.
 KEY_COLUMNS = ("option", "value")
@@ -208,22 +208,36 @@ def _column_name(text: str) -> str | None:
 
 def _set_default(entry: Entry, text: str, own: Value | None) -> None:
     """`own` is the row's value. The row of a range has none, so its cell holds the number itself."""
-    is_marked = mark_in(text)
-    if own is None and (named := entry.values.find(text)) is not None:
-        default = named
-    elif is_marked is False:
+    default = (
+        _default_of_range(entry.values, text) if own is None else _default_of_row(entry.values, text, own)
+    )
+    if default is None:
         return
-    elif own is None:
-        raise FormatError(f"{text!r} is not in the range. Write the number that is the default.")
-    elif is_marked or entry.values.find(text) == own:
-        default = own
-    else:
-        raise FormatError(
-            f"{text!r} is not a mark. Write x in the row of the default, and leave the others blank."
-        )
     if entry.default not in (None, default):
         raise FormatError(f"{entry.name!r} already has the default {entry.default!r}. Keep one.")
     entry.default = default
+
+
+def _default_of_range(values: Values, text: str) -> Value | None:
+    # Beside the range 0..1, "no" declines to give a default. It does not name 0.
+    if mark_in(text) is False and number_in(text) is None and values.twin_of(text) is None:
+        return None
+    if values.matches(text):
+        return values.one(text)
+    if mark_in(text) is False:
+        return None
+    raise FormatError(f"{text!r} is not in the range. Write the number that is the default.")
+
+
+def _default_of_row(values: Values, text: str, own: Value) -> Value | None:
+    is_marked = mark_in(text)
+    if is_marked is False:
+        return None
+    if is_marked or own in values.matches(text):
+        return own
+    raise FormatError(
+        f"{text!r} is not a mark. Write x in the row of the default, and leave the others blank."
+    )
 
 
 class _Row:

@@ -9,7 +9,7 @@ from pathlib import Path
 from viadom.errors import FormatError, unknown_name
 from viadom.formats.files.source import Source
 from viadom.formats.parsing.draft import Draft
-from viadom.formats.parsing.spelling import folded, misspelt
+from viadom.formats.parsing.spelling import misspelt
 from viadom.formats.sheets.catalogue.amounts import AmountReader
 from viadom.formats.sheets.catalogue.matrices import corner_in, read_matrix
 from viadom.formats.sheets.catalogue.options import COLUMNS, KEY_COLUMNS, OptionList
@@ -23,6 +23,7 @@ from viadom.formats.sheets.csv.sheets import has_header, parse_grid
 from viadom.formats.sheets.grids import Grid
 from viadom.models.network import Network, with_options
 from viadom.models.prices import CostTable
+from viadom.models.values import folded
 
 _README = re.compile(r"read[ _-]?me", re.IGNORECASE)
 _LIKE_A_RULE = re.compile(r"[=<>≠≤≥]|\bin *\(")

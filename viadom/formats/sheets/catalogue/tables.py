@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from viadom.errors import FormatError, shortened
 from viadom.formats.parsing.draft import Draft
-from viadom.formats.parsing.spelling import folded, misspelt
+from viadom.formats.parsing.spelling import misspelt
 from viadom.formats.sheets.catalogue.amounts import AmountReader
 from viadom.formats.sheets.catalogue.options import OptionList
 from viadom.formats.sheets.catalogue.pages import Page
@@ -19,7 +19,7 @@ from viadom.formats.sheets.csv.conventions import BAN, LIKE_A_BAN, NOTES, is_pri
 from viadom.models.constraints import ANY, STAR, Cell, Relation, Table
 from viadom.models.money import Money, spoken
 from viadom.models.prices import CostTable, Row, disagreements
-from viadom.models.values import in_order
+from viadom.models.values import folded, in_order
 
 #: Up to this many forbidden rows are each a constraint, so that an explanation can name the row.
 _MOST_NAMED_ROWS = 200
@@ -58,7 +58,7 @@ def is_note(values: Values | None, text: str) -> bool:
     if values is None or BAN.search(words_of(text)):
         return False
     first = re.split(r"[,|]", text.casefold().removeprefix("not "))[0].strip()
-    is_value = first in ("*", "any") or any(values.find(each) is not None for each in (text, first))
+    is_value = first in ("*", "any") or any(map(values.matches, (text, first)))
     return not is_value and not first[:1].isdigit() and not misspelt(first, map(str, values))
 
 
@@ -68,7 +68,7 @@ def _refuse_matrix(page: Page, options: OptionList) -> None:
     across = [text for text in others if not NOTES.fullmatch(folded(text)) and not is_price_column(text)]
     if len(across) > 1 and all(options.find(text) is None for text in across):
         for entry in options.entries.values():
-            if sum(entry.values.find(text) is not None for text in across) > 1:
+            if sum(bool(entry.values.matches(text)) for text in across) > 1:
                 raise FormatError(f'this looks like a matrix. Write "{first} \\ {entry.name}" in its corner.')
 
 

@@ -1,16 +1,16 @@
 """What a cell says about an option: one value, a list, a range, "any" or "not X"."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from viadom.errors import FormatError, unknown_name
-from viadom.formats.parsing.spelling import NUMBER, as_number, certain_number_in, folded, number_in, value_of
+from viadom.errors import FormatError, InputError
+from viadom.formats.parsing.spelling import NUMBER, as_number, certain_number_in, number_in
 from viadom.formats.sheets.cells import BAR, unescaped
 from viadom.formats.sheets.grids import Number
 from viadom.models.constraints import ANY, Cell
-from viadom.models.values import Value
+from viadom.models.values import Value, ValueMatcher, folded, value_of
 
 _RANGE = re.compile(rf"({NUMBER}) *(?:\.\.\.?|…) *({NUMBER})(?:,? +step *({NUMBER}))?", re.IGNORECASE)
 _LIKE_A_RANGE = re.compile(rf"{NUMBER} *(\.\.|….|(-|\u2013|to) *{NUMBER},? +step\b)", re.IGNORECASE)
@@ -54,19 +54,20 @@ def declared_value(text: str) -> Value:
     return unescaped(str(text)) if number is None else value_of(number)
 
 
-def _key(text: str) -> Value:
-    number = number_in(text)
-    return folded(text) if number is None else value_of(number)
+def _identity(value: Value) -> Value:
+    """Equal for two values that an option may not both have."""
+    return folded(value) if isinstance(value, str) else value
 
 
 class Values:
-    """The values of one option, by all their spellings."""
+    """The values of one option, and what a cell says about them."""
 
     def __init__(self, option: str) -> None:
         self.option = option
         self._values: dict[Value, Value] = {}
         #: Those that the list wrote with a backslash. In a table, their bare * or | keeps its usual meaning.
         self._escaped: set[Value] = set()
+        self._matcher: ValueMatcher | None = None
 
     def __iter__(self) -> Iterator[Value]:
         return iter(self._values.values())
@@ -75,20 +76,31 @@ class Values:
         return len(self._values)
 
     def add(self, value: Value, spelling: str = "") -> None:
-        key = folded(value) if isinstance(value, str) else value
-        if key in self._values:
-            raise FormatError(f"{self.option!r} already has the value {self._values[key]!r}. List it once.")
-        self._values[key] = value
+        if (twin := self.twin_of(value)) is not None:
+            raise FormatError(f"{self.option!r} already has the value {twin!r}. List it once.")
+        self._values[_identity(value)] = value
+        self._matcher = None
         if unescaped(spelling) != spelling:
             self._escaped.add(value)
 
-    def find(self, text: str) -> Value | None:
-        return self._values.get(_key(unescaped(text)))
+    def twin_of(self, value: Value) -> Value | None:
+        """The value that is too like this one for both to be listed."""
+        return self._values.get(_identity(value))
+
+    def matches(self, text: str) -> Sequence[Value]:
+        """The values that the text could name."""
+        return self._current_matcher().matches(unescaped(text))
 
     def one(self, text: str) -> Value:
-        if (value := self.find(text)) is None:
-            raise FormatError(str(unknown_name("value", str(text), self, f" for {self.option!r}")))
-        return value
+        try:
+            return self._current_matcher().value(unescaped(text))
+        except InputError as error:
+            raise FormatError(str(error)) from None
+
+    def _current_matcher(self) -> ValueMatcher:
+        if self._matcher is None:
+            self._matcher = ValueMatcher(self.option, dict.fromkeys(self))
+        return self._matcher
 
     def meaning(self, text: str) -> tuple[Cell, ...]:
         """The values that a cell of a table stands for. A declared value always stands for itself."""
@@ -107,8 +119,8 @@ class Values:
         return tuple(cell for cell in self.meaning(text) if cell is not ANY) or tuple(self)
 
     def _is_declared(self, text: str) -> bool:
-        value = self.find(text)
-        return value is not None and (value not in self._escaped or unescaped(text) != text)
+        has_backslash = unescaped(text) != text
+        return any(has_backslash or value not in self._escaped for value in self.matches(text))
 
     def _starts_a_list(self, text: str) -> bool:
         """In "not painted|red", the first word may belong to a value."""
@@ -130,14 +142,14 @@ class Values:
             items = [item.strip() for item in _SEPARATORS[level].split(text)]
             if not all(items):
                 raise FormatError(f"{text!r} lacks a value beside a comma or a bar.")
-            if number_in(text) is not None and None in map(self.find, items):
+            if number_in(text) is not None and not all(map(self.matches, items)):
                 items, level = [text], len(_SEPARATORS) - 1
             for item in items:
                 yield from self._listed(item, level + 1)
 
     def _refuse_two_readings(self, text: str) -> None:
         first, comma, second = text.partition(",")
-        if comma and number_in(text) is not None and None not in (self.find(first), self.find(second)):
+        if comma and self.matches(first) and self.matches(second) and as_number(self.one(text)) is not None:
             raise FormatError(
                 f"{text!r} could be one value or two. Write {self.one(text)} or {first}|{second}."
             )

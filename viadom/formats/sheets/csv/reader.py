@@ -21,7 +21,7 @@ from viadom.formats.sheets.grids import Flaw, Grid, cell_name, numbered
 from viadom.formats.sheets.headers import Row, Sheet, check_names, sheet_in
 from viadom.models.constraints import ANY, STAR, Cell, Relation, Table
 from viadom.models.network import Network
-from viadom.models.values import Value, in_order
+from viadom.models.values import Value, caseless, in_order
 
 TABLE_SUFFIXES = (".csv", ".tsv")
 _NEGATIONS = frozenset({"not", "no", "non", "never", "without"})
@@ -218,11 +218,12 @@ class _Tables:
         return [known[text] for text, known in zip(row.cells, meanings)]
 
     def _value(self, word: str, variable: str, source: Source) -> Cell:
+        """A cell here declares its value, so only letter case makes two cells one: 1.1 and 1.10 are two values."""
         if word == "*":
             return ANY
         text = unescaped(str(word))
         is_integer = _PLAIN_INTEGER.fullmatch(text) and abs(int(text)) <= LARGEST
-        value = self._values[variable].setdefault(text.casefold(), int(text) if is_integer else text)
+        value = self._values[variable].setdefault(caseless(text), int(text) if is_integer else text)
         self._note_spelling(text, str(value), source)
         return value
 

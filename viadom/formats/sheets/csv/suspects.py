@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from viadom.formats.files.source import Source
-from viadom.formats.parsing.spelling import folded, misspelt, number_in
+from viadom.formats.parsing.spelling import misspelt, number_in
 from viadom.formats.sheets.csv.conventions import (
     BAN,
     LIKE_A_BAN,
@@ -17,7 +17,7 @@ from viadom.formats.sheets.csv.conventions import (
     words_of,
 )
 from viadom.models.constraints import Table
-from viadom.models.values import Value
+from viadom.models.values import Value, folded
 
 _LIST = 'add an option list (a sheet with the columns "option" and "value")'
 #: What is dropped to compare spellings: punctuation at either end, and whatever parts two words.

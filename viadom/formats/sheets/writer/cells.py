@@ -27,7 +27,7 @@ def as_declared(option: str, domain: Sequence[Value]) -> dict[Value, Value]:
             declared = declared_value(text)
         except FormatError as error:
             raise FormatError(f"a catalogue cannot have the value {value!r} of {option!r}. {error}") from None
-        if (twin := values.find(text)) is not None:
+        if (twin := values.twin_of(declared)) is not None:
             raise FormatError(
                 f"a catalogue cannot tell {originals[twin]!r} from {value!r}, both values of {option!r}. Rename one."
             )

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
-from viadom.formats.parsing.spelling import as_number, folded, value_of
+from viadom.formats.parsing.spelling import as_number
 from viadom.formats.sheets.cells import escaped
 from viadom.formats.sheets.writer.cells import CellSpeller
 from viadom.formats.sheets.writer.names import OPTIONS, RULES, is_ban
@@ -15,7 +15,7 @@ from viadom.models.constraints import ANY, Cell
 from viadom.models.money import Money
 from viadom.models.options import Choice, Option
 from viadom.models.prices import Row
-from viadom.models.values import Value
+from viadom.models.values import Value, folded, value_of
 
 #: Up to this many rows, those that differ in one cell are folded into one. A longer table is there to be filtered.
 _MOST_FOLDED = 2000
