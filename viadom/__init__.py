@@ -29,8 +29,10 @@ _LATER = {
     "formats": ("Limits", "load", "save"),
     "formats.cpmpy": ("from_cpmpy",),
     "generators": (),
+    "interactive.checked_orders": ("CheckedOrder", "CheckedOrders"),
     "interactive.configurator": ("Configurator",),
     "interactive.explanations": ("ImpossibleDecision", "InconsistentModel"),
+    "interactive.orders": ("check_orders",),
     "interactive.puzzles": ("Puzzle", "make_puzzle"),
     "interactive.steps": ("Dropped", "Step"),
     "levels": (),
@@ -102,8 +104,10 @@ if TYPE_CHECKING:
     )
     from viadom.formats import Limits, load, save
     from viadom.formats.cpmpy import from_cpmpy
+    from viadom.interactive.checked_orders import CheckedOrder, CheckedOrders
     from viadom.interactive.configurator import Configurator
     from viadom.interactive.explanations import ImpossibleDecision, InconsistentModel
+    from viadom.interactive.orders import check_orders
     from viadom.interactive.puzzles import Puzzle, make_puzzle
     from viadom.interactive.steps import Dropped, Step
     from viadom.models.builders.basic import (
@@ -163,6 +167,8 @@ __all__ = [
     "ANY",
     "DEFAULT_MEMORY_LIMIT",
     "Check",
+    "CheckedOrder",
+    "CheckedOrders",
     "Choice",
     "Closure",
     "Comparison",
@@ -218,6 +224,7 @@ __all__ = [
     "bin_packing",
     "cardinality",
     "channel",
+    "check_orders",
     "circuit",
     "clause",
     "compare",

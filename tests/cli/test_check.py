@@ -155,3 +155,18 @@ def test_the_renault_sales():
         "check", instances.path("renault/medium.xml"), instances.path("renault/medium-sales.csv")
     )
     assert (result["rows"], result["feasible"], result["ignored_columns"]) == (9151, 4684, ["nombre"])
+
+
+def test_an_order_may_spell_a_value_as_the_catalogue_does(tmp_path):
+    model = written(tmp_path, "options.csv", "option;value\nwheel;26\n;27,5\nbell;yes\n")
+    result = run_json(
+        "check", model, written(tmp_path, "o.csv", "wheel;bell\n27,5;yes\n26,0;YES\n28,5;yes\n")
+    )
+    assert result["infeasible"] == [{"line": 4, "reason": "unknown value", "cells": {"wheel": "28,5"}}]
+
+
+def test_a_cell_that_could_be_two_values_is_refused(tmp_path):
+    model = saved(viadom.Network({"x": ["ab", "AB"], "y": [0, 1]}), tmp_path)
+    result = run("check", model, written(tmp_path, "o.csv", "x,y\nAB,1\nAb,1\n"))
+    assert result.exit_code == 2
+    assert "o.csv, line 3: For 'x', 'Ab' could be 'ab' or 'AB'" in result.stderr

@@ -1,62 +1,25 @@
 """`viadom check`."""
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from decimal import Decimal
-from functools import cache
-from typing import Annotated, Any
+from collections.abc import Iterator
+from typing import Annotated
 
-from viadom import Network, Progress, Status, Undecided, Value
+from viadom import CheckedOrder, CheckedOrders, Network, Status, check_orders
 from viadom.cli import options
-from viadom.cli.conflicts import Judge, values_in
 from viadom.cli.exits import finish
 from viadom.cli.inputs import reading
-from viadom.cli.orders import Order, OrderSheet, read_orders
 from viadom.cli.parameters import Argument, Option
-from viadom.cli.terminal import note, print_json, progress_bar, say, table
-from viadom.cli.wording import MOST_ROWS, counted, digits, left_out, listed, pairs, pointer_to_explain, priced
-
-_CONFLICT, _UNKNOWN_VALUE, _OVER_BUDGET = "conflict", "unknown value", "over budget"
-
-
-class _Verdicts:
-    """What is known of each row. It is true wherever the work is stopped."""
-
-    def __init__(self, orders: list[Order]) -> None:
-        self.orders, self.status, self.judged = orders, Status.INCOMPLETE, 0
-        self.infeasible: list[dict[str, Any]] = []
-
-    def judge(self, judge: Judge, progress: Callable[[Progress], None] | None) -> None:
-        common = _fault(judge, {})
-        fault_of = cache(lambda row: _fault(judge, dict(row)))
-        for order in self.orders:
-            unknown = {"reason": _UNKNOWN_VALUE, "cells": order.unknown} if order.unknown else None
-            if fault := common or unknown or fault_of(tuple(order.values.items())):
-                self.infeasible.append({"line": order.line, **fault})
-            self.judged += 1
-            if progress:
-                progress(Progress("rows", self.judged, len(self.orders)))
-        self.status = Status.INCONSISTENT if common else Status.CONSISTENT
-
-    @property
-    def feasible(self) -> int:
-        return max(self.judged - len(self.infeasible), 0)
-
-
-def _fault(judge: Judge, values: dict[str, Value]) -> dict[str, Any] | None:
-    if conflict := judge.conflict(values):
-        return {"reason": _CONFLICT, "cells": values_in(conflict)}
-    if overrun := judge.overrun(values):
-        price = {} if overrun.cheapest is None else {"cheapest": digits(overrun.cheapest)}
-        return {"reason": _OVER_BUDGET, "cells": values_in(overrun), **price}
-    return None
+from viadom.cli.terminal import print_json, progress_bar, say, table
+from viadom.cli.wording import MOST_ROWS, counted, left_out, pairs, pointer_to_explain, priced
+from viadom.formats import read_sheet
 
 
 def check(
     model: options.Model,
     orders: Annotated[
         str,
-        Argument(metavar="ORDERS", help="A CSV file with variables as columns. A blank or * is open."),
+        Argument(
+            metavar="ORDERS", help="A CSV file or a workbook with variables as columns. A blank or * is open."
+        ),
     ],
     oracle: options.Oracle = "auto",
     timeout: options.Timeout = None,
@@ -68,50 +31,41 @@ def check(
 ) -> None:
     """Say which orders are feasible, and why the others are not."""
     network = model.read_without_budget()
+    encoding = orders_encoding or model.encoding
     with reading(orders):
-        sheet = read_orders(orders, network, model.limits, orders_encoding or model.encoding)
-    _warn(sheet)
-    verdicts = _Verdicts(rows := sheet.orders)
-    with suppress(Undecided, KeyboardInterrupt), progress_bar("Checking") as progress:
-        verdicts.judge(Judge(network, oracle, timeout, model.budget), progress)
+        sheet = read_sheet(orders, limits=model.limits, encoding=encoding, known_columns=network.variables)
+    with progress_bar("Checking") as progress:
+        checked = check_orders(
+            network, sheet, budget=model.budget, oracle=oracle, timeout=timeout, progress=progress
+        )
     if as_json:
-        counts = {"rows": len(rows), "feasible": verdicts.feasible, "undecided": len(rows) - verdicts.judged}
-        ignored = {"ignored_columns": sheet.ignored_columns, "ignored_lines": sheet.ignored_lines}
-        print_json({"status": verdicts.status.value, **counts, "infeasible": verdicts.infeasible, **ignored})
-    elif verdicts.status is Status.INCONSISTENT:
-        within = " within the budget" * (model.budget is not None)
+        print_json(checked.as_dict())
+    elif checked.status is Status.INCONSISTENT:
+        within = "" if model.budget is None else " within the budget"
         say(f"No row is feasible, because the model has no solution{within}.", pointer_to_explain(model))
     else:
-        say(*_report(verdicts, network, show_all))
-    finish(verdicts.status)
+        say(*_report(checked, network, show_all))
+    finish(checked.status)
 
 
-def _warn(sheet: OrderSheet) -> None:
-    if ignored := sheet.ignored_columns:
-        names = listed([repr(name) for name in ignored], None)
-        note(f"Warning: ignoring {counted(len(ignored), 'column')} that no variable matches: {names}.")
-    if lines := list(map(str, sheet.ignored_lines)):
-        place = f"line{'s' * (len(lines) > 1)} {listed(lines)}"
-        note(f"Warning: ignoring {place}: a total, or a row in which every variable is blank, is no order.")
-
-
-def _report(verdicts: _Verdicts, network: Network, show_all: bool) -> Iterator[str]:
-    shown = verdicts.infeasible if show_all else verdicts.infeasible[:MOST_ROWS]
+def _report(checked: CheckedOrders, network: Network, show_all: bool) -> Iterator[str]:
+    infeasible = checked.infeasible
+    shown = infeasible if show_all else infeasible[:MOST_ROWS]
     if shown:
-        rows = [(row["line"], _why(row, network)) for row in shown]
+        rows = [(order.line, _why(order, network)) for order in shown]
         yield from table(rows, ["line", "why it is infeasible"], align="><")
-        yield from left_out(len(verdicts.infeasible), len(shown), "row")
+        yield from left_out(len(infeasible), len(shown), "row")
         yield ""
-    yield f"Feasible: {verdicts.feasible:,} of {counted(len(verdicts.orders), 'row')}."
-    if left := verdicts.orders[verdicts.judged :]:
+    yield f"Feasible: {len(checked.feasible):,} of {counted(len(checked), 'row')}."
+    if left := checked.undecided:
         yield f"Incomplete: the work stopped at line {left[0].line}, with {counted(len(left), 'row')} to go."
 
 
-def _why(row: dict[str, Any], network: Network) -> str:
-    reason, cells = row["reason"], row["cells"]
-    if reason == _OVER_BUDGET:
-        least = f", at {priced(Decimal(row['cheapest']), network)} or more" if "cheapest" in row else ""
+def _why(order: CheckedOrder, network: Network) -> str:
+    cells = order.cells
+    if order.verdict == "over budget":
+        least = "" if order.cheapest is None else f", at {priced(order.cheapest, network)} or more"
         return f"{pairs(cells)} {'are' if len(cells) > 1 else 'is'} over budget{least}"
-    if reason == _UNKNOWN_VALUE:
+    if order.verdict == "unknown value":
         return "; ".join(f"{variable} has no value {text!r}" for variable, text in cells.items())
     return f"{pairs(cells)} {'conflict' if len(cells) > 1 else 'is in no solution'}"

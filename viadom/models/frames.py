@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from numbers import Integral
 from typing import Any, Protocol, TypeGuard
@@ -34,24 +34,50 @@ def is_frame(given: object) -> TypeGuard[Frame]:
 
 def read_frame(frame: Frame, variables: Sequence[str] | None) -> tuple[tuple[str, ...], Relation]:
     """The variables, which by default are the names of the columns, and the rows."""
-    if not hasattr(type(frame), "__len__"):
-        raise ModelError("A lazy frame has no rows yet. Give frame.collect().")
-    labels = list(frame.columns)
+    labels = _labels(frame)
     chosen = _header(frame, labels) if variables is None else _matched(variables, labels)
-    times = Counter(labels)
-    for label in chosen:
-        if times[label] > 1:
-            raise ModelError(f"The frame has {times[label]} columns named {label!r}. Rename or drop one.")
+    _refuse_repeats(chosen, labels)
     columns = [_cells(frame[label].to_list(), label) for label in chosen]
     return tuple(map(str, chosen) if variables is None else variables), Relation.from_columns(columns)
 
 
-def _header(frame: Frame, labels: list[Any]) -> list[str]:
+def frame_rows(frame: Frame, is_wanted: Callable[[str], bool]) -> list[dict[Any, object]]:
+    """Each row's cells as they are, by the labels of their columns. An index with a wanted name is refused."""
+    labels = _labels(frame)
+    _refuse_repeats(labels, labels)
+    _refuse_index(frame, labels, is_wanted)
+    columns = [frame[label].to_list() for label in labels]
+    return [dict(zip(labels, cells)) for cells in zip(*columns)]
+
+
+def is_missing(cell: object) -> bool:
+    """Whether it is None, or what a data frame has in place of a value."""
+    return not isinstance(cell, str) and str(cell).casefold() in ("none", "nan", "<na>", "nat")
+
+
+def _labels(frame: Frame) -> list[Any]:
+    if not hasattr(type(frame), "__len__"):
+        raise ModelError("A lazy frame has no rows yet. Give frame.collect().")
+    return list(frame.columns)
+
+
+def _refuse_repeats(chosen: Sequence[Any], labels: list[Any]) -> None:
+    times = Counter(labels)
+    for label in chosen:
+        if times[label] > 1:
+            raise ModelError(f"The frame has {times[label]} columns named {label!r}. Rename or drop one.")
+
+
+def _refuse_index(frame: Frame, labels: list[Any], is_wanted: Callable[[str], bool]) -> None:
     for name in getattr(getattr(frame, "index", None), "names", ()):
-        if name is not None and name not in labels:
+        if name is not None and name not in labels and is_wanted(str(name)):
             raise ModelError(
                 f"The frame's index {name!r} is no column. Use reset_index(), with drop=True to leave it out."
             )
+
+
+def _header(frame: Frame, labels: list[Any]) -> list[str]:
+    _refuse_index(frame, labels, lambda name: True)
     for label in labels:
         if not isinstance(label, str) or not label:
             raise ModelError(
@@ -92,6 +118,6 @@ def _meaning(cell: Any) -> Cell | None:
 
 
 def _fault(cell: Any) -> str:
-    if str(cell).casefold() in ("none", "nan", "<na>", "nat"):
+    if is_missing(cell):
         return 'is missing. Drop the row, or fill it in: "*" stands for any value.'
     return f"holds {cell!r}, but values are exact integers or strings. Convert the column to one of those."

@@ -117,7 +117,7 @@ def _under_its_title(sheet: Sheet, columns: set[str], source: Source) -> Sheet:
         return sheet
     source.line = sheet.header_line
     source.warn(f"{sheet.header[0]!r} is read as a title, because {name!r} beneath it names a variable.")
-    return Sheet(sheet.name, (*sheet.titles, *sheet.header), (name,), line, sheet.rows[1:])
+    return Sheet(sheet.name, (*sheet.titles, *sheet.header), (str(name),), line, sheet.rows[1:])
 
 
 def _is_forbidden(source: Source, sheet: Sheet | _Plain) -> bool:
