@@ -108,7 +108,7 @@ class CheckedOrders(Sequence[CheckedOrder]):
 
 
 def _fault_as_dict(order: CheckedOrder) -> dict[str, Any]:
-    fault = {"line": order.line, "reason": order.verdict, "cells": dict(order.cells)}
+    fault: dict[str, Any] = {"line": order.line, "reason": order.verdict, "cells": dict(order.cells)}
     if order.cheapest is not None:
         fault["cheapest"] = f"{Decimal(order.cheapest):f}"
     return fault

@@ -19,13 +19,20 @@ Value: TypeAlias = int | str
 #: East Asian keyboards type these in place of ASCII.
 FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _PLAIN_MARKS = FULL_WIDTH | str.maketrans("\u2018\u2019\u201c\u201d\u201e\u2013", '\'\'"""-')
-#: Its separator could stand before the thousands. Only 1.125 is safe, since it is kept just as it is written.
-TWO_WAYS = re.compile("[-+\u2212]?[1-9][0-9]{0,2}(,[0-9]{3}|\\.[0-9]{2}0)")
 #: As people and spreadsheets write a number: 7, +7, 27,5 or 2.75E+01.
 _NUMBER = re.compile(r"[-+]?[0-9]{1,18}([.,][0-9]{1,20})?(e\+[0-9]{1,2}|e-0?[0-9])?")
+#: With a mark before each group of three digits: 1,200 or 1 200,50.
+_GROUPED = re.compile(
+    r"(?P<whole>[-+]?[1-9][0-9]{0,2}(?P<mark>[.,' ])[0-9]{3}((?P=mark)[0-9]{3}){0,4})"
+    r"((?!(?P=mark))(?P<decimals>[.,][0-9]{1,20}))?"
+)
 _LEADING_ZERO = re.compile(r"[-+]?0[0-9]")
 _ESCAPED = re.compile(r"\\([*|])")
 _TRUTHS = {"true": 1, "yes": 1, "false": 0, "no": 0}
+
+
+class Number(str):
+    """The text of what is known to be a number, as in a workbook. So its point is a decimal point, whatever follows."""
 
 
 def as_name(name: object) -> str:
@@ -91,7 +98,8 @@ def folded(text: str) -> str:
 
 def _loosest(text: str) -> str:
     """As `folded`, and also equal for the variants of a character in Unicode, such as ² and 2."""
-    return folded(unicodedata.normalize("NFKC", folded(text)))
+    plain = folded(text)
+    return plain if plain.isascii() else folded(unicodedata.normalize("NFKC", plain))
 
 
 class NameMatcher:
@@ -128,11 +136,11 @@ class ValueMatcher:
     1. Exactly, as a value that is text, and then as an integer.
     2. As a value that is text, whatever its letter case, spaces and Unicode form (`NameMatcher`).
     3. Likewise, without the backslash that a table puts before * and |.
-    4. As a number: 7.0, 7,00, 07 and 7E+00 are 7, and 27,50 is "27.5". Only a value that is a number has such
+    4. As a number: 7.0, 07 and 7E+00 are 7, 27,50 is "27.5", and 1 200 is 1200. Only a value that is a number has such
        spellings, so 7 is not the code "007".
     5. As true, false, yes or no, if the values are just 0 and 1.
 
-    Where that way finds two values, the text is ambiguous. So is 1,250 if both 1250 and "1.25" are values.
+    Where that way finds two values, the text is ambiguous, as 1,250 is if both 1250 and "1.25" are values.
     """
 
     def __init__(self, variable: str, values: Collection[Value]) -> None:
@@ -181,12 +189,11 @@ class ValueMatcher:
 
     def _as_number(self, text: str) -> list[Value]:
         plain = _loosest(text).replace("\u2212", "-")
-        number = _number_in(plain)
-        if number is None or value_of(number) not in self._values:
-            return []
-        if TWO_WAYS.fullmatch(plain) and value_of(number * 1000) in self._values:
-            return [value_of(number * 1000), value_of(number)]
-        return [value_of(number)]
+        readings = [_number_in(plain)]
+        if not isinstance(text, Number):
+            readings.insert(0, _number_in(_ungrouped(plain)))
+        values = dict.fromkeys(value_of(number) for number in readings if number is not None)
+        return [value for value in values if value in self._values]
 
     def _as_truth(self, text: str) -> list[Value]:
         truth = _TRUTHS.get(_loosest(text))
@@ -198,6 +205,14 @@ def _integer_in(text: str) -> int | None:
     with suppress(ValueError):
         return int(text)
     return None
+
+
+def _ungrouped(text: str) -> str:
+    """Without the marks that could stand before thousands."""
+    found = _GROUPED.fullmatch(text)
+    if found is None:
+        return text
+    return found["whole"].replace(found["mark"], "") + (found["decimals"] or "")
 
 
 def _number_in(text: str) -> Decimal | None:

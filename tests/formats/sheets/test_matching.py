@@ -1,5 +1,7 @@
 """A text means the same value in a catalogue's table, in a rule and in an order."""
 
+from decimal import Decimal
+
 import pytest
 
 import viadom
@@ -17,6 +19,11 @@ SPELLINGS = [
     (["26", "27.5"], "26.000", 26),
     (["26", "27.5"], "+26,0", 26),
     (["26", "27.5"], "\uff12\uff16", 26),
+    (["0", "26"], "26,00", 26),
+    (["1200", "1300"], "1,200", 1200),
+    (["1200", "1300"], "1.200,00", 1200),
+    (["1200.5", "1300"], "1\u202f200,5", "1200.5"),
+    (["1.2", "1300"], "1,200", "1.2"),
     (["-3", "3"], "\u22123", -3),
     (["7", "8"], "007", 7),
     (["7", "007"], "007", "007"),
@@ -60,7 +67,8 @@ def test_a_table_a_rule_and_an_order_agree(values, text, value, tmp_path):
         (["7", "8"], "7.0"),
         (["1.02", "1.03"], "01.02"),
         ([0, 1, 2], "yes"),
-        ([1200, 1300], "1,200"),
+        ([1200, 1300], "12,00"),
+        ([1200200], "1,200.200"),
         ([7, 8], "7.5"),
         ([0, 1], "1e-30"),
         ([0, 1], "9" * 5000),
@@ -99,6 +107,32 @@ def test_a_table_and_a_bare_word_are_refused_alike(tmp_path):
         shop(tmp_path, ["1.25", "1250"], table=[["x"], ["1,250"]])
     with pytest.raises(InputError, match="could be 'ab' or 'AB'"):
         parse_condition(Network({"x": ["ab", "AB"]}), "x = Ab")
+
+
+@pytest.mark.parametrize(("text", "values"), [("100,200", [100, 200]), ("100,00", [100])])
+def test_a_comma_in_a_list(text, values, tmp_path):
+    declared = ["0", "100", "200", "100200"]
+    network = shop(tmp_path, declared)
+    expected = [(value,) for value in values]
+    assert solutions(shop(tmp_path, declared, table=[["x"], [text]])) == expected
+    assert solutions(network.with_constraints([parse_condition(network, f"X in ({text})")])) == expected
+
+
+def test_decimals_with_a_zero_in_front_are_no_item_of_a_list(tmp_path):
+    with pytest.raises(FormatError, match="Unknown value '27,05'"):
+        shop(tmp_path, ["5", "27"], table=[["x"], ["27,05"]])
+
+
+def test_the_point_of_a_true_number_never_stands_before_thousands(tmp_path):
+    network = Network({"x": [1125, 1250]})
+    checked = viadom.check_orders(network, [{"x": "1.125"}, {"x": 1.125}, {"x": Decimal("1.250")}])
+    assert [order.verdict for order in checked] == ["feasible", "unknown value", "unknown value"]
+    (order,) = viadom.check_orders(network, save({"orders": [["x"], [1.125]]}, tmp_path, "xlsx"))
+    assert order.verdict == "unknown value"
+    with pytest.raises(InputError, match=r"Unknown value '1\.125'"):
+        parse_condition(network, "X != 1.125")
+    with pytest.raises(FormatError, match=r"Unknown value '1\.125'"):
+        viadom.load(save({"options": "option;value\nx;1125", "table": [["x"], [1.125]]}, tmp_path, "xlsx"))
 
 
 def test_a_variable_or_a_number_in_a_rule_is_not_taken_for_a_value():

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from viadom.errors import InputError, unknown_name
-from viadom.formats.parsing.spelling import certain_number_in, number_in
+from viadom.formats.parsing.spelling import as_number, certain_number_in, is_list_item, number_in
 from viadom.models.expressions import Operand, Variable
 from viadom.models.network import Network
-from viadom.models.values import NameMatcher, Value, ValueMatcher, value_of
+from viadom.models.values import NameMatcher, Number, Value, ValueMatcher, value_of
 
 IMPLIES, EXCLUDES = "__implies__", "__excludes__"
 # Python's conditional binds more loosely than "or" and groups from the right, as an implication does.
@@ -85,7 +85,9 @@ class Vocabulary:
         """A value of `variable` or, with none, a text value of any."""
         if variable is None:
             return self._text_value(text)
-        values = self.matcher(variable).matches(text)
+        # A condition may hold any number, so 1.125 is that number even if only 1125 is a value.
+        is_a_number = as_number(text) is not None
+        values = self.matcher(variable).matches(Number(text) if is_a_number else text)
         if len(values) != 1:
             return None
         # In `a = yes`, a variable that is named "yes" comes before the 1 that the word can stand for.
@@ -208,8 +210,10 @@ class Freely:
 
     def _value(self, subject: str | None) -> Value | None:
         for text, end in self._phrases():
+            if not _END_OF_VALUE.match(self._text, end):
+                continue
             value = self._vocabulary.value(text, subject)
-            if value is not None and _END_OF_VALUE.match(self._text, end) and not self._lists(text, subject):
+            if value is not None and not self._lists(text, subject):
                 is_cut = _DECIMAL_COMMA.match(self._text, self._at) and "," not in text
                 if not is_cut or self._brackets[-1].is_list:
                     self._at = end
@@ -218,8 +222,11 @@ class Freely:
 
     def _lists(self, text: str, subject: str | None) -> bool:
         """In `gears in (1,8)` the comma parts two values, even if 1.8 is a third."""
-        items = [self._vocabulary.value(item.strip(), subject) for item in text.split(",")]
-        return self._brackets[-1].is_list and len(items) > 1 and None not in items
+        items = [item.strip() for item in text.split(",")]
+        if not self._brackets[-1].is_list or len(items) == 1:
+            return False
+        values = [self._vocabulary.value(item, subject) for item in items]
+        return all(value is not None and is_list_item(item, value) for item, value in zip(items, values))
 
     def _quoted(self, quoted: str, subject: str | None) -> Value:
         node = parsed(quoted)

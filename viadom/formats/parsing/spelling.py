@@ -7,12 +7,14 @@ from decimal import Decimal
 
 from viadom.errors import FormatError
 from viadom.formats.parsing.integers import LARGEST
-from viadom.models.values import TWO_WAYS, Value, denoised, folded, value_of
+from viadom.models.values import Value, denoised, folded, value_of
 
 CURRENCY_SIGNS = "$£¥₩₪₫€₱₴₹₺₽฿"
 #: With a zero in front, as in 007, it is a code and not a number.
 NUMBER = "[-+\u2212]?(?:0|[1-9][0-9]{0,15})(?:[.,][0-9]{1,20})?"
 _NUMBER = re.compile(NUMBER)
+#: Its separator could stand before the thousands. Only 1.125 is safe, since it is kept just as it is written.
+_TWO_WAYS = re.compile("[-+\u2212]?[1-9][0-9]{0,2}(,[0-9]{3}|\\.[0-9]{2}0)")
 _NOT_WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,15})\.[0-9]{0,34}[1-9]")
 
 
@@ -27,7 +29,7 @@ def number_in(text: str) -> Decimal | None:
 def certain_number_in(text: str) -> Decimal | None:
     """As `number_in`, but it refuses one such as 1,250."""
     number = number_in(text)
-    if number is not None and TWO_WAYS.fullmatch(text):
+    if number is not None and _TWO_WAYS.fullmatch(text):
         raise FormatError(
             f"{text!r} could be {value_of(number * 1000)} or {value_of(number)}. Write one of those."
         )
@@ -37,6 +39,11 @@ def certain_number_in(text: str) -> Decimal | None:
 def as_number(value: Value) -> Decimal | None:
     """The inverse of `value_of`."""
     return Decimal(value) if isinstance(value, int) or _NOT_WHOLE.fullmatch(value) else None
+
+
+def is_list_item(text: str, value: Value) -> bool:
+    """Whether `text`, which names `value`, can stand beside a comma as an item. The 00 of 26,00 is only decimals."""
+    return isinstance(value, str) or not re.match("0[0-9]", text)
 
 
 def misspelt(text: str, known: Iterable[str]) -> str | None:

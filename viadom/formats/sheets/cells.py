@@ -30,4 +30,6 @@ def escaped(value: Value) -> str:
 
 def unescaped(word: str) -> str:
     """The inverse of `escaped`."""
+    if "\\" not in word:
+        return word
     return "*" if word == "\\*" else word.replace("\\|", "|")

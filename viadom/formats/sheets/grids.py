@@ -21,10 +21,6 @@ ERROR = re.compile(
 )
 
 
-class Number(str):
-    """A cell that a workbook stores as a number. So its point is a decimal point, whatever follows it."""
-
-
 class Date(str):
     """A cell that a workbook stores as a date or a time, in the form of ISO 8601."""
 

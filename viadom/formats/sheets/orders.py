@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from functools import cache
+from functools import lru_cache
 from numbers import Integral
 from typing import Any, NamedTuple, TypeAlias, cast
 
@@ -20,7 +20,7 @@ from viadom.models.constraints import ANY
 from viadom.models.frames import Frame, frame_rows, is_frame, is_missing
 from viadom.models.network import Network
 from viadom.models.strays import warn_the_caller
-from viadom.models.values import NameMatcher, Value, ValueMatcher, as_value, value_of
+from viadom.models.values import NameMatcher, Number, Value, ValueMatcher, as_value, value_of
 
 Orders: TypeAlias = Readable | Sheet | Frame | Iterable[Mapping[str, Any]]
 
@@ -81,7 +81,7 @@ class _OrderReader:
         self._variables = NameMatcher(network.variables)
         self._matchers: dict[str, ValueMatcher] = {}
         # Orders repeat a few cells many times.
-        self._matches = cache(lambda variable, text: self._matcher(variable).matches(text))
+        self._matches = lru_cache(maxsize=None, typed=True)(self._match)
 
     def names_a_variable(self, name: str) -> bool:
         return bool(self._variables.matches(name))
@@ -155,7 +155,7 @@ class _OrderReader:
                 order.values[variable] = as_value(cell)
             elif str(cell).strip() in ("", "*"):
                 continue
-            elif len(values := self._matches(variable, str(cell))) == 1:
+            elif len(values := self._matches(variable, cell)) == 1:
                 order.values[variable] = values[0]
             else:
                 order.unknown[variable] = cell
@@ -167,9 +167,12 @@ class _OrderReader:
             if isinstance(cell, Flaw):
                 raise FormatError(f"{place}: under {variable!r}, {cell.reason}")
             try:
-                self._matcher(variable).find(str(cell))
+                self._matcher(variable).find(_text_of(cell))
             except InputError as error:
                 raise FormatError(f"{place}: {error}") from None
+
+    def _match(self, variable: str, cell: Value) -> Sequence[Value]:
+        return self._matcher(variable).matches(_text_of(cell))
 
     def _matcher(self, variable: str) -> ValueMatcher:
         if variable not in self._matchers:
@@ -177,12 +180,18 @@ class _OrderReader:
         return self._matchers[variable]
 
 
+def _text_of(cell: Value) -> str:
+    return cell if isinstance(cell, str) else Number(cell)
+
+
 def _as_cell(given: object, variable: str, place: str) -> Value:
     """A data frame holds a column of integers as floats once a cell is missing, so a float is taken as it prints."""
     if isinstance(given, Integral | np.bool_) and not isinstance(given, np.timedelta64):
         return int(given)
     if isinstance(given, Decimal) and given.is_finite():
-        return value_of(given)
+        return Number(value_of(given))
+    if isinstance(given, float | np.floating):
+        return Number(given)
     if isinstance(given, Iterable) and not isinstance(given, str):
         raise InputError(f"{place} has {shortened(repr(given), 60)} for {variable!r}. Give one value.")
     return str(given)

@@ -6,11 +6,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from viadom.errors import FormatError, InputError
-from viadom.formats.parsing.spelling import NUMBER, as_number, certain_number_in, number_in
+from viadom.formats.parsing.spelling import NUMBER, as_number, certain_number_in, is_list_item, number_in
 from viadom.formats.sheets.cells import BAR, unescaped
-from viadom.formats.sheets.grids import Number
 from viadom.models.constraints import ANY, Cell
-from viadom.models.values import Value, ValueMatcher, folded, value_of
+from viadom.models.values import Number, Value, ValueMatcher, folded, value_of
 
 _RANGE = re.compile(rf"({NUMBER}) *(?:\.\.\.?|…) *({NUMBER})(?:,? +step *({NUMBER}))?", re.IGNORECASE)
 _LIKE_A_RANGE = re.compile(rf"{NUMBER} *(\.\.|….|(-|\u2013|to) *{NUMBER},? +step\b)", re.IGNORECASE)
@@ -122,12 +121,22 @@ class Values:
         has_backslash = unescaped(text) != text
         return any(has_backslash or value not in self._escaped for value in self.matches(text))
 
+    def _is_item(self, text: str) -> bool:
+        return any(is_list_item(text, value) for value in self.matches(text))
+
+    def _only_looks_like_thousands(self, text: str) -> bool:
+        """A table lists values with commas, so 100,200 is those two if it can be, even if 100200 is a third."""
+        items = text.split(",")
+        if len(items) == 1 or not all(map(self._is_item, items)):
+            return False
+        return list(map(str, self.matches(text))) == ["".join(items)]
+
     def _starts_a_list(self, text: str) -> bool:
         """In "not painted|red", the first word may belong to a value."""
         return any(self._is_declared(separator.split(text)[0].strip()) for separator in _SEPARATORS)
 
     def _listed(self, text: str, level: int) -> Iterator[Cell]:
-        if self._is_declared(text):
+        if self._is_declared(text) and not self._only_looks_like_thousands(text):
             self._refuse_two_readings(text)
             yield self.one(text)
         elif folded(text) in ("*", "any"):
@@ -136,20 +145,20 @@ class Values:
             if not (within := [value for value in self if as_number(value) in span]):
                 raise FormatError(f"{self.option!r} has no value in {text}.")
             yield from within
-        elif level == len(_SEPARATORS):
+        elif level == len(_SEPARATORS) or isinstance(text, Number):
             yield self.one(text)
         else:
             items = [item.strip() for item in _SEPARATORS[level].split(text)]
             if not all(items):
                 raise FormatError(f"{text!r} lacks a value beside a comma or a bar.")
-            if number_in(text) is not None and not all(map(self.matches, items)):
+            if number_in(text) is not None and not all(map(self._is_item, items)):
                 items, level = [text], len(_SEPARATORS) - 1
             for item in items:
                 yield from self._listed(item, level + 1)
 
     def _refuse_two_readings(self, text: str) -> None:
         first, comma, second = text.partition(",")
-        if comma and self.matches(first) and self.matches(second) and as_number(self.one(text)) is not None:
+        if comma and self._is_item(first) and self._is_item(second) and as_number(self.one(text)) is not None:
             raise FormatError(
                 f"{text!r} could be one value or two. Write {self.one(text)} or {first}|{second}."
             )

@@ -10,13 +10,13 @@ from viadom.errors import FormatError, LimitError
 from viadom.formats.files.source import COMPOUND_MARK, ZIP_MARKS, Source, Worksheet, normalised
 from viadom.formats.files.zips import Zip
 from viadom.formats.sheets.cells import cleaned
-from viadom.formats.sheets.grids import Area, Date, Flaw, Grid, Number, error_cell
+from viadom.formats.sheets.grids import Area, Date, Flaw, Grid, error_cell
 from viadom.formats.sheets.workbooks.calamine import Cells, read_cells
 from viadom.formats.sheets.workbooks.ods import survey_ods
 from viadom.formats.sheets.workbooks.survey import FAR_CELL, Survey
 from viadom.formats.sheets.workbooks.xls import survey_xls, workbook_stream
 from viadom.formats.sheets.workbooks.xlsx import survey_xlsx
-from viadom.models.values import without_noise
+from viadom.models.values import Number, without_noise
 
 #: Other documents in zip files, by a member that each has.
 _OTHERS = {
