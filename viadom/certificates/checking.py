@@ -16,7 +16,7 @@ from viadom.errors import Undecided, VerificationError
 from viadom.models.index import Domains, Solution, starts
 from viadom.models.network import Network, starting_domains
 from viadom.models.witnesses import WitnessChecker
-from viadom.runtime.deadline import Deadline, OutOfTime
+from viadom.runtime.deadline import Deadline, OutOfTime, TimeLimit
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,14 +42,14 @@ class Verification:
         return f"<Verification: {proved} values in a solution, {self.removed.size} in none>"
 
 
-def verify(network: Network, folder: str | os.PathLike[str], *, timeout: float | None = None) -> Verification:
+def verify(network: Network, folder: str | os.PathLike[str], *, timeout: TimeLimit = None) -> Verification:
     """Checks the certificate that `enforce` wrote to `folder`, and raises `VerificationError` if it fails.
 
-    Raises `Undecided` after `timeout` seconds.
+    Raises `Undecided` after the `timeout`.
     """
     starting_domains(network)
     try:
-        return _verified(network, Path(folder), Deadline(timeout))
+        return _verified(network, Path(folder), Deadline.of(timeout))
     except OutOfTime:
         raise Undecided from None
 

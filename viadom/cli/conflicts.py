@@ -23,13 +23,13 @@ class Judge:
     def __init__(
         self, network: Network, oracle: OracleSpec, timeout: float | None, budget: Money | None
     ) -> None:
-        self.deadline, self.budget = Deadline(timeout), budget
-        self._configurator = Configurator(network, _no_checks, oracle, timeout=timeout, history=0)
+        self.deadline = Deadline(timeout)
+        self.budget = budget
+        self._configurator = Configurator(network, _no_checks, oracle, timeout=self.deadline, history=0)
         self._oracle = oracle
 
     def conflict(self, assignment: Mapping[str, Value]) -> Explanation | None:
         """A minimal part of `assignment` that no solution has, at any price. `None` if one has all of it."""
-        self._configurator.timeout = self.deadline.remaining
         return self._configurator.conflict(assignment)
 
     def overrun(self, assignment: Mapping[str, Value]) -> Explanation | None:
@@ -39,7 +39,6 @@ class Judge:
         buyer, decisions = self._buyer, [Decision.assign(*pair) for pair in assignment.items()]
         try:
             for step in (decisions, [*decisions, Decision.budget(self.budget)]):
-                buyer.timeout = self.deadline.remaining
                 buyer.set_decisions(step)
         except ImpossibleDecision as error:
             return error.explanation
@@ -50,7 +49,7 @@ class Judge:
     @cached_property
     def _buyer(self) -> Configurator:
         network = self._configurator.network
-        return Configurator(network, oracle=self._oracle, timeout=self.deadline.remaining, history=0)
+        return Configurator(network, oracle=self._oracle, timeout=self.deadline, history=0)
 
 
 def values_in(conflict: Explanation) -> dict[str, Value]:

@@ -31,8 +31,9 @@ class Reply(NamedTuple):
 class Figures:
     """All its questions share one time limit. Numbers in the data are texts, which JSON keeps exact."""
 
-    def __init__(self, configurator: Configurator, deadline: Deadline) -> None:
-        self._copy, self._deadline, self.network = configurator.copy(), deadline, configurator.network
+    def __init__(self, configurator: Configurator) -> None:
+        self.network = configurator.network
+        self._configurator = configurator.with_timeout(Deadline.of(configurator.timeout))
 
     def count(self, variables: Sequence[str] = (), over: Sequence[str] | None = None) -> Reply:
         """With the count for each possible value of the `variables`."""
@@ -92,11 +93,6 @@ class Figures:
         data = {"seed": seed, "samples": products}
         return Reply(lines, data | ({"prices": list(map(digits, prices))} if prices else {}))
 
-    @property
-    def _configurator(self) -> Configurator:
-        self._copy.timeout = self._deadline.remaining
-        return self._copy
-
     def _range(self, prices: PriceRange) -> Reply:
         low, high = map(self._shown, prices)
         data = {"low": digits(prices.cheapest), "high": digits(prices.dearest)}
@@ -139,13 +135,12 @@ def answer(
     timeout: float | None,
 ) -> tuple[Reply | None, ExitStatus]:
     """Where there is no reply, standard error has been told why."""
-    decisions, deadline = model.decisions(network, assign), Deadline(timeout)
+    decisions = model.decisions(network, assign)
     try:
         with progress_bar("Working"):
-            configurator = Configurator(network, oracle=oracle, timeout=timeout, history=0)
-            configurator.timeout = deadline.remaining
+            configurator = Configurator(network, oracle=oracle, timeout=Deadline(timeout), history=0)
             configurator.set_decisions(decisions)
-            reply = question(Figures(configurator, deadline))
+            reply = question(Figures(configurator))
     except (InconsistentModel, ImpossibleDecision) as error:
         note(str(error), pointer_to_explain(model, assign))
         return None, ExitStatus.NO_SOLUTION

@@ -18,7 +18,7 @@ from viadom.errors import InputError, ViadomWarning, require_jobs
 from viadom.models.network import Assignment
 from viadom.oracles.registry import OracleSpec
 from viadom.runtime.cluster import DaskPool
-from viadom.runtime.deadline import Deadline
+from viadom.runtime.deadline import NEVER, Deadline, OutOfTime, TimeLimit
 from viadom.runtime.workers import WorkerPool
 
 
@@ -32,7 +32,7 @@ def compare(
     algorithms: str | Iterable[str] | None = None,
     assign: Assignment | None = None,
     repeats: int = 3,
-    timeout: float | None = None,
+    timeout: TimeLimit = None,
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -45,13 +45,15 @@ def compare(
     `networks`, `levels` and `oracles` are each one, several, or a mapping from the names to show.
     A folder stands for the models in it.
     `algorithms` are for the level gic; every other level runs with "generic".
-    A cell runs once to warm up and then `repeats` times, each run within `timeout` and `memory_limit`.
+    A cell runs once to warm up and then `repeats` times, each run within `timeout` seconds and `memory_limit`.
+    A `Deadline` as the `timeout` limits no run. It ends the whole comparison, as Ctrl-C does.
     Cells run in `jobs` worker processes, here or on the Dask cluster at the address `scheduler`.
     The journal at `resume` records each cell, and those that it already holds are not run again.
     After Ctrl-C, the result has the cells that were done.
     """
     require_jobs(jobs)
     rules = _rules(repeats, timeout, memory_limit)
+    deadline = timeout if isinstance(timeout, Deadline) else NEVER
     tasks = plan(networks, levels, oracles, algorithms, assign, task, heuristics)
     journal = None if resume is None else Journal(resume, tasks, rules)
     cells, interrupted = journal.recall() if journal else {}, False
@@ -59,13 +61,13 @@ def compare(
     try:
         report(Progress("cells", len(cells), len(tasks)))
         pool = WorkerPool(jobs) if scheduler is None else DaskPool(scheduler, jobs)
-        with pool, closing(measure_all(waiting, rules, pool)) as measured:
+        with pool, closing(measure_all(waiting, rules, pool, deadline)) as measured:
             for cell in measured:
                 cells[cell.label] = cell
                 if journal:
                     journal.record(cell)
                 report(Progress("cells", len(cells), len(tasks)))
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, OutOfTime):
         interrupted = len(cells) < len(tasks)
     in_order = (cells[task.label] for task in tasks if task.label in cells)
     gic_names = {task.label.level for task in tasks if traits_of(task.level).is_global}
@@ -75,10 +77,13 @@ def compare(
     return comparison
 
 
-def _rules(repeats: int, timeout: float | None, memory_limit: float) -> Rules:
+def _rules(repeats: int, timeout: TimeLimit, memory_limit: float) -> Rules:
     if not isinstance(repeats, int) or repeats < 1:
         raise InputError(f"The number of repeats is a whole number, 1 or more, not {repeats!r}.")
     if not memory_limit > 0:
         raise InputError(f"A memory limit is a number of megabytes above 0, not {memory_limit}.")
+    if timeout is None or isinstance(timeout, Deadline):
+        # The rules go to the workers and into the journal. A cell must not depend on when it was run.
+        return Rules(repeats, None, float(memory_limit))
     Deadline(timeout)  # It refuses a bad time limit.
-    return Rules(repeats, None if timeout is None else float(timeout), float(memory_limit))
+    return Rules(repeats, float(timeout), float(memory_limit))

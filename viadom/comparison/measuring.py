@@ -25,6 +25,7 @@ from viadom.models.network import Assignment, Network
 from viadom.oracles.registry import OracleSpec
 from viadom.queries.enforce import enforce
 from viadom.queries.solve import solve
+from viadom.runtime.deadline import Deadline
 from viadom.runtime.workers import CallFailed, Memory, Worker, WorkerHung, WorkerLost, WorkerPool
 
 #: A crash looks just like a worker that was killed from outside, so a cell gets a second chance.
@@ -52,8 +53,10 @@ class _Sample(NamedTuple):
     stats: Stats
 
 
-def measure_all(tasks: Sequence[Task], rules: Rules, pool: WorkerPool) -> Generator[Cell, None, None]:
-    """The cells as they finish. Closing the iterator closes the `pool`."""
+def measure_all(
+    tasks: Sequence[Task], rules: Rules, pool: WorkerPool, deadline: Deadline
+) -> Generator[Cell, None, None]:
+    """The cells as they finish. Raises `OutOfTime` at the `deadline`. Closing the iterator closes the `pool`."""
     waiting, done = deque(tasks), queue.SimpleQueue[Cell | BaseException]()
 
     def attend() -> None:
@@ -70,6 +73,8 @@ def measure_all(tasks: Sequence[Task], rules: Rules, pool: WorkerPool) -> Genera
             attendant.start()
         left = len(tasks)
         while left:
+            if done.empty():
+                deadline.check()
             # Not every platform wakes a waiting thread for Ctrl-C.
             with contextlib.suppress(queue.Empty):
                 if isinstance(result := done.get(timeout=0.1), BaseException):

@@ -17,7 +17,7 @@ from viadom.models.constraints import Constraint, Table
 from viadom.models.index import Mask, Solution
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Verdict, prepare_once, require_valid
-from viadom.runtime.deadline import Deadline
+from viadom.runtime.deadline import Deadline, TimeLimit
 from viadom.runtime.watchdog import watched
 
 
@@ -56,10 +56,8 @@ _NO_ANSWERS = dict.fromkeys(Verdict, 0)
 
 
 class Run:
-    def __init__(
-        self, timeout: float | None = None, progress: Callable[[Progress], None] | None = None
-    ) -> None:
-        self.deadline = Deadline(timeout)
+    def __init__(self, timeout: TimeLimit = None, progress: Callable[[Progress], None] | None = None) -> None:
+        self.deadline = Deadline.of(timeout)
         self.answers = _NO_ANSWERS.copy()
         self.reused_witnesses = self.nodes = 0
         #: How often each shortcut has spared some work. The tests read it, to know that they reach each one.

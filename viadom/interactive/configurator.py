@@ -38,7 +38,7 @@ from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.queries.conflict import Explanation, is_refuted
 from viadom.queries.counting import Census
 from viadom.queries.prices import PriceRange, Pricing
-from viadom.runtime.deadline import OutOfTime
+from viadom.runtime.deadline import OutOfTime, TimeLimit
 
 if TYPE_CHECKING:
     from viadom.interactive.verification import Verifier
@@ -47,9 +47,10 @@ if TYPE_CHECKING:
 class Configurator:
     """Keeps a level of consistency while decisions come and go. Under GIC there are no dead ends.
 
-    An operation that raises, Ctrl-C included, changes nothing. With a `timeout`, in seconds for each
-    operation, domains stay sound and `undecided` says what is unproved. `restoration` picks the stage
-    at which `stages` tests a value after a retraction: "last" or "dichotomic". `history` steps can be undone.
+    An operation that raises, Ctrl-C included, changes nothing. A `timeout` is seconds for each operation, or
+    one `Deadline` for all. After it, domains stay sound and `undecided` says what is unproved.
+    `restoration` picks the stage at which `stages` tests a value after a retraction: "last" or "dichotomic".
+    `history` steps can be undone.
     With `verify`, each step is compared with a closure that takes no shortcut, and a fault raises `VerificationError`.
     Give each thread its own `copy()`.
     """
@@ -61,7 +62,7 @@ class Configurator:
         oracle: OracleSpec = "auto",
         *,
         algorithm: str | None = None,
-        timeout: float | None = None,
+        timeout: TimeLimit = None,
         restoration: str = "last",
         history: int = 100,
         progress: Callable[[Progress], None] | None = None,
@@ -197,7 +198,7 @@ class Configurator:
         return self._move_to(trace)
 
     def resume(self) -> Step:
-        """Spend another `timeout` on the undecided values."""
+        """Spend another `timeout` on the undecided values. A `Deadline` that has passed must be replaced first."""
         return self.set_decisions(self.decisions)
 
     @property
@@ -369,6 +370,12 @@ class Configurator:
         """An independent configurator in the same state. It shares the network, the root closure and the witnesses."""
         twin = object.__new__(type(self))
         vars(twin).update(vars(self), _past=self._past.copy(), _future=list(self._future))
+        return twin
+
+    def with_timeout(self, timeout: TimeLimit) -> Self:
+        """A `copy` with another time limit, such as one `Deadline` for all that a request asks."""
+        twin = self.copy()
+        twin.timeout = timeout
         return twin
 
     __copy__ = copy

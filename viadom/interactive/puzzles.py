@@ -8,7 +8,7 @@ from viadom.interactive.configurator import Configurator
 from viadom.models.network import Network
 from viadom.models.values import Value
 from viadom.oracles.registry import OracleSpec
-from viadom.runtime.deadline import Deadline
+from viadom.runtime.deadline import Deadline, TimeLimit
 
 
 @dataclass(frozen=True)
@@ -19,14 +19,15 @@ class Puzzle:
 
 
 def make_puzzle(
-    network: Network, *, seed: int | None = None, oracle: OracleSpec = "auto", timeout: float | None = None
+    network: Network, *, seed: int | None = None, oracle: OracleSpec = "auto", timeout: TimeLimit = None
 ) -> Puzzle:
     """Draw hints at random from what is still possible, until one solution is left. May raise `Undecided`."""
-    rng, deadline, hints = random.Random(seed), Deadline(timeout), {}
-    puzzle = Configurator(network, oracle=oracle, timeout=timeout, history=0)
+    rng = random.Random(seed)
+    hints = {}
+    puzzle = Configurator(network, oracle=oracle, timeout=Deadline.of(timeout), history=0)
     for variable in rng.sample(network.variables, len(network.variables)):
         if not puzzle.undecided and len(values := puzzle.domains[variable]) > 1:
-            hints[variable], puzzle.timeout = rng.choice(values), deadline.remaining
+            hints[variable] = rng.choice(values)
             puzzle.assign(variable, hints[variable])
     if puzzle.undecided:
         raise Undecided

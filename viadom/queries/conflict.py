@@ -14,7 +14,7 @@ from viadom.models.money import Money, spoken
 from viadom.models.network import Assignment, Network, starting_domains
 from viadom.oracles.contract import Answer, Oracle, Verdict
 from viadom.oracles.registry import OracleSpec, create_oracle
-from viadom.runtime.deadline import OutOfTime
+from viadom.runtime.deadline import OutOfTime, TimeLimit
 
 Item = TypeVar("Item")
 
@@ -51,7 +51,7 @@ def find_conflict(
     *,
     oracle: OracleSpec = "auto",
     assign: Assignment | None = None,
-    timeout: float | None = None,
+    timeout: TimeLimit = None,
 ) -> Explanation | None:
     """A minimal set of constraints that leave no solution, within `assign`. `None` if there is a solution."""
     run, solver, domains = Run(timeout), create_oracle(network, oracle), starting_domains(network, assign)

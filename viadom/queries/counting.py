@@ -21,24 +21,26 @@ from viadom.models.prices import budget_units
 from viadom.models.projection import Over, Projection
 from viadom.models.values import Value
 from viadom.queries.enforce import enforce
-from viadom.runtime.deadline import Deadline, OutOfTime
+from viadom.runtime.deadline import Deadline, OutOfTime, TimeLimit
 
 #: Sampling by rejection gives up after this many unaffordable products in a row.
 _MOST_REJECTIONS = 2000
 
 
 def count_solutions(
-    network: Network, assign: Assignment | None = None, *, timeout: float | None = None, over: Over = None
+    network: Network, assign: Assignment | None = None, *, timeout: TimeLimit = None, over: Over = None
 ) -> int:
     """The exact number of solutions. `assign` limits variables to a value, or to a collection of values.
 
     Solutions that agree on the variables `over` count once. By default those are all that are not auxiliary.
-    Raises `Undecided` after `timeout` seconds, or if the network is too wide to compile.
+    Raises `Undecided` after the `timeout`, or if the network is too wide to compile.
     """
     starting_domains(network, assign)
-    deadline, budget, projection = Deadline(timeout), network.budget, Projection(network, over)
+    deadline = Deadline.of(timeout)
+    budget = network.budget
+    projection = Projection(network, over)
     diagrams = Diagrams(without_prices(network) if budget is None else network.with_budget(None))
-    closure = enforce(diagrams.network, assign=assign, timeout=timeout)
+    closure = enforce(diagrams.network, assign=assign, timeout=deadline)
     if closure.stopped_by == "interrupt":
         raise KeyboardInterrupt
     if closure.status == "inconsistent":

@@ -20,7 +20,7 @@ from viadom.models.index import Mask
 from viadom.models.network import Assignment, Network, introduced_variables, starting_domains
 from viadom.models.projection import Over, Projection
 from viadom.oracles.registry import OracleSpec, create_oracle
-from viadom.runtime.deadline import OutOfTime
+from viadom.runtime.deadline import OutOfTime, TimeLimit
 
 if TYPE_CHECKING:
     from viadom.consistency.sharing import SharedClosure
@@ -39,7 +39,7 @@ def enforce(
     oracle: OracleSpec = "auto",
     algorithm: str | None = None,
     assign: Assignment | None = None,
-    timeout: float | None = None,
+    timeout: TimeLimit = None,
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
     effort: int | None = None,
     verify: bool = False,
@@ -54,7 +54,8 @@ def enforce(
 
     `algorithm` is "gic1" to "gic4" or "generic"; by default "gic4" for GIC, and "generic" otherwise.
     `assign` limits variables to a value, or to a collection of values.
-    After `timeout` seconds, `memory_limit` megabytes of sub-instances, or Ctrl-C, the result is incomplete.
+    After the `timeout` (seconds or a `Deadline`), `memory_limit` megabytes of sub-instances, or Ctrl-C,
+    the result is incomplete.
     With an `effort`, each value first gets a search of at most that many conflicts.
     `verify` checks every witness, every removal and the lowering, and raises `VerificationError` on a fault.
     `certificate` is a folder, to which witnesses and a proof are written for `viadom.verify`.

@@ -22,7 +22,7 @@ from viadom.oracles.registry import OracleSpec, create_oracle, name_of
 from viadom.queries.enforce import STOPS
 from viadom.queries.exactness import exactly_propagated
 from viadom.queries.search import Maintaining, OracleSearch, Search
-from viadom.runtime.deadline import OutOfTime
+from viadom.runtime.deadline import OutOfTime, TimeLimit
 
 
 @dataclass(frozen=True)
@@ -47,10 +47,10 @@ def solve(
     heuristic: str | None = None,
     oracle: OracleSpec = "auto",
     assign: Assignment | None = None,
-    timeout: float | None = None,
+    timeout: TimeLimit = None,
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
 ) -> Outcome:
-    """One solution. After `timeout` seconds or Ctrl-C, the status is "unknown".
+    """One solution. After the `timeout` or Ctrl-C, the status is "unknown".
 
     The `oracle` searches, unless there is a level to `maintain` at each node: then it serves that level.
     `heuristic` is "dom/wdeg", "dom/ddeg" or "lex", under which the solution is the first.
@@ -104,7 +104,7 @@ def solutions(
     heuristic: str | None = None,
     oracle: OracleSpec = "auto",
     assign: Assignment | None = None,
-    timeout: float | None = None,
+    timeout: TimeLimit = None,
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
     over: Over = None,
 ) -> Solutions:
@@ -112,7 +112,7 @@ def solutions(
 
     Of those that differ only in auxiliary variables, it gives one. With `over`, it gives each combination of values
     that those variables have in some solution.
-    The iterator raises `Undecided` if it is still at work `timeout` seconds after this call.
+    The iterator raises `Undecided` if it is still at work after the `timeout`. Seconds count from this call.
     """
     run, start = Run(timeout), starting_domains(network, assign)
     projection = Projection(network, over)

@@ -21,7 +21,7 @@ from viadom.models.index import Domains, Indices, Mask, Solution, ValueIndex
 from viadom.models.network import Network, starting_domains, with_domains
 from viadom.oracles.contract import Oracle
 from viadom.oracles.registry import OracleSpec, create_oracle
-from viadom.runtime.deadline import OutOfTime
+from viadom.runtime.deadline import OutOfTime, TimeLimit
 
 #: Solutions are matched against the other tables in batches of this many.
 _BATCH = 4096
@@ -49,7 +49,7 @@ def tighten(
     level: str | Level = "gic",
     *,
     oracle: OracleSpec = "auto",
-    timeout: float | None = None,
+    timeout: TimeLimit = None,
     progress: Callable[[Progress], None] | None = None,
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
 ) -> Tightening:
@@ -57,7 +57,7 @@ def tighten(
 
     A row with `ANY` stays whole if some solution matches it. At another `level`, it removes the values and tuples
     that the level does, and a constraint that loses tuples becomes the table of those that are left.
-    After `timeout` seconds or Ctrl-C the result is incomplete: it has the same solutions, but may keep more.
+    After the `timeout` or Ctrl-C the result is incomplete: it has the same solutions, but may keep more.
     """
     run, pruning, index = Run(timeout, progress), Pruning(starting_domains(network)), network.index
     level, tables, is_finished = as_level(level), list[_Rows](), False

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from numbers import Real
 from threading import Event, Lock
-from time import monotonic, sleep
+from time import monotonic, sleep, time
+from typing import TypeAlias
 
 from viadom.errors import InputError
 
@@ -21,7 +22,10 @@ class OutOfTime(Exception):
 
 
 class Deadline:
-    """A moment after which work should stop. With no `seconds` it never comes."""
+    """A moment after which work should stop, `seconds` from now. With no `seconds` it never comes.
+
+    As a `timeout`, it is one limit for all the calls that are given it. Seconds start afresh at each call.
+    """
 
     __slots__ = ("_end",)
 
@@ -29,6 +33,13 @@ class Deadline:
         if seconds is not None and not (isinstance(seconds, Real) and float(seconds) >= 0):
             raise InputError(f"A time limit is a number of seconds, 0 or more, not {seconds!r}.")
         self._end = math.inf if seconds is None else monotonic() + seconds
+
+    @classmethod
+    def of(cls, timeout: TimeLimit) -> Deadline:
+        """The deadline of a call that starts now: `timeout` itself if it is one, or else so many seconds away."""
+        if isinstance(timeout, Deadline):
+            return timeout
+        return cls(timeout)
 
     @property
     def remaining(self) -> float:
@@ -47,6 +58,22 @@ class Deadline:
         """For native code, which looks at no clock: within the block, a recall calls `stop`."""
         return nullcontext()
 
+    def __reduce__(self) -> tuple[Callable[[float], Deadline], tuple[float]]:
+        # The monotonic clock means nothing on another machine, so a pickle holds the time of day.
+        return _deadline_at, (time() + self.remaining,)
+
+    def __repr__(self) -> str:
+        if math.isinf(self.remaining):
+            return "<Deadline: never>"
+        return f"<Deadline: {self.remaining:.3f} s left>"
+
+
+def _deadline_at(timestamp: float) -> Deadline:
+    return Deadline(max(0.0, timestamp - time()))
+
+
+#: What a `timeout` may be: seconds for each call, one moment for all calls, or `None` for no limit.
+TimeLimit: TypeAlias = float | Deadline | None
 
 NEVER = Deadline()
 

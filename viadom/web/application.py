@@ -8,6 +8,7 @@ from fastapi import FastAPI
 from viadom import Configurator, InputError, Money, Network
 from viadom.levels import Level
 from viadom.oracles.registry import OracleSpec
+from viadom.runtime.deadline import Deadline
 from viadom.web import refusals
 from viadom.web.assets import page_routes
 from viadom.web.cache import Cache
@@ -44,6 +45,8 @@ def create_app(
     and budgets have further threads. `budget` is that of any request that names none. `verify` is that of
     `Configurator`.
     """
+    if isinstance(timeout, Deadline):
+        raise InputError("A service outlives any Deadline. Give timeout as the seconds for each request.")
     _require_positive(timeout=timeout, workers=workers, max_request_bytes=max_request_bytes)
     if min(max_waiting, max_decisions, cache_size) < 0:
         raise InputError("max_waiting, max_decisions and cache_size cannot be negative.")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from threading import Lock
 
 from viadom import Configurator, Decision
+from viadom.runtime.deadline import Deadline
 
 #: A decision as a plain tuple, which is hashed and compared without a call to Python.
 _Key = tuple[object, ...]
@@ -17,18 +18,18 @@ class Cache:
         self._root, self._size, self._lock = root, size, Lock()
         self._entries: OrderedDict[tuple[_Key, ...], tuple[dict[_Key, int], Configurator]] = OrderedDict()
 
-    def nearest(self, decisions: Sequence[Decision]) -> Configurator:
-        """A configurator from which `decisions` are the fewest steps away."""
+    def nearest(self, decisions: Sequence[Decision], deadline: Deadline) -> Configurator:
+        """A configurator from which `decisions` are the fewest steps away. It works until the `deadline`."""
         wanted = _keys(decisions)
         with self._lock:
             if entry := self._entries.get(wanted) or self._entries.get(wanted[:-1]):
-                return entry[1].copy()
+                return entry[1].with_timeout(deadline)
             entries = list(self._entries.values())
         fewest, nearest = (len(wanted), len(wanted)), self._root
         for positions, configurator in entries:
             if wanted and wanted[0] in positions and (steps := _steps(positions, wanted)) < fewest:
                 fewest, nearest = steps, configurator
-        return nearest.copy()
+        return nearest.with_timeout(deadline)
 
     def keep(self, configurator: Configurator) -> None:
         keys = _keys(configurator.decisions)

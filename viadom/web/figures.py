@@ -5,7 +5,6 @@ from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 from viadom import Network, PriceRange, Undecided, UnknownNameError, Value
-from viadom.runtime.deadline import Deadline
 from viadom.web import questions
 from viadom.web.encoding import as_text, encoded_parts, encoded_product
 from viadom.web.refusals import Refusal
@@ -17,16 +16,14 @@ Figure = TypeVar("Figure")
 def counts(service: Service, question: questions.FiguresQuestion) -> Answer:
     auxiliary = set(service.network.auxiliary)
     variables = [name for name in _variables(service.network, question) if name not in auxiliary]
-    configurator = service.configurator(service.decisions(question), question.timeout)
-    deadline = Deadline(configurator.timeout)
+    configurator = service.asked(question, question.timeout)
     with _with_its_cause():
         total = _count(configurator.count())
-        configurator.timeout = deadline.remaining
         return {**total, "values": _by_value(configurator.counts(), variables, _count) if variables else {}}
 
 
 def samples(service: Service, question: questions.SampleQuestion) -> Answer:
-    configurator = service.configurator(service.decisions(question))
+    configurator = service.asked(question)
     with _with_its_cause():
         drawn = configurator.sample(question.number, seed=question.seed)
     return {"samples": [encoded_product(service.network, solution) for solution in drawn]}
@@ -34,14 +31,13 @@ def samples(service: Service, question: questions.SampleQuestion) -> Answer:
 
 def prices(service: Service, question: questions.PriceQuestion) -> Answer:
     variables = _variables(service.network, question)
-    configurator = service.configurator(service.decisions(question), question.timeout)
-    deadline = Deadline(configurator.timeout)
+    deadline = service.deadline(question.timeout)
+    configurator = service.configurator(service.decisions(question), deadline)
     settled = {variable: values[0] for variable, values in configurator.domains.items() if len(values) == 1}
     if question.over_budget and configurator.budget is not None:
         others = [each for each in configurator.decisions if each.kind != "budget"]
-        configurator = service.configurator(others, deadline.remaining)
+        configurator = service.configurator(others, deadline)
     total = _range(configurator.price_range())
-    configurator.timeout = deadline.remaining
     ranges = configurator.price_ranges(alternatives=question.alternatives) if variables else {}
     return {
         **total,
@@ -51,15 +47,12 @@ def prices(service: Service, question: questions.PriceQuestion) -> Answer:
 
 
 def cheapest(service: Service, question: questions.CompletionQuestion) -> Answer:
-    network, configurator = service.network, service.configurator(service.decisions(question))
-    deadline = Deadline(configurator.timeout)
+    network, configurator = service.network, service.asked(question)
     solution = configurator.cheapest()
     if question.near and network.prices:
         # Under a budget of its price, every product is a cheapest one.
         with suppress(Undecided):
-            configurator.timeout = deadline.remaining
             configurator.set_budget(network.prices.price_of(solution))
-            configurator.timeout = deadline.remaining
             solution = configurator.complete(question.near)
     return encoded_product(network, solution)
 

@@ -1,6 +1,5 @@
 """The answers of the API, apart from HTTP. Any number of threads may ask at once."""
 
-import time
 from collections.abc import Sequence
 from hashlib import sha256
 from typing import Any
@@ -39,10 +38,10 @@ class Service:
         self.description = Asset(as_json({"revision": self._revision, **model}), "application/json")
 
     def domains(self, question: questions.Question) -> Answer:
-        configurator = self._asked(question)
-        time_left, started = configurator.timeout or 0.0, time.monotonic()
+        deadline = self.deadline()
+        configurator = self.configurator(self.decisions(question), deadline)
         alternatives = configurator.alternatives()
-        is_in_time = time.monotonic() - started < time_left
+        is_in_time = not deadline.expired
         # Kept again, because these alternatives bound those of the next click.
         self._cache.keep(configurator)
         undecided = dict(configurator.undecided)
@@ -56,17 +55,17 @@ class Service:
         }
 
     def explanation(self, question: questions.ExplanationQuestion) -> Answer:
-        found = self._asked(question).explain(
+        found = self.asked(question).explain(
             question.variable, question.value, constraints=question.constraints
         )
         return encoded_explanation(found)
 
     def repairs(self, question: questions.RepairQuestion) -> Answer:
-        found = self._asked(question).repair(question.variable, question.value, limit=question.limit)
+        found = self.asked(question).repair(question.variable, question.value, limit=question.limit)
         return {"repairs": list(map(encoded_decisions, found))}
 
     def force(self, question: questions.ForceQuestion) -> Answer:
-        configurator, wanted = self._asked(question), question.decision
+        configurator, wanted = self.asked(question), question.decision
         if isinstance(wanted, questions.Budget):
             step = configurator.set_budget(wanted.amount, force=True)
         else:
@@ -81,10 +80,10 @@ class Service:
         }
 
     def completion(self, question: questions.CompletionQuestion) -> Answer:
-        return encoded_product(self.network, self._asked(question).complete(question.near))
+        return encoded_product(self.network, self.asked(question).complete(question.near))
 
     def save(self, question: questions.Question) -> Answer:
-        return self._asked(question).as_dict()
+        return self.asked(question).as_dict()
 
     def load(self, saved: questions.SavedConfiguration) -> Answer:
         self._check_length(len(saved.decisions))
@@ -94,8 +93,7 @@ class Service:
                 dropped.append({"decision": entry.model_dump(), "reason": reason})
             else:
                 usable.append(entry.model_dump())
-        configurator = self._cache.nearest([])
-        configurator.timeout = self._timeout
+        configurator = self._cache.nearest([], self.deadline())
         step = configurator.load({"format": saved.format, "version": 2, "decisions": usable})
         if self._usual_budget and configurator.budget is None:
             # The file has none, or its own no longer holds. The next request will have the usual one.
@@ -117,18 +115,20 @@ class Service:
             decisions if any(each.kind == "budget" for each in decisions) else self._usual_budget + decisions
         )
 
-    def configurator(self, decisions: Sequence[Decision], timeout: float | None = None) -> Configurator:
-        """One that has taken the `decisions`. Its `timeout` is the time that is left."""
-        deadline = Deadline(self._timeout if timeout is None else min(self._timeout, timeout))
-        configurator = self._cache.nearest(decisions)
-        configurator.timeout = deadline.remaining
+    def deadline(self, seconds: float | None = None) -> Deadline:
+        """For all the work of one request, which may ask for fewer `seconds` than the service allows."""
+        return Deadline(self._timeout if seconds is None else min(self._timeout, seconds))
+
+    def configurator(self, decisions: Sequence[Decision], deadline: Deadline) -> Configurator:
+        """One that has taken the `decisions`, and works until the `deadline`."""
+        configurator = self._cache.nearest(decisions, deadline)
         configurator.set_decisions(decisions)
         self._cache.keep(configurator)
-        configurator.timeout = deadline.remaining
         return configurator
 
-    def _asked(self, question: questions.Question) -> Configurator:
-        return self.configurator(self.decisions(question))
+    def asked(self, question: questions.Question, seconds: float | None = None) -> Configurator:
+        """One that has taken the question's decisions."""
+        return self.configurator(self.decisions(question), self.deadline(seconds))
 
     def _check_length(self, length: int) -> None:
         if length > self._max_decisions:

@@ -43,7 +43,6 @@ from viadom.cli.wording import (
     ruled_out_by,
 )
 from viadom.formats import format_of
-from viadom.oracles import Deadline
 
 #: What follows each command, and what it does. `Dialogue` has a method of the same name.
 COMMANDS = {
@@ -280,23 +279,22 @@ class Dialogue:
         return Reply(assignment_lines(self.network.variables, solution), {"solution": solution})
 
     def _count(self, text: str) -> Reply:
-        return self._figures().count(words.variables_in(self.network, text))
+        return Figures(self.configurator).count(words.variables_in(self.network, text))
 
     def _price(self, text: str) -> Reply:
         require_prices(self.network, "price")
-        return self._figures().price(words.variables_in(self.network, text))
+        return Figures(self.configurator).price(words.variables_in(self.network, text))
 
     def _cheapest(self) -> Reply:
         require_prices(self.network, "cheapest")
-        return self._figures().cheapest()
+        return Figures(self.configurator).cheapest()
 
     def _sample(self, text: str) -> Reply:
         if not (found := re.fullmatch(r"(?i)([1-9][0-9]{0,8})?\s*(?:seed[\s=]+([0-9]{1,18}))?", text)):
             raise InputError(f"Write: sample {COMMANDS['sample'][0]}")
-        return self._figures().sample(int(found[1] or 1), given_or_drawn(int(found[2]) if found[2] else None))
-
-    def _figures(self) -> Figures:
-        return Figures(self.configurator, Deadline(self.configurator.timeout))
+        number = int(found[1] or 1)
+        seed = given_or_drawn(int(found[2]) if found[2] else None)
+        return Figures(self.configurator).sample(number, seed)
 
     # Keeping
 

@@ -21,7 +21,7 @@ from viadom.queries.lint.findings import Finding, Findings
 from viadom.queries.lint.lookalikes import near_duplicates
 from viadom.queries.lint.reasons import Refutation
 from viadom.queries.lint.redundancy import removable, settle
-from viadom.runtime.deadline import OutOfTime
+from viadom.runtime.deadline import OutOfTime, TimeLimit
 
 #: A large feature model has these by the thousand. Their reasons would take far longer than all else.
 _PLENTIFUL, _MOST_EXPLAINED = ("fixed", "redundant"), 20
@@ -35,13 +35,13 @@ def lint(
     ignore: str | Iterable[str] = (),
     all_reasons: bool = False,
     oracle: OracleSpec = "auto",
-    timeout: float | None = None,
+    timeout: TimeLimit = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Findings:
     """Dead values, fixed variables, false-optional features, redundant constraints, spellings and defaults.
 
     The kinds in `ignore` are not looked for. Of the fixed and the redundant, only the first 20 get a reason, unless
-    `all_reasons`. After `timeout` seconds or Ctrl-C, the result has what was proved, and `undecided` says what was not.
+    `all_reasons`. After the `timeout` or Ctrl-C, the result has what was proved, and `undecided` says what was not.
     """
     starting_domains(network)
     ignored = [ignore] if isinstance(ignore, str) else list(ignore)
@@ -63,7 +63,7 @@ class _Linter:
         kinds: set[str],
         all_reasons: bool,
         oracle: OracleSpec,
-        timeout: float | None,
+        timeout: TimeLimit,
         progress: Callable[[Progress], None] | None,
     ) -> None:
         self._run, self._progress = Run(timeout, progress), progress
@@ -102,11 +102,10 @@ class _Linter:
         if self._kinds <= {"spelling"}:
             return
         self._run.prepare(self._oracle)
-        timeout = self._run.deadline.remaining
         # The findings rest on exact domains, of the variables that MiniZinc has introduced too.
         every = self._network.variables or None
         closure = enforce(
-            self._network, oracle=self._spec, timeout=timeout, progress=self._progress, only=every
+            self._network, oracle=self._spec, timeout=self._run.deadline, progress=self._progress, only=every
         )
         if closure.status is Status.INCONSISTENT:
             # Every other finding would follow from this one, so it cannot be ignored.
