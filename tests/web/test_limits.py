@@ -10,7 +10,8 @@ import pytest
 from fastapi.testclient import TestClient
 
 from tests.web.serving import car, served
-from viadom import Configurator
+from viadom import Configurator, InputError
+from viadom.oracles import Deadline
 from viadom.web import create_app
 
 
@@ -99,3 +100,8 @@ def test_a_request_waits_no_longer_than_the_time_limit_and_then_frees_its_place(
     ask = hold_a_worker(workers=1, max_waiting=1, timeout=0.5)
     for _ in range(2):
         assert "No worker was free" in ask().result().json()["message"]
+
+
+def test_a_service_refuses_a_deadline_as_its_time_limit():
+    with pytest.raises(InputError, match="seconds for each request"):
+        create_app(car(), timeout=Deadline(10))

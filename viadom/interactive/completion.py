@@ -1,13 +1,19 @@
-"""Completing a configuration, greedily."""
+"""Completing a configuration greedily, at any price or at the lowest."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from viadom.consistency.run import Run
+from viadom.errors import Undecided
 from viadom.interactive.maintainers import Maintainer
+from viadom.interactive.steps import retrace
+from viadom.interactive.trace import Trace
+from viadom.interactive.workspace import Workspace
+from viadom.models.decisions import Decision
 from viadom.models.index import Mask, Solution
+from viadom.models.values import Value
 from viadom.runtime.deadline import OutOfTime
 
 #: A value that was not wished for is worth only this many conflicts.
@@ -43,3 +49,22 @@ def closest_solution(
             if domains[value]:
                 domains[index.siblings(value)], domains[value] = False, True
     return solution
+
+
+def cheapest_solution(workspace: Workspace, trace: Trace, near: Mapping[str, Value], run: Run) -> Solution:
+    """Of the solutions at the lowest price, the closest to `near`. Raises `WipeOut` if there is none.
+
+    Raises `Undecided` if time runs out before the price is proved. If it does so later, only wishes are lost.
+    """
+    pricing = workspace.pricing(workspace.with_own_budget(trace.decisions), run)
+    cheapest = pricing.cheapest()
+    if cheapest.solution is None:
+        raise Undecided
+    if not near:
+        return cheapest.solution
+    wishes = [workspace.index.of(variable, value) for variable, value in near.items()]
+    # Under a budget of the lowest price, every solution is a cheapest one.
+    decisions = [each for each in trace.decisions if each.kind != "budget"]
+    decisions.append(Decision.budget(pricing.money(cheapest.least)))
+    domains = retrace(workspace, trace, decisions, run).domains
+    return closest_solution(workspace.maintainer(decisions), domains, cheapest.solution, wishes, run)

@@ -20,7 +20,7 @@ from viadom.errors import InputError, Undecided, unknown_name
 from viadom.formats.files.atomic import write_atomically
 from viadom.interactive import storage
 from viadom.interactive.alternatives import alternative_domains
-from viadom.interactive.completion import closest_solution
+from viadom.interactive.completion import cheapest_solution, closest_solution
 from viadom.interactive.explanations import ImpossibleDecision, InconsistentModel, Question
 from viadom.interactive.restoration import PICKS
 from viadom.interactive.steps import Dropped, Step, establish, forced, retrace, take, work_out_stages
@@ -31,7 +31,8 @@ from viadom.models.decisions import Decision, budget_among
 from viadom.models.expressions import Expression, as_constraint
 from viadom.models.index import Domains, Mask
 from viadom.models.money import Money
-from viadom.models.network import Network, starting_domains
+from viadom.models.network import Network, prices_of, starting_domains
+from viadom.models.prices import PricePart
 from viadom.models.projection import Over, Projection
 from viadom.models.values import Value
 from viadom.oracles.registry import OracleSpec, create_oracle
@@ -224,12 +225,9 @@ class Configurator:
         """
         known_under, bound = self._alternatives
         decisions = frozenset(self.decisions)
-        with self._working() as (workspace, run):
+        with self._asking() as (workspace, run):
             bound = bound if known_under <= decisions else self._index.mask()
-            try:
-                mask = alternative_domains(workspace, self._trace, bound, run)
-            except WipeOut:
-                raise self._dead_end(workspace, run) from None
+            mask = alternative_domains(workspace, self._trace, bound, run)
         # After the time limit they are only a superset.
         if self._verifier and not run.deadline.expired:
             self._verifier.check_alternatives(self.decisions, mask, Run(self.timeout))
@@ -327,12 +325,18 @@ class Configurator:
         with self._pricing() as pricing:
             return pricing.ranges(self._trace.domains, alternatives)
 
-    def cheapest(self) -> dict[str, Value]:
-        """A product at the lowest price. Raises `Undecided` if time runs out before that is proved."""
-        with self._pricing() as pricing:
-            if (solution := pricing.cheapest().solution) is None:
-                raise Undecided
-            return self._index.assignment(solution)
+    def price_parts(self) -> tuple[PricePart, ...]:
+        """The parts of the price that are settled: the base, and what the variables with one value left add."""
+        settled = {variable: values[0] for variable, values in self.domains.items() if len(values) == 1}
+        return prices_of(self._network).parts_of(settled)
+
+    def cheapest(self, near: Mapping[str, Value] | None = None) -> dict[str, Value]:
+        """A product at the lowest price. Raises `Undecided` if time runs out before that is proved.
+
+        It takes the values of `near`, in order, where they fit at that price.
+        """
+        with self._asking() as (workspace, run):
+            return self._index.assignment(cheapest_solution(workspace, self._trace, near or {}, run))
 
     # Keeping
 
@@ -405,12 +409,18 @@ class Configurator:
         self._stats = run.stats()
 
     @contextmanager
-    def _pricing(self) -> Iterator[Pricing]:
+    def _asking(self) -> Iterator[tuple[Workspace, Run]]:
+        """For a question that may find that the present decisions leave no solution."""
         with self._working() as (workspace, run):
             try:
-                yield workspace.pricing(workspace.with_own_budget(self.decisions), run)
+                yield workspace, run
             except WipeOut:
                 raise self._dead_end(workspace, run) from None
+
+    @contextmanager
+    def _pricing(self) -> Iterator[Pricing]:
+        with self._asking() as (workspace, run):
+            yield workspace.pricing(workspace.with_own_budget(self.decisions), run)
 
     def _present_census(self, workspace: Workspace, projection: Projection) -> Census:
         census, decisions = self._census, workspace.with_own_budget(self.decisions)

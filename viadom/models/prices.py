@@ -98,6 +98,15 @@ def disagreements(costs: Mapping[Row, Money]) -> Iterator[tuple[Row, Row]]:
                 yield rival, row
 
 
+@dataclass(frozen=True)
+class PricePart:
+    """One line of a bill."""
+
+    #: Those whose values add this amount. There are none for the base price.
+    variables: tuple[str, ...]
+    amount: Money
+
+
 @dataclass(frozen=True, eq=False)
 class Prices:
     """A network's prices. Give it some with `Network.with_prices`."""
@@ -116,6 +125,21 @@ class Prices:
         """The price of a complete assignment, by plain addition."""
         amounts = [self.base, *(table.cost_of(product) for table in self.tables)]
         return from_units(sum(in_units(amount, self.places) for amount in amounts), self.places)
+
+    def parts_of(self, assignment: Mapping[str, Value]) -> tuple[PricePart, ...]:
+        """The base price, and the entry of each table whose variables are all assigned. Zeros are left out.
+
+        The parts of a complete assignment add up to its price.
+        """
+        parts = [self._part((), self.base)]
+        for table in self.tables:
+            if all(variable in assignment for variable in table.variables):
+                parts.append(self._part(table.variables, table.cost_of(assignment)))
+        return tuple(part for part in parts if part.amount)
+
+    def _part(self, variables: tuple[str, ...], amount: Money) -> PricePart:
+        """Its amount has the type of every other price: `Decimal` if any amount has decimals."""
+        return PricePart(variables, from_units(in_units(amount, self.places), self.places))
 
 
 #: Cost tables, or the costs of each under its variable or its tuple of variables.

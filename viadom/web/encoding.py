@@ -12,7 +12,7 @@ from pydantic_core import PydanticSerializationError, to_json
 
 from viadom import Decision, Domains, Dropped, Explanation, Feature, Money, Network, Option, Value
 from viadom.interactive.storage import encoded_decision
-from viadom.models.network import prices_of
+from viadom.models.prices import PricePart
 
 
 def as_json(answer: object) -> bytes:
@@ -44,15 +44,11 @@ def encoded_product(network: Network, solution: Mapping[str, Value]) -> dict[str
     if network.prices is None:
         return {"solution": solution}
     price = as_text(network.prices.price_of(solution))
-    return {"solution": solution, "price": price, "parts": encoded_parts(network, solution)}
+    return {"solution": solution, "price": price, "parts": encoded_parts(network.prices.parts_of(solution))}
 
 
-def encoded_parts(network: Network, settled: Mapping[str, Value]) -> list[dict[str, Any]]:
-    """The base price, and the entry of each cost table whose variables are all `settled`. Zeros are left out."""
-    prices = prices_of(network)
-    tables = (table for table in prices.tables if all(map(settled.__contains__, table.variables)))
-    parts = [((), prices.base), *((table.variables, table.cost_of(settled)) for table in tables)]
-    return [{"variables": variables, "amount": as_text(amount)} for variables, amount in parts if amount]
+def encoded_parts(parts: Iterable[PricePart]) -> list[dict[str, Any]]:
+    return [{"variables": part.variables, "amount": as_text(part.amount)} for part in parts]
 
 
 def encoded_decisions(decisions: Iterable[Decision]) -> list[dict[str, Any]]:

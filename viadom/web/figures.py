@@ -1,7 +1,7 @@
 """The answers that need the compiled form: counts, samples and prices."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import TypeVar
 
 from viadom import Network, PriceRange, Undecided, UnknownNameError, Value
@@ -33,7 +33,7 @@ def prices(service: Service, question: questions.PriceQuestion) -> Answer:
     variables = _variables(service.network, question)
     deadline = service.deadline(question.timeout)
     configurator = service.configurator(service.decisions(question), deadline)
-    settled = {variable: values[0] for variable, values in configurator.domains.items() if len(values) == 1}
+    parts = configurator.price_parts()
     if question.over_budget and configurator.budget is not None:
         others = [each for each in configurator.decisions if each.kind != "budget"]
         configurator = service.configurator(others, deadline)
@@ -41,20 +41,13 @@ def prices(service: Service, question: questions.PriceQuestion) -> Answer:
     ranges = configurator.price_ranges(alternatives=question.alternatives) if variables else {}
     return {
         **total,
-        "parts": encoded_parts(service.network, settled),
+        "parts": encoded_parts(parts),
         "values": _by_value(ranges, variables, _range),
     }
 
 
 def cheapest(service: Service, question: questions.CompletionQuestion) -> Answer:
-    network, configurator = service.network, service.asked(question)
-    solution = configurator.cheapest()
-    if question.near and network.prices:
-        # Under a budget of its price, every product is a cheapest one.
-        with suppress(Undecided):
-            configurator.set_budget(network.prices.price_of(solution))
-            solution = configurator.complete(question.near)
-    return encoded_product(network, solution)
+    return encoded_product(service.network, service.asked(question).cheapest(question.near))
 
 
 def _variables(network: Network, question: questions.FiguresQuestion) -> list[str]:
