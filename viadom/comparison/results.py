@@ -40,7 +40,7 @@ class Comparison:
 
     @property
     def interrupted(self) -> bool:
-        """Whether Ctrl-C stopped it. `cells` then holds only those that were done."""
+        """Whether Ctrl-C or a `Deadline` stopped it. `cells` then holds only those that were done."""
         return self._interrupted
 
     @cached_property

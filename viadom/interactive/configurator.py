@@ -51,9 +51,8 @@ class Configurator:
     An operation that raises, Ctrl-C included, changes nothing. A `timeout` is seconds for each operation, or
     one `Deadline` for all. After it, domains stay sound and `undecided` says what is unproved.
     `restoration` picks the stage at which `stages` tests a value after a retraction: "last" or "dichotomic".
-    `history` steps can be undone.
-    With `verify`, each step is compared with a closure that takes no shortcut, and a fault raises `VerificationError`.
-    Give each thread its own `copy()`.
+    `history` steps can be undone. With `verify`, each step is compared with a closure that takes no shortcut, and a
+    fault raises `VerificationError`. Give each thread its own `copy()`.
     """
 
     def __init__(
