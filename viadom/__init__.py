@@ -31,6 +31,7 @@ _LATER = {
     "generators": (),
     "interactive.checked_orders": ("CheckedOrder", "CheckedOrders"),
     "interactive.configurator": ("Configurator",),
+    "interactive.diagnosis": ("Diagnosis", "diagnose"),
     "interactive.explanations": ("ImpossibleDecision", "InconsistentModel"),
     "interactive.orders": ("check_orders",),
     "interactive.puzzles": ("Puzzle", "make_puzzle"),
@@ -66,7 +67,7 @@ _LATER = {
     "models.money": ("Money",),
     "models.network": ("Network",),
     "models.options": ("Choice", "Option"),
-    "models.prices": ("CostTable", "Prices"),
+    "models.prices": ("CostTable", "PricePart", "Prices"),
     "models.values": ("Value",),
     "oracles": (),
     "oracles.contract": ("Oracle",),
@@ -77,6 +78,7 @@ _LATER = {
     "queries.prices": ("PriceRange",),
     "queries.solve": ("Outcome", "Solutions", "solutions", "solve"),
     "queries.tighten": ("Tightening", "tighten"),
+    "runtime.deadline": ("Deadline", "TimeLimit"),
 }
 
 # Type checkers know this name, and importing `typing` takes time.
@@ -106,6 +108,7 @@ if TYPE_CHECKING:
     from viadom.formats.cpmpy import from_cpmpy
     from viadom.interactive.checked_orders import CheckedOrder, CheckedOrders
     from viadom.interactive.configurator import Configurator
+    from viadom.interactive.diagnosis import Diagnosis, diagnose
     from viadom.interactive.explanations import ImpossibleDecision, InconsistentModel
     from viadom.interactive.orders import check_orders
     from viadom.interactive.puzzles import Puzzle, make_puzzle
@@ -140,7 +143,7 @@ if TYPE_CHECKING:
     from viadom.models.money import Money
     from viadom.models.network import Network
     from viadom.models.options import Choice, Option
-    from viadom.models.prices import CostTable, Prices
+    from viadom.models.prices import CostTable, PricePart, Prices
     from viadom.models.values import Value
     from viadom.oracles.contract import Oracle
     from viadom.queries.conflict import Explanation, find_conflict
@@ -150,6 +153,7 @@ if TYPE_CHECKING:
     from viadom.queries.prices import PriceRange
     from viadom.queries.solve import Outcome, Solutions, solutions, solve
     from viadom.queries.tighten import Tightening, tighten
+    from viadom.runtime.deadline import Deadline, TimeLimit
 else:
 
     def __getattr__(name: str) -> object:
@@ -175,7 +179,9 @@ __all__ = [
     "Configurator",
     "Constraint",
     "CostTable",
+    "Deadline",
     "Decision",
+    "Diagnosis",
     "Domains",
     "Dropped",
     "Explanation",
@@ -199,6 +205,7 @@ __all__ = [
     "Option",
     "Oracle",
     "Outcome",
+    "PricePart",
     "PriceRange",
     "Prices",
     "Progress",
@@ -208,6 +215,7 @@ __all__ = [
     "Status",
     "Step",
     "Tightening",
+    "TimeLimit",
     "Undecided",
     "UnknownNameError",
     "Value",
@@ -231,6 +239,7 @@ __all__ = [
     "count",
     "count_solutions",
     "cumulative",
+    "diagnose",
     "element",
     "enforce",
     "failed_values",

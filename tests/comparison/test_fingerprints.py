@@ -1,4 +1,6 @@
+import json
 import os
+import pkgutil
 import subprocess
 import sys
 from functools import partial
@@ -6,7 +8,7 @@ from pathlib import Path
 
 import viadom
 from tests.random_networks import small_network
-from viadom.comparison.fingerprints import fingerprint
+from viadom.comparison.fingerprints import fingerprint, home_of
 from viadom.oracles.mac import MacOracle
 
 SCRIPT = """
@@ -71,3 +73,10 @@ def test_a_journal_of_the_first_release_is_resumed_although_classes_have_moved(t
     comparison = viadom.compare(network, ["sac", "gic"], oracles=oracles, repeats=1, resume=journal)
     assert [cell.removed for cell in comparison.cells] == [2] * 4
     assert journal.read_bytes() == stored and not recwarn
+
+
+def test_what_is_public_keeps_the_module_that_released_journals_know_it_by():
+    homes = json.loads(Path(__file__).with_name("released-homes.json").read_text())
+    assert len(homes) > 50
+    for home, names in homes.items():
+        assert {name: home_of(pkgutil.resolve_name(name)) for name in names} == dict.fromkeys(names, home)

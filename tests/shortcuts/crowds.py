@@ -11,7 +11,6 @@ from viadom.consistency.run import Pruning, Run, WipeOut
 from viadom.models.decisions import budget_among, narrowed, posted
 from viadom.models.evaluation import satisfies
 from viadom.models.prices import within_budget
-from viadom.oracles.propagation import engine_of
 from viadom.oracles.registry import create_oracle
 
 
@@ -64,7 +63,7 @@ class PlainClosure:
         oracle = self._oracle(posted(decisions), budget_among(decisions))
         pruning = Pruning(narrowed(index, index.mask(), decisions))
         try:
-            GIC2(oracle, engine_of(oracle)).enforce(pruning, Run())
+            GIC2(oracle, oracle.shared_propagator()).enforce(pruning, Run())
         except WipeOut:
             return None
         assert pruning.is_finished

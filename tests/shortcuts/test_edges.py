@@ -5,7 +5,6 @@ from viadom import Configurator, Decision, Network, Variable
 from viadom.consistency.gic import GIC4
 from viadom.consistency.run import Pruning, Run
 from viadom.oracles import create_oracle
-from viadom.oracles.propagation import engine_of
 
 A, B, C, D, E = BOOLEANS = [Variable(name, (0, 1)) for name in "abcde"]
 #: Propagation does not see that it rules out a = 1.
@@ -33,6 +32,6 @@ def test_what_a_sweep_removes_under_held_values_is_back_for_the_next_query():
     network = Network(BOOLEANS, [(A == 0) | (B == 0) | (C == D), (A == 0) | (B == 0) | (C != D)])
     oracle, index = create_oracle(network, "mac"), network.index
     pruning = Pruning(index.mask())
-    assert not list(GIC4(oracle, engine_of(oracle)).sweep(pruning, Run(), held=[index.of("a", 1)]))
+    assert not list(GIC4(oracle, oracle.shared_propagator()).sweep(pruning, Run(), held=[index.of("a", 1)]))
     assert index.values("b", pruning.domains) == (0,)
     assert oracle.ask(index.mask(), index.of("b", 1)).solution is not None

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Any
 
-from viadom import Explanation, Money, Network, Value
+from viadom import Diagnosis, Explanation, Money, Network, Value, diagnose
 from viadom.cli import options
 from viadom.cli.exits import ExitStatus, finish
 from viadom.cli.inputs import parse_assignments, parse_pair
@@ -19,7 +19,6 @@ from viadom.cli.wording import (
     pairs,
     ruled_out_by,
 )
-from viadom.interactive.diagnosis import Diagnosis, diagnose
 
 
 def explain(

@@ -25,10 +25,19 @@ from viadom.oracles.mac import MacOracle
 #: Code in these folders is known by its name. Any other is the user's, and is read.
 _LIBRARIES = (*map(sysconfig.get_path, ["stdlib", "purelib", "platlib"]), str(Path(__file__).parents[1]))
 #: A class that has moved keeps the name that version 1 of the journal knows it by.
-_RELEASED_HOMES = {
+_RELEASED_HOMES: dict[object, str] = {
     Predicate: "viadom.models.constraints",
     Automaton: "viadom.models.catalogue",
     MacOracle: "viadom.oracles.mac.oracle",
+}
+#: So does all that is in a module, or a package, that has moved.
+_RELEASED_MODULES = {
+    "viadom.models.base": "viadom.models.constraints",
+    "viadom.models.builders": "viadom.models.catalogue",
+    "viadom.formats.files": "viadom.formats",
+    "viadom.formats.sheets.csv.sheets": "viadom.formats.csv.sheets",
+    "viadom.formats.sheets.headers": "viadom.formats.csv.sheets",
+    "viadom.formats.sheets.reading": "viadom.formats.csv.sheets",
 }
 _NOT_CODE = (
     "__dict__",
@@ -39,11 +48,23 @@ _NOT_CODE = (
     "__slotnames__",
     "_abc_impl",
     "is_trusted",
+    "offers_shortcuts",
 )
 
 
 def fingerprint(thing: object) -> str:
     return _Reader().digest(thing)
+
+
+def home_of(thing: type | FunctionType) -> str:
+    """The module by which journals know a class or a function of a library."""
+    if thing in _RELEASED_HOMES:
+        return _RELEASED_HOMES[thing]
+    module = thing.__module__
+    for present, released in _RELEASED_MODULES.items():
+        if module == present or module.startswith(f"{present}."):
+            return released + module.removeprefix(present)
+    return module
 
 
 class _Reader:
@@ -86,11 +107,11 @@ def _parts_of_code(thing: Any) -> list[object]:
         case FunctionType():
             enclosed = [cell.cell_contents for cell in thing.__closure__ or ()]
             if _is_library(thing.__module__):
-                return [thing.__module__, thing.__qualname__, enclosed]
+                return [home_of(thing), thing.__qualname__, enclosed]
             used = {name: thing.__globals__.get(name) for name in _names_in(thing.__code__)}
             return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, enclosed, used]
         case type() if _is_library(thing.__module__):
-            return [_RELEASED_HOMES.get(thing, thing.__module__), thing.__qualname__]
+            return [home_of(thing), thing.__qualname__]
         case type():
             return [
                 thing.__bases__,

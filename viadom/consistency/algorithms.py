@@ -9,7 +9,6 @@ from viadom.consistency.hidden import TupleEnforcer
 from viadom.consistency.run import Allowance
 from viadom.errors import InputError, unknown_name
 from viadom.oracles.contract import Oracle
-from viadom.oracles.propagation import engine_of
 
 Algorithm: TypeAlias = GIC1 | TupleEnforcer | ForwardChecking
 
@@ -26,7 +25,7 @@ def create_algorithm(
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
     effort: int | None = None,
 ) -> Algorithm:
-    offered, engine = traits_of(level).algorithms, engine_of(oracle)
+    offered, engine = traits_of(level).algorithms, oracle.shared_propagator()
     if traits_of(level).follows_decisions:
         if name not in (None, *offered) or effort is not None:
             raise InputError("The level fc has one algorithm, nfc2, which takes no effort.")

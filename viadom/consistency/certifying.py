@@ -13,7 +13,6 @@ from viadom.consistency.run import Pruning, Run, WipeOut
 from viadom.consistency.solutions import SolutionTable
 from viadom.errors import VerificationError
 from viadom.models.index import Mask
-from viadom.oracles.propagation import engine_of
 from viadom.oracles.registry import name_of
 from viadom.runtime.deadline import OutOfTime
 
@@ -31,7 +30,7 @@ def certify(
 
 def _with_all_witnesses(algorithm: Algorithm, claim: Claim, run: Run) -> SolutionTable:
     """Trees and a budget's pass prove values without a solution. Those are sought now, which puts them to the test."""
-    prover = GIC4(algorithm.oracle, engine_of(algorithm.oracle))
+    prover = GIC4(algorithm.oracle, algorithm.oracle.shared_propagator())
     solutions = prover.solutions = algorithm.solutions
     bare = Pruning(claim.domains)
     bare.unproved = claim.needs_witness & ~solutions.values_in(solutions.within(claim.domains))

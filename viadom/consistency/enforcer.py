@@ -23,7 +23,6 @@ from viadom.models.copies import WithCopies
 from viadom.models.index import Mask
 from viadom.models.network import Network
 from viadom.oracles.contract import Oracle, Verdict
-from viadom.oracles.propagation import engine_of
 
 
 class Enforcer:
@@ -231,7 +230,7 @@ class Enforcer:
             unfolded, originals = part.unfolded()
             self._memory.spend(bytes_of_solver(unfolded))
             oracle, index = self.oracle.for_network(unfolded), self.oracle.index
-            inner = self._supports_in(unfolded, judge, oracle, engine_of(oracle))
+            inner = self._supports_in(unfolded, judge, oracle, oracle.shared_propagator())
             origins, core = index.values_of(index.numbers(originals)), len(part.core.index)
             plain = self._network.subinstance(part.constraints, part.variables)
             return Copies(plain, inner, origins, core, index, self._memory)

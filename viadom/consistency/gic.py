@@ -6,7 +6,7 @@ they do not assume that the network is satisfiable, nor that the domains only sh
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -168,8 +168,8 @@ class GIC4(GIC2):
                 pruning.unproved |= deferred & pruning.domains
 
     def start(self, pruning: Pruning, run: Run) -> None:
-        one_pass = self._shortcut("possible")
-        if one_pass and (possible := one_pass(pruning.domains, run.deadline)) is not None:
+        possible = self.oracle.possible(pruning.domains, run.deadline) if self._asks_in_bulk else None
+        if possible is not None:
             run.took("budget's pass")
             pruning.close(possible)
             return
@@ -212,9 +212,9 @@ class GIC4(GIC2):
                 run.took("region")
                 run.took("region with helpers", disturbance.scopes)
 
-    def _shortcut(self, method: str) -> Any:
-        """A subclass of an oracle may change how a query is answered, and a shortcut would pass that by."""
-        return getattr(self.oracle, method, None) if self.takes_shortcuts and self.oracle.is_trusted else None
+    @property
+    def _asks_in_bulk(self) -> bool:
+        return self.takes_shortcuts and self.oracle.offers_shortcuts
 
     def _has_solution(self, pruning: Pruning, run: Run) -> bool:
         if (verdict := self.search(pruning, run, None)) is Verdict.UNSATISFIABLE:
@@ -231,8 +231,8 @@ class GIC4(GIC2):
 
         The query for a value assumes the `held` values of the other variables.
         """
-        if sweep := self._shortcut("sweep_values"):
-            for swept in sweep(pruning.domains, pruning.unproved, held, run.deadline):
+        if self._asks_in_bulk:
+            for swept in self.oracle.sweep_values(pruning.domains, pruning.unproved, held, run.deadline):
                 self.solutions.extend(swept.rows)
                 run.count(len(swept.rows), swept.refutations, swept.nodes)
                 run.took("sweep with held values" if held else "sweep", len(swept.rows) + swept.refutations)

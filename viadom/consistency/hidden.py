@@ -23,7 +23,6 @@ from viadom.models.index import Domains, Indices, Mask
 from viadom.models.network import Network, assembled
 from viadom.models.values import Value
 from viadom.oracles.contract import Oracle
-from viadom.oracles.propagation import engine_of
 
 
 class TupleEnforcer(Enforcer):
@@ -61,7 +60,7 @@ class TupleEnforcer(Enforcer):
         encoding.hide(checked, run, self._memory)
         oracle = self.oracle.for_network(encoding.network)
         encoding.enforcer = TupleEnforcer(
-            encoding.network, encoding.level(), oracle, engine_of(oracle), self._memory, self._effort
+            encoding.network, encoding.level(), oracle, oracle.shared_propagator(), self._memory, self._effort
         )
         encoding.enforcer._is_judge = self._is_judge
         return encoding

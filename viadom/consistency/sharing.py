@@ -23,7 +23,6 @@ from viadom.errors import InputError, ViadomError, ViadomWarning
 from viadom.models.index import Mask
 from viadom.models.network import Network
 from viadom.oracles.contract import Oracle, Verdict
-from viadom.oracles.propagation import engine_of
 from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.runtime.deadline import OutOfTime, Recallable
 from viadom.runtime.workers import CallFailed, Memory, WorkerLost, WorkerPool, described, packed
@@ -85,7 +84,7 @@ class _Sharing(GIC1):
     takes_shortcuts = False
 
     def __init__(self, oracle: Oracle, board: _Board, seat: int, seats: int) -> None:
-        super().__init__(oracle, engine_of(oracle))
+        super().__init__(oracle, oracle.shared_propagator())
         self._board, self._seat, self._seats = board, seat, seats
         self._share: Mask | None = None
         self._known, self._rows_posted = _News(), 0

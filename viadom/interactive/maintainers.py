@@ -17,7 +17,6 @@ from viadom.models.index import Mask
 from viadom.models.money import Money
 from viadom.oracles.budget import BudgetOracle
 from viadom.oracles.contract import Answer, Oracle
-from viadom.oracles.propagation import engine_of
 from viadom.runtime.deadline import OutOfTime
 
 if TYPE_CHECKING:
@@ -29,7 +28,7 @@ class Maintainer:
     """An oracle, an engine and an algorithm, for the network with one set of posted constraints."""
 
     def __init__(self, oracle: Oracle, level: Level, algorithm: str | None) -> None:
-        self.oracle, self.engine = oracle, engine_of(oracle)
+        self.oracle, self.engine = oracle, oracle.shared_propagator()
         self.algorithm: Algorithm = create_algorithm(oracle, level, algorithm)
         #: Settles single values by search, whatever the level.
         self.prover = GIC4(oracle, self.engine)

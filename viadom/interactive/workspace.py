@@ -23,7 +23,6 @@ from viadom.models.money import Money
 from viadom.models.network import prices_of
 from viadom.models.prices import within_budget
 from viadom.oracles.contract import Oracle
-from viadom.oracles.propagation import engine_of
 from viadom.queries.price_search import PriceSearch
 from viadom.queries.prices import Pricing
 from viadom.runtime.deadline import NEVER, Deadline
@@ -123,7 +122,7 @@ class Workspace:
         else:
             oracle = self.plain.oracle.for_network(network)
             # A constraint that cannot be solved raises here, and must not stay behind in the widest oracle.
-            engine_of(oracle).flattened(NEVER)
+            oracle.shared_propagator().flattened(NEVER)
             self._widest = oracle
         return self._with_known_solutions(Maintainer(oracle, self.level, self._algorithm), constraints)
 

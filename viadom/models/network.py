@@ -20,6 +20,7 @@ from viadom.models.features import Feature, features_in
 from viadom.models.frames import Frame, is_frame
 from viadom.models.gathering import gathered_domains
 from viadom.models.index import Mask, ValueIndex
+from viadom.models.matching import ValueMatcher
 from viadom.models.money import Money, as_money
 from viadom.models.options import Option
 from viadom.models.prices import PriceList, Prices, added_prices, require_known, within_budget
@@ -153,15 +154,7 @@ class Network:
 
     def parse_value(self, variable: str, text: str) -> Value:
         """The value of `variable` that is written `text`, as on a command line."""
-        offsets = self.index.offsets(variable)
-        if text in offsets:
-            return text
-        try:
-            if int(text) in offsets:
-                return int(text)
-        except ValueError:
-            pass
-        raise unknown_name("value", text, offsets, f" for {variable!r}")
+        return ValueMatcher(variable, self.index.offsets(variable)).value(text)
 
     def induced(self, variables: Iterable[str]) -> Network:
         """The sub-instance on these `variables`, with every constraint whose whole scope lies among them."""

@@ -1,4 +1,4 @@
-"""Every operator that an expression can have: the built-in ones, and those that `catalogue/` defines."""
+"""Every operator that an expression can have: the built-in ones, and those that `builders/` defines."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from math import ceil
 from time import perf_counter
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 from viadom.engine.options import Budget
 from viadom.engine.service import Engine
@@ -15,7 +15,6 @@ from viadom.models.index import Mask
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Query, Verdict, View, prepare_once, require_valid
 from viadom.oracles.portfolio import Entrant, Portfolio, Result
-from viadom.oracles.propagation import engine_of
 from viadom.oracles.registry import OracleSpec, create_oracle, members_in, name_of
 from viadom.runtime.deadline import Deadline, OutOfTime
 
@@ -58,6 +57,7 @@ class AutoOracle(Oracle):
     """
 
     is_trusted = True
+    offers_shortcuts = True
 
     def __init__(self, network: Network, members: Sequence[OracleSpec] | None = None) -> None:
         super().__init__(network)
@@ -70,7 +70,7 @@ class AutoOracle(Oracle):
         # A misspelt member is refused now, and not at the first hard query.
         for name in [self._host] if members is None else self._ranking:
             self._member(name)
-        self._engine = engine_of(self._members[self._host])
+        self._engine = self._members[self._host].shared_propagator()
         self.answered_by = self._members[self._host].answered_by
         self.defers_to_propagation = self._host == "mac"
         self._portfolio = Portfolio(self._host)
@@ -94,16 +94,16 @@ class AutoOracle(Oracle):
 
     @property
     def nodes(self) -> int:
-        return self._total("nodes") + self._members[self._host]._nodes_of_views
+        # A user's back end may have nothing to count with until it is prepared.
+        host = self._members[self._host]
+        own = host.nodes if host._is_prepared else 0
+        return own + host._nodes_of_views + self._portfolio.nodes
 
     @property
     def failures(self) -> int:
-        return self._total("failures")
-
-    def _total(self, counter: str) -> int:
-        """A user's back end may have nothing to count with until it is prepared."""
         host = self._members[self._host]
-        return (getattr(host, counter) if host._is_prepared else 0) + self._portfolio.total(counter)
+        own = host.failures if host._is_prepared else 0
+        return own + self._portfolio.failures
 
     def search_solution_for(self, query: Query) -> Answer:
         if (pricer := self._pricer) is not None:
@@ -125,7 +125,7 @@ class AutoOracle(Oracle):
         return self._optimiser.least_cost(costs, sign, within, deadline) if self._chosen is None else None
 
     @cached_property
-    def _optimiser(self) -> Any:
+    def _optimiser(self) -> Oracle:
         """Not the member of the portfolio, which may still be at work on a race that it has lost."""
         return create_oracle(self.network, "cpsat")
 
@@ -147,11 +147,9 @@ class AutoOracle(Oracle):
     ) -> Iterator[Swept]:
         """Within the budget, and only while `mac` leads. What is left goes through the portfolio."""
         runner, part = self._engine.engaged(deadline)
-        for swept in (
-            runner.sweep(part, domains, unproved, held, deadline, self._budget)
-            if self._ranking[0] == "mac"
-            else ()
-        ):
+        if self._ranking[0] != "mac":
+            return
+        for swept in runner.sweep(part, domains, unproved, held, deadline, self._budget):
             yield swept
             if self._ranking[0] != "mac":
                 return
@@ -257,7 +255,7 @@ class _AutoView(View):
         return self.whole._answer(query, self._member)
 
     def shared_propagator(self) -> Engine:
-        return engine_of(self._member(self.whole._host))
+        return self._member(self.whole._host).shared_propagator()
 
     def _member(self, name: str) -> Oracle:
         if name not in self._views:

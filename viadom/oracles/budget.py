@@ -27,6 +27,7 @@ class BudgetOracle(Oracle):
     """
 
     is_trusted = True
+    offers_shortcuts = True
 
     def __init__(
         self,

@@ -1,24 +1,28 @@
-"""The oracle contract. A back end writes `search_solution_for`; everything else has a default."""
+"""The oracle contract. A back end writes `search_solution_for`. All else that it can be asked has a default here."""
 
 from __future__ import annotations
 
 import enum
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from viadom.engine.service import Engine
 from viadom.errors import VerificationError
+from viadom.flat import FlatNetwork, flatten
 from viadom.models.index import Mask, Solution
 from viadom.models.network import Network
 from viadom.models.witnesses import WitnessChecker
-from viadom.oracles.propagation import engine_of
 from viadom.runtime.deadline import NEVER, Deadline, OutOfTime
+
+if TYPE_CHECKING:
+    from viadom.engine.runner import Swept
+    from viadom.flat.costs import Costs
 
 
 @dataclass(slots=True)
@@ -98,6 +102,11 @@ class Oracle(ABC):
     defers_to_propagation = False
     #: Whether its solutions are used without being evaluated. A subclass does not inherit this.
     is_trusted = False
+    #: Whether `sweep_values`, `possible` and `least_cost` may answer in the place of `search_solution_for`.
+    #: A subclass does not inherit this either: it may change how a query is answered, and they would pass that by.
+    offers_shortcuts = False
+    #: The names in `viadom.flat.GLOBALS` that it takes whole. `flattened` decomposes all others.
+    supported_globals: Iterable[str] = ()
     #: The built-in back ends that have answered for it, so that `verify` asks another for a second opinion.
     answered_by: frozenset[str] = frozenset()
     #: What `create_oracle` made it with, options included.
@@ -105,10 +114,19 @@ class Oracle(ABC):
     _is_prepared = False
     #: The nodes of the back ends that stand behind its default views.
     _nodes_of_views = 0
+    _default_engine: Engine | None = None
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
         cls.is_trusted = vars(cls).get("is_trusted", False)
+        cls.offers_shortcuts = vars(cls).get("offers_shortcuts", False)
+
+    def __getstate__(self) -> Any:
+        """The default engine holds addresses in this process, so a copy builds its own."""
+        state = super().__getstate__()
+        if isinstance(state, dict):
+            return {name: part for name, part in state.items() if name != "_default_engine"}
+        return state
 
     def __init__(self, network: Network) -> None:
         self.network = network
@@ -167,7 +185,44 @@ class Oracle(ABC):
 
     def propagate(self, within: Mask, value: int | None = None, deadline: Deadline = NEVER) -> Mask | None:
         """What cheap propagation leaves of the domains, or `None` after a wipe-out. May raise `OutOfTime`."""
-        return engine_of(self).propagate(within, value, deadline)
+        return self.shared_propagator().propagate(within, value, deadline)
+
+    def shared_propagator(self) -> Engine:
+        """The engine that algorithms prune and lay blame with. It is the same one at each call.
+
+        A back end that searches on an engine gives that, so that neither redoes the other's work.
+        """
+        if self._default_engine is None:
+            self._default_engine = self._new_engine()
+        return self._default_engine
+
+    def _new_engine(self) -> Engine:
+        return Engine(self.network)
+
+    def flattened(self, deadline: Deadline = NEVER) -> FlatNetwork:
+        """The network as primitives, and as the `supported_globals`. May raise `OutOfTime`."""
+        return flatten(self.network, deadline, keep=self.supported_globals)
+
+    # Shortcuts. They are called only if the oracle `offers_shortcuts`, and each may raise `OutOfTime`.
+
+    def sweep_values(
+        self, domains: Mask, unproved: Mask, held: Sequence[int], deadline: Deadline
+    ) -> Iterator[Swept]:
+        """Settle many `unproved` values in one call, in place, as `Runner.sweep` does. By default it settles none."""
+        return iter(())
+
+    def possible(self, within: Mask, deadline: Deadline) -> Mask | None:
+        """The values of all the solutions `within` these domains, if one pass gives them. By default it does not."""
+        return None
+
+    def least_cost(
+        self, costs: Costs, sign: int, within: Mask, deadline: Deadline
+    ) -> tuple[int, Answer] | None:
+        """A lower bound on `sign` times the price, and a solution if one reaches it.
+
+        `None`, the default, says that the oracle cannot optimise. It is then asked about the price digit by digit.
+        """
+        return None
 
     @cached_property
     def _checker(self) -> WitnessChecker:
@@ -177,6 +232,14 @@ class Oracle(ABC):
     def _rebuilt(self) -> Callable[[Network], Oracle]:
         # A level can hold millions of views, so only the solvers of the latest are kept.
         return lru_cache(maxsize=256)(self.for_network)
+
+
+@runtime_checkable
+class TakesOptions(Protocol):
+    """A class of oracle, or another maker of one, whose name may be followed by a colon and options."""
+
+    def from_options(self, network: Network, options: str) -> Oracle:
+        """In a class of oracle, it is a class method. `options` is the text after the colon."""
 
 
 def prepare_once(oracle: Oracle, deadline: Deadline) -> None:
@@ -212,8 +275,11 @@ class View(Oracle):
     """What all views share: a sub-instance, and the oracle on the whole network."""
 
     def __init__(self, whole: Oracle, subinstance: Network) -> None:
-        self.whole, self.network, self.index = whole, subinstance, whole.index
-        self.lexicographic, self.is_trusted = whole.lexicographic, whole.is_trusted
+        self.whole = whole
+        self.network = subinstance
+        self.index = whole.index
+        self.lexicographic = whole.lexicographic
+        self.is_trusted = whole.is_trusted
         self.defers_to_propagation = whole.defers_to_propagation
 
     def prepare(self, deadline: Deadline) -> None:
@@ -233,8 +299,8 @@ class View(Oracle):
     def view(self, subinstance: Network) -> Oracle:
         return self.whole.view(subinstance)
 
-    def shared_propagator(self) -> Engine:
-        return engine_of(self.whole).view(self.network)
+    def _new_engine(self) -> Engine:
+        return self.whole.shared_propagator().view(self.network)
 
 
 class _RebuiltView(View):

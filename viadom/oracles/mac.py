@@ -28,7 +28,9 @@ class MacOracle(Oracle):
     """
 
     answered_by = frozenset({"mac"})
-    is_trusted = defers_to_propagation = True
+    is_trusted = True
+    offers_shortcuts = True
+    defers_to_propagation = True
     #: What `heuristic` and `failed_values` can be.
     HEURISTICS, FAILED_VALUES = HEURISTICS, FAILED_VALUES
 

@@ -41,25 +41,35 @@ class Portfolio:
         self._host = host
         self._lanes = defaultdict[str, Lane](Lane)
         #: A back end that has failed is not used again, even if it failed after its race was over.
-        self._failures: list[Exception] = []
+        self._errors: list[Exception] = []
         #: What each back end but the host has counted. Only the thread that uses one may read its counters.
-        self._counts = defaultdict[str, Counter[str]](Counter)
+        self._nodes = Counter[str]()
+        self._dead_ends = Counter[str]()
 
-    def total(self, counter: str) -> int:
-        """The "nodes" or "failures" of all but the host, in the searches that are over."""
-        return sum(counts[counter] for counts in list(self._counts.values()))
+    @property
+    def nodes(self) -> int:
+        """Those of all but the host, in the searches that are over."""
+        return sum(list(self._nodes.values()))
+
+    @property
+    def failures(self) -> int:
+        return sum(list(self._dead_ends.values()))
 
     @contextmanager
     def counting(self, name: str, oracle: Oracle) -> Iterator[None]:
         """Around a search by a back end or its view, which is prepared."""
-        before = {} if name == self._host else {"nodes": oracle.nodes, "failures": oracle.failures}
+        if name == self._host:
+            yield
+            return
+        nodes_before = oracle.nodes
+        failures_before = oracle.failures
         yield
-        for counter, count in before.items():
-            self._counts[name][counter] += getattr(oracle, counter) - count
+        self._nodes[name] += oracle.nodes - nodes_before
+        self._dead_ends[name] += oracle.failures - failures_before
 
     def is_free(self, name: str) -> bool:
         """Whether the caller's thread may use this back end."""
-        return not self._lanes[name].jobs and not self._failures
+        return not self._lanes[name].jobs and not self._errors
 
     def race(self, query: Query, member: Callable[[str], Oracle], entrants: Sequence[Entrant]) -> Result:
         """The first answer that is not "unknown". The host must be among the `entrants`.
@@ -70,13 +80,13 @@ class Portfolio:
         query = dataclasses.replace(query, within=query.within.copy(), prefer=prefer)
         [host] = (entrant for entrant in entrants if entrant.name == self._host)
         with recallable(query.deadline) as finish:
-            race = _Race(query, member, self.counting, finish, self._failures, len(entrants))
+            race = _Race(query, member, self.counting, finish, self._errors, len(entrants))
             for entrant in entrants:
                 if entrant is not host:
                     self._lanes[entrant.name].submit(partial(race.run, entrant), finish)
             race.run(host)
-        if self._failures:
-            raise self._failures[0]
+        if self._errors:
+            raise self._errors[0]
         return race.result()
 
 
@@ -87,22 +97,22 @@ class _Race:
         member: Callable[[str], Oracle],
         counting: Callable[[str, Oracle], AbstractContextManager[None]],
         finish: Recallable,
-        failures: list[Exception],
+        errors: list[Exception],
         entrants: int,
     ) -> None:
         self._entrants, self._given_up, self._counting = entrants, set[str](), counting
-        self._query, self._member, self._finish, self._failures = query, member, finish, failures
+        self._query, self._member, self._finish, self._errors = query, member, finish, errors
         self._answers: list[tuple[str, Answer]] = []
         self._began: dict[str, float] = {}
 
     def run(self, entrant: Entrant) -> None:
         try:
-            if not self._failures:
+            if not self._errors:
                 self._answers.append((entrant.name, self._search(entrant)))
         except OutOfTime:
             pass
         except Exception as error:
-            self._failures.append(error)
+            self._errors.append(error)
         finally:
             self._finish.recall()
 

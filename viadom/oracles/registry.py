@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from viadom.errors import InputError, unknown_name
 from viadom.models.network import Network
-from viadom.oracles.contract import Oracle
+from viadom.oracles.contract import Oracle, TakesOptions
 
 #: A name, an `Oracle` subclass or any other function from a network to an oracle, or an oracle itself.
 OracleSpec: TypeAlias = str | Callable[[Network], Oracle] | Oracle
@@ -107,7 +107,7 @@ def _back_end(name: str) -> Any:
 def _with_options(back_end: Any, name: str, options: str | None) -> Callable[[Network], Oracle]:
     if not options:
         return back_end
-    if not hasattr(back_end, "from_options"):
+    if not isinstance(back_end, TakesOptions):
         raise InputError(f"The oracle {name!r} takes no options, but was given {options!r}.")
 
     def create(network: Network) -> Oracle:

@@ -28,18 +28,18 @@ class Bound(NamedTuple):
 
 
 class PriceSearch:
-    """An oracle with a method `least_cost` optimises by itself. Any other is asked about the price digit by digit."""
+    """An oracle whose `least_cost` answers optimises by itself. Any other is asked about the price digit by digit."""
 
     def __init__(self, oracle: Oracle, costs: Costs) -> None:
         self._oracle, self._index, self._costs = oracle, oracle.index, costs
 
     def least(self, within: Mask, sign: int, deadline: Deadline) -> Bound:
-        floor, optimise = (
-            self._costs.floor(self._index, within, sign),
-            getattr(self._oracle, "least_cost", None),
-        )
+        floor = self._costs.floor(self._index, within, sign)
         with suppress(OutOfTime):
-            if optimise and (result := optimise(self._costs, sign, within, deadline)):
+            result = None
+            if self._oracle.offers_shortcuts:
+                result = self._oracle.least_cost(self._costs, sign, within, deadline)
+            if result is not None:
                 least, answer = result
                 require_valid(answer, self._oracle, within)
                 return Bound(IMPOSSIBLE if answer.is_refuted else max(least, floor), answer.solution)

@@ -13,7 +13,6 @@ from viadom.consistency.run import Pruning, Run, WipeOut
 from viadom.models.index import Mask, Solution
 from viadom.models.network import Network
 from viadom.oracles.contract import Oracle, Verdict
-from viadom.oracles.propagation import engine_of
 from viadom.runtime.deadline import OutOfTime
 
 
@@ -121,7 +120,7 @@ class OracleSearch(Search):
 
     def _filtered(self, domains: Mask, parent: Mask | None, value: int | None) -> Mask | None:
         left, self._is_counted = (
-            engine_of(self.oracle).propagate(domains, None, self._run.deadline),
+            self.oracle.shared_propagator().propagate(domains, None, self._run.deadline),
             False,
         )
         if value is None or not domains[value]:
@@ -139,7 +138,7 @@ class OracleSearch(Search):
                 return value
             # The oracle has refuted these on its way.
             earlier[:] = False
-            domains[:] = engine_of(self.oracle).propagate(domains, None, self._run.deadline)
+            domains[:] = self.oracle.shared_propagator().propagate(domains, None, self._run.deadline)
         return None
 
 

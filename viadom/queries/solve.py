@@ -17,7 +17,6 @@ from viadom.models.network import Assignment, Network, starting_domains
 from viadom.models.projection import Over, Projection
 from viadom.models.values import Value
 from viadom.oracles.contract import Verdict
-from viadom.oracles.propagation import engine_of
 from viadom.oracles.registry import OracleSpec, create_oracle, name_of
 from viadom.queries.enforce import STOPS
 from viadom.queries.exactness import exactly_propagated
@@ -141,7 +140,7 @@ def _search(
         # If time runs out here, it does again as soon as the search begins.
         with suppress(OutOfTime):
             native = create_oracle(network, f"mac:{heuristic}")
-            if exact := exactly_propagated(network, engine_of(native), run.deadline):
+            if exact := exactly_propagated(network, native.shared_propagator(), run.deadline):
                 return OracleSearch(create_oracle(exact, native), run)
     return Maintaining(create_algorithm(oracle, level, None, memory_limit), heuristic, run)
 

@@ -143,8 +143,8 @@ class Trial:
             self._check_solution(subject, value, answer.solution)
 
     def _check_counters(self, subject: _Subject) -> None:
-        for name in ("nodes", "failures"):
-            count, key = getattr(subject.oracle, name), (id(subject.oracle), name)
+        for name, count in (("nodes", subject.oracle.nodes), ("failures", subject.oracle.failures)):
+            key = (id(subject.oracle), name)
             is_sensible = isinstance(count, int | np.integer) and count >= self._counters.get(key, 0)
             _require(is_sensible, f"its {name} are {count!r}, which is not a running total.")
             self._counters[key] = count

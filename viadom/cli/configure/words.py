@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 
-from viadom import InputError, Network, Value
+from viadom import InputError, Network, UnknownNameError, Value
 
 QUOTED = r""""(?:[^"\\]|\\.)*"|'[^']*'"""
 _BREAK = re.compile(r"[\s,=]|$")
@@ -101,4 +101,19 @@ def _take_value(network: Network, variable: str, text: str) -> tuple[str, str]:
         raise InputError(
             f"A value is missing, as in {quoted(variable)}={quoted(network.domains[variable][0])}."
         )
-    return _take(text, network.index.offsets(variable).__contains__)
+    exact = set(map(str, network.domains[variable]))
+
+    def is_value(phrase: str) -> bool:
+        if phrase in exact:
+            return True
+        # "1,8" lists two values if it can, even if 1.8 is a third.
+        items = [unquoted(item) for item in re.findall(r"[^\s,]+", phrase)]
+        if exact.issuperset(items):
+            return False
+        try:
+            network.parse_value(variable, phrase)
+        except UnknownNameError:
+            return False
+        return True
+
+    return _take(text, is_value)

@@ -6,6 +6,7 @@ from itertools import chain, islice
 
 import numpy as np
 
+from viadom.errors import InputError
 from viadom.flat.cnf.formula import TOP, Clauses, Formula, grouped, runs
 from viadom.flat.cnf.sum_clauses import encode_sum
 from viadom.flat.cnf.table_clauses import TableEncoder
@@ -21,6 +22,10 @@ class Encoding:
     """
 
     def __init__(self, flat: FlatNetwork, *, switchable: bool = False, functional: bool = False) -> None:
+        if flat.globals:
+            raise InputError(
+                "Clauses cannot hold a global constraint whole. Flatten the network without keep=."
+            )
         self._flat = flat
         self._formula = Formula(flat.first, functional)
         self._tables = TableEncoder(self._formula)

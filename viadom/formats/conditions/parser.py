@@ -23,9 +23,9 @@ from viadom.models.builders.basic import all_of, any_of, if_then_else, maximum, 
 from viadom.models.builders.equality import all_different, all_equal
 from viadom.models.constraints import Constraint
 from viadom.models.expressions import Expression, Operand, Variable
+from viadom.models.matching import value_of
 from viadom.models.network import Network
 from viadom.models.validation import Validator
-from viadom.models.values import value_of
 
 _LARGEST, _HIGHEST_POWER, _DEEPEST = 10**18, 64, 100
 _ARITHMETIC = {ast.Add: add, ast.Sub: sub, ast.Mult: mul, ast.FloorDiv: floordiv, ast.Mod: mod}

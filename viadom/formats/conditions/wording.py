@@ -10,8 +10,9 @@ from functools import cached_property
 from viadom.errors import InputError, unknown_name
 from viadom.formats.parsing.spelling import as_number, certain_number_in, is_list_item, number_in
 from viadom.models.expressions import Operand, Variable
+from viadom.models.matching import NameMatcher, Number, ValueMatcher, value_of
 from viadom.models.network import Network
-from viadom.models.values import NameMatcher, Number, Value, ValueMatcher, value_of
+from viadom.models.values import Value
 
 IMPLIES, EXCLUDES = "__implies__", "__excludes__"
 # Python's conditional binds more loosely than "or" and groups from the right, as an implication does.

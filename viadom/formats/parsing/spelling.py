@@ -7,7 +7,8 @@ from decimal import Decimal
 
 from viadom.errors import FormatError
 from viadom.formats.parsing.integers import LARGEST
-from viadom.models.values import Value, denoised, folded, value_of
+from viadom.models.matching import denoised, folded, value_of
+from viadom.models.values import Value
 
 CURRENCY_SIGNS = "$£¥₩₪₫€₱₴₹₺₽฿"
 #: With a zero in front, as in 007, it is a code and not a number.

@@ -10,7 +10,7 @@ From a file to cells:
 From cells to their meaning:
 
 - `catalogue/` reads a model that has an option list, and `csv/reader.py` one of plain tables. Both know the words in
-  `csv/conventions.py`.
+  `conventions.py`.
 - `orders.py` reads orders, and `totals.py` tells the rows that are none.
 - Which value a cell names is for `ValueMatcher` to say, in `viadom.models.values`.
 

@@ -18,9 +18,10 @@ from viadom.formats.sheets.reading import read_sheet
 from viadom.formats.sheets.totals import is_no_order
 from viadom.models.constraints import ANY
 from viadom.models.frames import Frame, frame_rows, is_frame, is_missing
+from viadom.models.matching import NameMatcher, Number, ValueMatcher, value_of
 from viadom.models.network import Network
 from viadom.models.strays import warn_the_caller
-from viadom.models.values import NameMatcher, Number, Value, ValueMatcher, as_value, value_of
+from viadom.models.values import Value, as_value
 
 Orders: TypeAlias = Readable | Sheet | Frame | Iterable[Mapping[str, Any]]
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from viadom.errors import InputError, ModelError
-from viadom.flat import FlatNetwork, flatten
+from viadom.errors import ModelError
+from viadom.flat import FlatNetwork
 from viadom.flat.costs import Costs
 from viadom.models.index import Mask
 from viadom.models.network import Network
@@ -40,7 +40,8 @@ _OWN_SHARE = 0.85
 class CpSatOracle(Oracle):
     answered_by = frozenset({"cpsat"})
     is_trusted = True
-    supported_globals = frozenset(WRITERS)
+    offers_shortcuts = True
+    supported_globals = tuple(WRITERS)
 
     def __init__(self, network: Network) -> None:
         super().__init__(network)
@@ -52,10 +53,6 @@ class CpSatOracle(Oracle):
         self._decisions = self._conflicts = self._queries = self._favourite = 0
         #: The domains of the last query, and how many turns it has used up. Asked again, it skips those.
         self._asked, self._turn = b"", 0
-
-    @classmethod
-    def from_options(cls, network: Network, options: str) -> CpSatOracle:
-        raise InputError(f"The oracle 'cpsat' takes no options, but was given {options!r}.")
 
     @property
     def nodes(self) -> int:
@@ -123,7 +120,7 @@ class CpSatOracle(Oracle):
             # A run that was too slow to stop is still reading the model.
             self._run.wait(deadline)
         if self._model is None:
-            flat = self._flat = self._flat or flatten(self.network, deadline, keep=self.supported_globals)
+            flat = self._flat = self._flat or self.flattened(deadline)
             if self._stand_in is None and is_too_wide(flat):
                 self._stand_in = create_oracle(self.network, "sat")
                 self.answered_by |= self._stand_in.answered_by

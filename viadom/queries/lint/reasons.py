@@ -12,7 +12,6 @@ from viadom.models.constraints import Constraint
 from viadom.models.index import Mask
 from viadom.models.network import Assignment, assembled, starting_domains
 from viadom.oracles.contract import Oracle
-from viadom.oracles.propagation import engine_of
 from viadom.queries.conflict import Explanation, Shrinking, Test, constraints_test
 
 #: After this many wipe-outs in a row, propagation is given up as a lead.
@@ -60,7 +59,7 @@ class Refutation:
         # Blame can be read only from a propagation that succeeds, so each constraint that fails is set aside.
         for _ in range(_MOST_CULPRITS):
             run.deadline.check()
-            engine = engine_of(view_of(self.oracle, active))
+            engine = view_of(self.oracle, active).shared_propagator()
             if (left := engine.propagate(domains, None, run.deadline)) is not None:
                 break
             if (culprit := engine.culprit()) is None:

@@ -77,7 +77,7 @@ def _clauses(clauses: list[Clause], oracle: Oracle, spec: OracleSpec, run: Run) 
             constraints.append(Clause(((broken, number, False), opposite(literal))))
     # Its last value breaks none, so that there is always a solution.
     relaxed = assembled({**network.domains, broken: tuple(range(len(clauses) + 1))}, constraints)
-    closure = enforce(relaxed, oracle=spec, only=broken, timeout=run.deadline.remaining)
+    closure = enforce(relaxed, oracle=spec, only=broken, timeout=run.deadline)
     redundant, undecided = (set(each.get(broken, ())) for each in (closure.removed, closure.undecided))
     for number, clause in enumerate(clauses):
         if number in redundant:

@@ -4,9 +4,9 @@ import re
 from decimal import Decimal
 
 from viadom.errors import FormatError
-from viadom.formats.sheets.csv.conventions import CURRENCY, PRICE_COLUMN
+from viadom.formats.sheets.conventions import CURRENCY, PRICE_COLUMN
+from viadom.models.matching import FULL_WIDTH, Number, denoised, value_of
 from viadom.models.money import Money, as_money, places_of
-from viadom.models.values import FULL_WIDTH, Number, denoised, value_of
 
 _AMOUNT = re.compile(
     rf"(?P<sign>[-+]?) *(?P<before>{CURRENCY})? *(?P<late_sign>[-+]?) *"

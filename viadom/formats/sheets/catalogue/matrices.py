@@ -9,10 +9,11 @@ from viadom.formats.sheets.catalogue.options import OptionList
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.tables import is_forbidden, is_note
 from viadom.formats.sheets.catalogue.values import Values
-from viadom.formats.sheets.csv.conventions import NOTES, TICKS, mark_in
+from viadom.formats.sheets.conventions import NOTES, TICKS, mark_in
 from viadom.formats.sheets.grids import cell_name
 from viadom.models.constraints import Relation, Table
-from viadom.models.values import Value, folded
+from viadom.models.matching import folded
+from viadom.models.values import Value
 
 
 def corner_in(text: str, options: OptionList) -> tuple[str, str] | None:

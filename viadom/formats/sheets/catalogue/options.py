@@ -13,11 +13,12 @@ from viadom.formats.parsing.spelling import number_in
 from viadom.formats.sheets.catalogue.amounts import AmountReader
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.values import Range, Values, declared_value, range_in
-from viadom.formats.sheets.csv.conventions import is_price_column, mark_in
+from viadom.formats.sheets.conventions import is_price_column, mark_in
 from viadom.formats.sheets.grids import Date
+from viadom.models.matching import folded, value_of
 from viadom.models.money import Money
 from viadom.models.options import Choice, Option
-from viadom.models.values import Value, folded, value_of
+from viadom.models.values import Value
 
 #: The columns that make a sheet an option list.
 KEY_COLUMNS = ("option", "value")

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from viadom.errors import FormatError, unknown_name
 from viadom.formats.parsing.spelling import misspelt
 from viadom.formats.sheets.catalogue.report import Report
-from viadom.formats.sheets.csv.conventions import NOTES
+from viadom.formats.sheets.conventions import NOTES
 from viadom.formats.sheets.grids import BLANK, Flaw, Grid, column_name, numbered
-from viadom.models.values import folded
+from viadom.models.matching import folded
 
 _Meaning = TypeVar("_Meaning")
 

@@ -17,13 +17,13 @@ from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.report import Report, TooManyErrors
 from viadom.formats.sheets.catalogue.rules import read_rules
 from viadom.formats.sheets.catalogue.tables import TableReader, is_note
-from viadom.formats.sheets.csv.conventions import is_price_column
+from viadom.formats.sheets.conventions import is_price_column
 from viadom.formats.sheets.csv.reader import read_tables
 from viadom.formats.sheets.csv.sheets import has_header, parse_grid
 from viadom.formats.sheets.grids import Grid
+from viadom.models.matching import folded
 from viadom.models.network import Network, with_options
 from viadom.models.prices import CostTable
-from viadom.models.values import folded
 
 _README = re.compile(r"read[ _-]?me", re.IGNORECASE)
 _LIKE_A_RULE = re.compile(r"[=<>≠≤≥]|\bin *\(")

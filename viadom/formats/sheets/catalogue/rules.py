@@ -5,9 +5,9 @@ from viadom.formats.conditions import ConditionParser
 from viadom.formats.parsing.draft import Draft
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.models.expressions import Expression, Variable, nodes
+from viadom.models.matching import folded
 from viadom.models.network import Network
 from viadom.models.operators import CONNECTIVES
-from viadom.models.values import folded
 
 COLUMNS = ("rule", "message")
 

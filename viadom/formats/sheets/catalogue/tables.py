@@ -15,11 +15,12 @@ from viadom.formats.sheets.catalogue.amounts import AmountReader
 from viadom.formats.sheets.catalogue.options import OptionList
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.values import Values
-from viadom.formats.sheets.csv.conventions import BAN, LIKE_A_BAN, NOTES, is_price_column, words_of
+from viadom.formats.sheets.conventions import BAN, LIKE_A_BAN, NOTES, is_price_column, words_of
 from viadom.models.constraints import ANY, STAR, Cell, Relation, Table
+from viadom.models.matching import folded
 from viadom.models.money import Money, spoken
 from viadom.models.prices import CostTable, Row, disagreements
-from viadom.models.values import folded, in_order
+from viadom.models.values import in_order
 
 #: Up to this many forbidden rows are each a constraint, so that an explanation can name the row.
 _MOST_NAMED_ROWS = 200

@@ -9,7 +9,8 @@ from viadom.errors import FormatError, InputError
 from viadom.formats.parsing.spelling import NUMBER, as_number, certain_number_in, is_list_item, number_in
 from viadom.formats.sheets.cells import BAR, unescaped
 from viadom.models.constraints import ANY, Cell
-from viadom.models.values import Number, Value, ValueMatcher, folded, value_of
+from viadom.models.matching import Number, ValueMatcher, folded, value_of
+from viadom.models.values import Value
 
 _RANGE = re.compile(rf"({NUMBER}) *(?:\.\.\.?|…) *({NUMBER})(?:,? +step *({NUMBER}))?", re.IGNORECASE)
 _LIKE_A_RANGE = re.compile(rf"{NUMBER} *(\.\.|….|(-|\u2013|to) *{NUMBER},? +step\b)", re.IGNORECASE)

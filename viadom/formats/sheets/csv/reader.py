@@ -20,8 +20,9 @@ from viadom.formats.sheets.csv.suspects import Placed, warn_of_contents, warn_of
 from viadom.formats.sheets.grids import Flaw, Grid, cell_name, numbered
 from viadom.formats.sheets.headers import Row, Sheet, check_names, sheet_in
 from viadom.models.constraints import ANY, STAR, Cell, Relation, Table
+from viadom.models.matching import caseless
 from viadom.models.network import Network
-from viadom.models.values import Value, caseless, in_order
+from viadom.models.values import Value, in_order
 
 TABLE_SUFFIXES = (".csv", ".tsv")
 _NEGATIONS = frozenset({"not", "no", "non", "never", "without"})

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from viadom.formats.files.source import Source
 from viadom.formats.parsing.spelling import misspelt, number_in
-from viadom.formats.sheets.csv.conventions import (
+from viadom.formats.sheets.conventions import (
     BAN,
     LIKE_A_BAN,
     NOTES,
@@ -17,7 +17,8 @@ from viadom.formats.sheets.csv.conventions import (
     words_of,
 )
 from viadom.models.constraints import Table
-from viadom.models.values import Value, folded
+from viadom.models.matching import folded
+from viadom.models.values import Value
 
 _LIST = 'add an option list (a sheet with the columns "option" and "value")'
 #: What is dropped to compare spellings: punctuation at either end, and whatever parts two words.

@@ -16,7 +16,7 @@ from viadom.formats.sheets.workbooks.ods import survey_ods
 from viadom.formats.sheets.workbooks.survey import FAR_CELL, Survey
 from viadom.formats.sheets.workbooks.xls import survey_xls, workbook_stream
 from viadom.formats.sheets.workbooks.xlsx import survey_xlsx
-from viadom.models.values import Number, without_noise
+from viadom.models.matching import Number, without_noise
 
 #: Other documents in zip files, by a member that each has.
 _OTHERS = {

@@ -12,10 +12,11 @@ from viadom.formats.sheets.writer.cells import CellSpeller
 from viadom.formats.sheets.writer.names import OPTIONS, RULES, is_ban
 from viadom.formats.sheets.writer.restating import Allowed, Ban, Catalogue
 from viadom.models.constraints import ANY, Cell
+from viadom.models.matching import folded, value_of
 from viadom.models.money import Money
 from viadom.models.options import Choice, Option
 from viadom.models.prices import Row
-from viadom.models.values import Value, folded, value_of
+from viadom.models.values import Value
 
 #: Up to this many rows, those that differ in one cell are folded into one. A longer table is there to be filtered.
 _MOST_FOLDED = 2000

@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 from viadom.formats.files.source import normalised
 from viadom.formats.sheets.catalogue import is_passed_over
-from viadom.formats.sheets.csv.conventions import BAN, LIKE_A_BAN, words_of
+from viadom.formats.sheets.conventions import BAN, LIKE_A_BAN, words_of
 
 OPTIONS, RULES = "options", "rules"
 #: What Excel allows.

@@ -8,7 +8,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from viadom.errors import FormatError, shortened
-from viadom.formats.sheets.csv.conventions import is_price_column
+from viadom.formats.sheets.conventions import is_price_column
 from viadom.formats.sheets.writer.cells import as_declared, tidied
 from viadom.formats.sheets.writer.names import SheetNames
 from viadom.formats.sheets.writer.rules import RuleSpeller

@@ -3,7 +3,7 @@
 import re
 
 from viadom.formats.parsing.spelling import CURRENCY_SIGNS
-from viadom.models.values import folded
+from viadom.models.matching import folded
 
 #: In a sheet's name or title, these make its rows forbidden if there is an option list.
 BAN = re.compile(r"\b(forbidden|not ?allowed|excluded)\b")
