@@ -12,6 +12,7 @@ from pathlib import Path
 
 import viadom
 from bench import (
+    against_cpmpy,
     catalogues,
     certificates,
     failed_values,
@@ -31,7 +32,7 @@ from bench.harness import Suite, Table
 EXPERIMENTS = {
     experiment.__name__.replace("_", "-"): experiment
     for experiment in (
-        *(scripts.against_scripts, scripts.against_cpsat, scripts.against_ace),
+        *(scripts.against_scripts, scripts.against_cpsat, scripts.against_ace, against_cpmpy.against_cpmpy),
         *(papers.gic_algorithms, papers.dead_ends, papers.restoration, papers.positive_consistency),
         search.maintaining,
         *(papers.alternatives, papers.levels, failed_values.failed_values, failed_values.switches),

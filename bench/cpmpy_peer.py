@@ -1,4 +1,4 @@
-"""CP-SAT, given XCSP3 files by CPMpy (Guns, 2019). It prints one line of JSON for each.
+"""CP-SAT, given XCSP3 files by CPMpy (Guns, 2019). It prints one line of JSON.
 
 It is a program of its own, because the parser of PyCSP3 reads the command line and may end the process.
 """
@@ -21,14 +21,12 @@ def solve(path: Path, cap: float) -> dict[str, object]:
     constraints = load_xcsp3(io.StringIO(text)).constraints
     started = perf_counter()
     solver = cpmpy.SolverLookup.get("ortools", cpmpy.Model(constraints))
-    built = perf_counter()
     solver.solve(time_limit=cap, num_workers=1)
     ended = perf_counter()
     status = {"FEASIBLE": "satisfiable", "OPTIMAL": "satisfiable", "UNSATISFIABLE": "unsatisfiable"}
     return {
         "status": status.get(solver.status().exitstatus.name, "unknown"),
         "seconds": ended - started,
-        "search_seconds": ended - built,
     }
 
 

@@ -3,6 +3,7 @@
 import ast
 import dis
 import importlib
+import tomllib
 from collections import defaultdict
 from pathlib import Path
 from types import CodeType, FunctionType
@@ -15,6 +16,9 @@ from viadom.models.operators import DEFINITIONS
 ROOT = Path(viadom.__file__).parent
 TREES = {path.relative_to(ROOT): ast.parse(path.read_text()) for path in sorted(ROOT.rglob("*.py"))}
 PUBLIC = ["", ".levels", ".oracles", ".flat", ".formats", ".generators", ".comparison", ".web"]
+LAYERS = tomllib.loads((ROOT.parent / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"][0]["layers"]
+#: A package can be handed the objects of those that lie deeper.
+DEPTH = {package: depth for depth, layer in enumerate(["__init__", *LAYERS]) for package in layer.split(" | ")}
 #: Of named tuples, `os`, `sys` and CPMpy.
 FOREIGN = {"_asdict", "_fields", "_replace", "_exit", "_current_frames", "_getframe", "_NumVarImpl"}
 
@@ -36,17 +40,65 @@ def names_bound_by(node):
     return []
 
 
+def package_of(path):
+    return path.parts[0].removesuffix(".py")
+
+
+def is_own_object(node):
+    match node:
+        case ast.Name("self" | "cls") | ast.Call(ast.Name("super")):
+            return True
+    return False
+
+
+def private_reads(tree):
+    """Each underscore name that is read or imported, and whether it is read from an object that could be anyone's."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Attribute) and is_private(node.attr):
+            yield node.attr, not is_own_object(node.value)
+        elif isinstance(node, ast.ImportFrom):
+            yield from ((each.name, False) for each in node.names if is_private(each.name))
+
+
+def trespasses(trees):
+    """The syntax does not say whose object `x` is. So `x._name` needs a name that no deeper package has."""
+    packages = defaultdict(set)
+    for path, tree in trees.items():
+        for node in ast.walk(tree):
+            for name in names_bound_by(node):
+                packages[name].add(package_of(path))
+    found = set()
+    for path, tree in trees.items():
+        for name, is_of_any_object in private_reads(tree):
+            own = package_of(path)
+            is_unclear = is_of_any_object and any(DEPTH[other] > DEPTH[own] for other in packages[name])
+            if name not in FOREIGN and (is_unclear or own not in packages[name]):
+                found.add((str(path), name))
+    return sorted(found)
+
+
 def test_no_package_reads_the_underscore_names_of_another():
-    bound, used = defaultdict(set), set()
+    assert trespasses(TREES) == []
+
+
+def test_a_read_of_the_index_of_a_network_is_found_in_every_other_package():
+    packages = {path.parts[0] for path in TREES if len(path.parts) > 1} - {"models"}
+    planted = {Path(package, "planted.py"): ast.parse("network._index") for package in packages}
+    assert trespasses(TREES | planted) == sorted((str(path), "_index") for path in planted)
+
+
+def test_nothing_of_the_oracle_contract_is_looked_up_by_a_string():
+    declared = {name for name in dir(viadom.Oracle) if not name.endswith("__")} | {"from_options"}
+    looked_up = set()
     for path, tree in TREES.items():
         for node in ast.walk(tree):
-            bound[path.parts[0]].update(names_bound_by(node))
-            if isinstance(node, ast.Attribute) and is_private(node.attr):
-                used.add((path, node.attr))
-            elif isinstance(node, ast.ImportFrom):
-                used.update((path, each.name) for each in node.names if is_private(each.name))
-    assert len(used) > 500
-    assert [(path, name) for path, name in used if name not in bound[path.parts[0]] | FOREIGN] == []
+            match node:
+                case ast.Call(ast.Name("getattr" | "hasattr"), [_, ast.Constant(name), *_]):
+                    looked_up.add(name)
+                case ast.Call(ast.Name("getattr" | "hasattr"), [subject, *_]) if path.parts[0] != "formats":
+                    assert "oracle" not in ast.unparse(subject).lower(), path
+    assert "__name__" in looked_up
+    assert not looked_up & declared
 
 
 def test_the_command_line_imports_only_what_is_public():

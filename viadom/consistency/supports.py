@@ -84,7 +84,7 @@ class Supports(ABC):
         self, domains: Mask, ssl: Mask, run: Run, effort: int | None, value: int | None
     ) -> Verdict:
         """Figure 5. `ssl` is a mask of all values."""
-        found = self._search(domains, value, ssl, run, effort)
+        found = self._seek_support(domains, value, ssl, run, effort)
         if isinstance(found, Verdict):
             return found
         number = (~self._kept & (self._kept | 1) + 1).bit_length() - 1
@@ -114,7 +114,7 @@ class Supports(ABC):
         return np.unpackbits(self._octets(bits), bitorder="little").view(np.bool_)
 
     @abstractmethod
-    def _search(
+    def _seek_support(
         self, domains: Mask, value: int | None, ssl: Mask, run: Run, effort: int | None
     ) -> list[Indices] | Verdict:
         """A new support, as its places in each layer of SAL; or why there is none."""
@@ -132,7 +132,7 @@ class Assignments(Supports):
         for number in np.flatnonzero(self._flags(self._kept)).tolist():
             yield self.values_in(number).astype(np.int32)
 
-    def _search(
+    def _seek_support(
         self, domains: Mask, value: int | None, ssl: Mask, run: Run, effort: int | None
     ) -> list[Indices] | Verdict:
         answer = run.ask(self._view, domains, value, ssl, effort, self.MSA.get(value))
@@ -155,7 +155,7 @@ class Closures(Supports):
         self.judge, self._owner = judge, index.owner[self.inside]
         memory.spend(len(index) + self._owner.nbytes)
 
-    def _search(
+    def _seek_support(
         self, domains: Mask, value: int | None, ssl: Mask, run: Run, effort: int | None
     ) -> list[Indices] | Verdict:
         closure, is_certain = self.judge.judge(domains, value, run)
@@ -189,13 +189,13 @@ class Copies(Supports):
             dict(zip(origins[:core].tolist(), range(core))),
         )
 
-    def _search(
+    def _seek_support(
         self, domains: Mask, value: int | None, ssl: Mask, run: Run, effort: int | None
     ) -> list[Indices] | Verdict:
         wanted = ssl[self._origins]
         wanted[self._core :] = False
         own = None if value is None else self._own[value]
-        found = self.inner._search(domains[self._origins], own, wanted, run, effort)
+        found = self.inner._seek_support(domains[self._origins], own, wanted, run, effort)
         if isinstance(found, Verdict):
             return found
         return [self._places[found[0]], self._places[found[-1][found[-1] < self._core]]]

@@ -28,7 +28,7 @@ class Engine:
         #: For a view, the engine of the whole network.
         self._whole: Engine | None = None
         self._flattening = Flattening(network)
-        self._flat: FlatNetwork | None = None
+        self._flattened: FlatNetwork | None = None
         self._exact: Mask | None = None
         self._runner: Runner | None = None
         self._part: Part | None = None
@@ -83,9 +83,9 @@ class Engine:
     def flattened(self, deadline: Deadline) -> FlatNetwork:
         """That of the whole network, for a view too."""
         whole = self._root
-        if whole._flat is None:
-            whole._flat = whole._flattening.finish(deadline)
-        return whole._flat
+        if whole._flattened is None:
+            whole._flattened = whole._flattening.finish(deadline)
+        return whole._flattened
 
     @property
     def counters(self) -> tuple[int, int]:

@@ -73,13 +73,13 @@ class DaskPool(WorkerPool):
 
 class _Remote(Worker):
     def __init__(self, client: Any, address: str) -> None:
-        self._client, self.address, self._key = client, address, secrets.token_hex(8)
+        self._client, self.address, self._token = client, address, secrets.token_hex(8)
         self.is_open = True
         self._run(_begin)
 
     def exchange(self, request: bytes, patience: float | None) -> bytes:
         try:
-            task = self._client.submit(_relay, self._key, request, patience, workers=self.address, pure=False)
+            task = self._client.submit(_relay, self._token, request, patience, workers=self.address, pure=False)
             renewed = monotonic()
             while self.is_open:
                 with contextlib.suppress(TimeoutError):
@@ -107,7 +107,7 @@ class _Remote(Worker):
         try:
             if self.address not in self._client.nthreads():
                 raise ConnectionError("it has left the cluster")
-            self._client.run(function, self._key, workers=[self.address], callback_timeout=_WAIT_SECONDS)
+            self._client.run(function, self._token, workers=[self.address], callback_timeout=_WAIT_SECONDS)
         except Exception as error:
             raise WorkerLost(f"the Dask worker {self.address} failed: {error}") from error
 

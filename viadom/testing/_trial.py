@@ -32,7 +32,7 @@ class _Subject(NamedTuple):
 
 class Trial:
     def __init__(self, spec: str | Callable[[Network], Oracle], network: Network, seed: int) -> None:
-        self.network, self._index, self._spec, self._random = (
+        self.network, self._index, self._tried, self._random = (
             network,
             network.index,
             spec,
@@ -54,14 +54,14 @@ class Trial:
 
     def _run(self) -> None:
         self.calls.append("oracle = create_oracle(network)")
-        whole = self._subject("oracle", create_oracle(self.network, self._spec), self.network)
+        whole = self._subject_of("oracle", create_oracle(self.network, self._tried), self.network)
         if self._chance(0.5):
             self.calls.append("oracle.prepare(an expired deadline)")
             with suppress(OutOfTime):
                 whole.oracle.prepare(Deadline(0))
-            self._ask(whole, None, deadline=Deadline(0))
+            self._check_query(whole, None, deadline=Deadline(0))
         if self._chance(0.7):
-            self._ask(whole, None)
+            self._check_query(whole, None)
         outer = self._view("view", whole, self.network)
         subjects = [whole, whole, whole, outer, self._view("inner", outer, outer.oracle.network)]
         for _ in range(_QUERIES):
@@ -70,10 +70,10 @@ class Trial:
         for source in (whole, outer):
             self.calls.append(f"other = {source.name}.for_network(the network of view)")
             other = Trial(source.oracle.for_network, outer.oracle.network, 0)
-            other.calls, oracle = self.calls, create_oracle(other.network, other._spec)
-            other._ask(other._subject("other", oracle, other.network), None)
+            other.calls, oracle = self.calls, create_oracle(other.network, other._tried)
+            other._check_query(other._subject_of("other", oracle, other.network), None)
 
-    def _subject(self, name: str, oracle: Oracle, network: Network) -> _Subject:
+    def _subject_of(self, name: str, oracle: Oracle, network: Network) -> _Subject:
         rows = [[self._index.of(*pair) for pair in solution.items()] for solution in all_solutions(network)]
         solutions = np.array(rows, np.int64).reshape(len(rows), len(network.variables))
         return _Subject(
@@ -85,7 +85,7 @@ class Trial:
         part = network.subinstance(constraints, [each for each in network.variables if self._chance(0.3)])
         positions = self.network.positions(constraints)
         self.calls.append(f"{name} = {parent.name}.view(constraints {positions} on {list(part.variables)})")
-        return self._subject(name, parent.oracle.view(part), part)
+        return self._subject_of(name, parent.oracle.view(part), part)
 
     def _change_domains(self) -> None:
         """Leave them, narrow them, widen them, or now and then empty one."""
@@ -116,12 +116,12 @@ class Trial:
                 hints["after"] = self._random.choice(earlier).astype(np.int32)
         if self._chance(0.2):
             limit: dict[str, Any] = {"deadline": Deadline(0)} if self._chance(0.5) else {"effort": 1}
-            self._ask(subject, value, **hints, **limit)
-        self._ask(subject, value, **hints)
+            self._check_query(subject, value, **hints, **limit)
+        self._check_query(subject, value, **hints)
         if subject.oracle.defers_to_propagation or type(subject.oracle).propagate is not Oracle.propagate:
             self._propagate(subject, value)
 
-    def _ask(self, subject: _Subject, value: int | None, **hints: Any) -> None:
+    def _check_query(self, subject: _Subject, value: int | None, **hints: Any) -> None:
         self._record(f"{subject.name}.ask", value, hints)
         arrays = [self._within, *(hint for hint in hints.values() if isinstance(hint, np.ndarray))]
         copies = [array.copy() for array in arrays]

@@ -1,6 +1,7 @@
 """Global constraints as CP-SAT's own. `viadom.flat.Global` says what each means, and what may be assumed of it."""
 
 from collections.abc import Callable, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -45,6 +46,23 @@ def _truth(writer: Writer, number: Number) -> int:
     if len(number.scope) == 1:
         return writer.among(number.scope[0], number.weights[0] + number.constant == 1)
     return _new_variable_for(writer, writer.linear(number), 0, 1)
+
+
+def _one_of(writer: Writer, number: Number, count: int) -> dict[int, int]:
+    """Requires a number to lie in `range(count)`. Gives each that it can be, with the literal that says that it is."""
+    if len(number.scope) == 1:
+        outcomes = number.weights[0] + number.constant
+        possible = [outcome for outcome in np.unique(outcomes).tolist() if 0 <= outcome < count]
+        literals = {outcome: writer.among(number.scope[0], outcomes == outcome) for outcome in possible}
+    else:
+        low, high = _bounds(number)
+        linear = writer.linear(number)
+        literals = {}
+        for outcome in range(max(low, 0), min(high + 1, count)):
+            literals[outcome] = writer.new_variable([0, 1])
+            writer.require(linear, [outcome, outcome], literals[outcome])
+    writer.constraint().exactly_one.literals.extend(list(literals.values()))
+    return literals
 
 
 def _interval(writer: Writer, start: Number, length: Number, present: Number | None = None) -> int:
@@ -95,42 +113,26 @@ def _cumulative(writer: Writer, starts: Numbers, lengths: Numbers, heights: Numb
 
 def _circuit(writer: Writer, successors: Numbers) -> None:
     """CP-SAT takes a literal for each arc. A node whose arc to itself holds is left out of the cycle."""
-    arcs = []
-    for tail, successor in enumerate(successors):
-        arcs += [
-            (tail, head, literal) for head, literal in _literals_by_number(writer, successor, len(successors))
-        ]
-    if {tail for tail, _, _ in arcs} != set(range(len(successors))):
-        # CP-SAT would not know of a node that has no arc.
-        writer.clause([])
-        return
+    arcs = [_one_of(writer, successor, len(successors)) for successor in successors]
     native = writer.constraint().circuit
-    for tail, head, literal in arcs:
-        native.tails.append(tail)
-        native.heads.append(head)
-        native.literals.append(literal)
-
-
-def _literals_by_number(writer: Writer, number: Number, count: int) -> list[tuple[int, int]]:
-    """Each of `range(count)` that a number on at most one variable can be, with the literal that says that it is."""
-    if not number.scope:
-        return [(number.constant, writer.literal(TRUE))] if 0 <= number.constant < count else []
-    outcomes = number.weights[0] + number.constant
-    return [
-        (outcome, writer.among(number.scope[0], outcomes == outcome))
-        for outcome in np.unique(outcomes).tolist()
-        if 0 <= outcome < count
-    ]
+    for tail, literals in enumerate(arcs):
+        for head, literal in literals.items():
+            native.tails.append(tail)
+            native.heads.append(head)
+            native.literals.append(literal)
 
 
 def _inverse(writer: Writer, items: Numbers, inverse: Numbers) -> None:
-    """CP-SAT takes plain variables here, and each place gets its own."""
-    last = len(items) - 1
-    direct = [_new_variable_for(writer, writer.linear(item), 0, last) for item in items]
-    backward = [_new_variable_for(writer, writer.linear(item), 0, last) for item in inverse]
-    native = writer.constraint().inverse
-    native.f_direct.extend(direct)
-    native.f_inverse.extend(backward)
+    """Expanded here, as CP-SAT would. OR-Tools 9.15 wrongly refutes its own if both lists come to hold one variable."""
+    count = len(items)
+    never = ~writer.literal(TRUE)
+    forward = [_one_of(writer, item, count) for item in items]
+    backward = [_one_of(writer, item, count) for item in inverse]
+    for place, other_place in product(range(count), repeat=2):
+        there = forward[place].get(other_place, never)
+        back = backward[other_place].get(place, never)
+        writer.clause([~there, back])
+        writer.clause([there, ~back])
 
 
 def _regular(writer: Writer, items: Numbers, transitions: Transitions, finals: Sequence[int]) -> None:
@@ -152,14 +154,11 @@ def _xor(writer: Writer, truths: Numbers) -> None:
 
 
 def _element(writer: Writer, options: Numbers, position: Numbers, result: Numbers) -> None:
-    choices = [_affine(writer, option) for option in options]
-    index = _affine(writer, position[0])
-    target = _affine(writer, result[0])
-    native = writer.constraint().element
-    index.write(native.linear_index)
-    target.write(native.linear_target)
-    for choice in choices:
-        choice.write(native.exprs.add())
+    """Expanded here, as CP-SAT would. OR-Tools 9.15 can abort on its own if an option comes to hold the position."""
+    target = writer.linear(result[0])
+    for place, literal in _one_of(writer, position[0], len(options)).items():
+        difference = total([writer.linear(options[place]), target.negated()])
+        writer.require(difference, [0, 0], literal)
 
 
 def _function(writer: Writer, name: str, arguments: Sequence[Linear], result: Linear) -> None:

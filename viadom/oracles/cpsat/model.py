@@ -28,6 +28,21 @@ def is_too_dear(costs: Costs) -> bool:
     return joint + np.abs(costs.own).sum(dtype=float) >= WIDEST
 
 
+def _ruled_out_by_units(flat: FlatNetwork) -> Mask:
+    start = flat.clauses.start
+    units = flat.clauses.literals[start[:-1][np.diff(start) == 1]]
+    ruled_out = np.zeros(len(flat.owner), np.bool_)
+    for literal in units.tolist():
+        value = literal >> 1
+        if literal & 1:
+            ruled_out[value] = True
+        else:
+            variable = flat.owner[value]
+            ruled_out[flat.first[variable] : value] = True
+            ruled_out[value + 1 : flat.first[variable + 1]] = True
+    return ruled_out
+
+
 class Model:
     def __init__(self, flat: FlatNetwork) -> None:
         self._flat = flat
@@ -36,6 +51,7 @@ class Model:
         #: The variable of each of the user's values.
         self._owner = flat.owner[: flat.first[flat.visible]]
         self._allowed = np.ones(len(self._owner), np.bool_)
+        self._ruled_out = _ruled_out_by_units(flat)[: len(self._owner)]
         #: The last costs aimed at, and the price that they give.
         self._priced: Costs | None = None
         self._price = Linear({}, 0)
@@ -57,12 +73,23 @@ class Model:
             yield
 
     def restrict(self, domains: Mask) -> None:
+        """No domain may be empty."""
+        domains = self._without_ruled_out(domains)
         for variable in np.unique(self._owner[domains != self._allowed]).tolist():
             span = self._writer.span(variable)
             domain = self.proto.variables[variable].domain
             domain.clear()
             domain.extend(intervals(self._writer.coordinates[span][domains[span]]))
         self._allowed = domains
+
+    def _without_ruled_out(self, domains: Mask) -> Mask:
+        """CP-SAT expands its constraints before it reads unit clauses, so their effect goes into the domains too.
+
+        It refuses an empty domain. Such a one stays as it is, and the clauses refute it.
+        """
+        left = domains & ~self._ruled_out
+        sizes = np.bincount(self._owner[left], minlength=self._flat.visible)
+        return np.where(sizes[self._owner] > 0, left, domains)
 
     @property
     def has_tables(self) -> bool:

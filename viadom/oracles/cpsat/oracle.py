@@ -103,10 +103,10 @@ class CpSatOracle(Oracle):
             return 0, Answer.refuted()
         if response.status == cp_model.UNKNOWN:
             raise OutOfTime
-        is_best = response.status == cp_model.OPTIMAL
-        return response.inner_objective_lower_bound + offset, model.answer(
-            response
-        ) if is_best else Answer.unknown()
+        bound = response.inner_objective_lower_bound + offset
+        if response.status != cp_model.OPTIMAL:
+            return bound, Answer.unknown()
+        return bound, model.answer(response)
 
     def _restrict(self, model: Model, domains: Mask, deadline: Deadline) -> None:
         model.proto.clear_objective()

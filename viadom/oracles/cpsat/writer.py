@@ -18,6 +18,9 @@ class Linear(NamedTuple):
     factors: dict[int, int]
     constant: int
 
+    def negated(self) -> "Linear":
+        return Linear({variable: -factor for variable, factor in self.factors.items()}, -self.constant)
+
     def write(self, expression: Any) -> None:
         expression.vars.extend(list(self.factors))
         expression.coeffs.extend(list(self.factors.values()))
