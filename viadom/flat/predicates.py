@@ -1,20 +1,25 @@
 """Walks the expression of one constraint, and turns it into primitives.
 
+The primitives are what the back ends solve: clauses, tables, sums and all-different. A back end may also keep some
+global constraints whole. Any other is replaced by its decomposition, which is an expression again.
+
 Each part of the expression is met in one of three roles, and this file has a section for each:
 
 1. A condition that must hold, or must fail, is *posted*: it becomes primitives at once.
-2. A condition that may or may not hold becomes a `Bounded`: "this sum lies between these bounds".
+2. A condition that may or may not hold becomes a `Bounded(form, low, high, inside)`: the number `form` lies between
+   the bounds or, if not `inside`, does not. By default there is no upper bound.
 3. A number becomes a `Form`: a constant, plus a weight for each value of some variables. A condition that is used as
-   a number is 1 where it holds and 0 elsewhere, which may take a hidden helper variable.
+   a number is a *truth*: 1 where it holds and 0 elsewhere, which may take a hidden helper variable. `~` negates one.
 
-For example, `(x + y < 5) | (z == 1)` is posted as "at least one of two numbers is 1". The first is a helper that is
-tied to the sum `x + y - 5 <= -1`. The second is a weight of 1 on one value of z.
+For example, over large domains `(x + y < 5) | (z == 1)` is posted as "at least one of two truths is 1". The first is a
+helper that is tied to the sum `x + y - 5 <= -1`. The second is a weight of 1 on one value of z.
 
 A number can be undefined, as `x // 0` is. So each method that makes one is given a list, `needs`, and adds to it the
-conditions under which the number is defined. The nearest condition around the number is false unless they all hold.
+truths under which the number is defined. The nearest condition around the number is false unless they all hold.
 
 A condition on few combinations of values is *tabulated*: each step is worked out for all of them at once, and the
-result is one table. `Logic` holds that switch, and makes the helpers and primitives.
+result is one table. On the way, a form has weights for combinations of values. It is called linear if it has none such.
+`Logic` holds the switch, `tabulating`, and makes the helpers and primitives.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -32,16 +37,19 @@ from viadom.models.operators import CONNECTIVES, DEFINITIONS, FUNCTIONS, MIRRORE
 from viadom.models.values import Value
 from viadom.runtime.deadline import Deadline
 
-#: The operator of a leaf that holds a finished form. Decompositions get their operands as such leaves.
+#: The operator of a leaf that holds a finished form. Decompositions get their operands as such leaves. The needs of
+#: those operands were collected when the leaves were made, so what a decomposition asks about them can ignore needs.
 _LEAF = "form"
 #: Stands for the operator of a plain value.
 _CONSTANT = "constant"
-#: In the place of a cell: a number that the item cannot be.
+#: In `_post_table`, it marks a cell whose number the item cannot take. Such a row is dropped.
 _IMPOSSIBLE = -1
 
 
 class _Rewritten(NamedTuple):
-    #: Holding the expression keeps its address, which is the key, from being used again.
+    """What a part of the expression has become. It is looked up by the `id` of that part."""
+
+    #: Holding the expression keeps Python from giving its `id` to another.
     expression: Expression
     form: Form
     needs: list[Form]
@@ -72,12 +80,14 @@ class PredicateLowering:
     # What decompositions may ask for. `Context` in `models/builders/operands.py` describes each.
 
     def values(self, item: Expression) -> Sequence[int]:
+        """In ascending order, all numbers that `item` can be, and perhaps more."""
         form = self._form(item, [])
         if len(form.scope) > 1:
             return range(form.low, form.high + 1)
         return np.unique(form.numbers).tolist()
 
     def shared(self, expression: Expression) -> Expression:
+        """`expression` as a leaf, so that it is rewritten once however often it is used."""
         was_tabulating = self._logic.tabulating
         self._logic.tabulating = False
         form = self._logic.linear(self._form(expression, []))
@@ -85,18 +95,19 @@ class PredicateLowering:
         return _leaf(form)
 
     def hidden(self, size: int) -> Expression:
+        """A new helper variable from 0 to `size - 1`."""
         return _leaf(self._logic.helper(np.arange(size)))
 
     # 1. Conditions that must hold
 
     def post_constraint(self, condition: Expression) -> None:
         if self._is_better_as_one_table(condition):
-            # As a comparison, the conjunction is not split into its parts.
+            # `!=` builds an expression with the same meaning. `_post` splits a conjunction, but not a comparison.
             condition = condition != 0
         self._post(condition)
 
     def _is_better_as_one_table(self, condition: Expression) -> bool:
-        """Propagation is exact on one table, but not on several conditions that share two variables."""
+        """Whether it is a small conjunction on two variables. GAC on one table is stronger than on each part."""
         if condition.operator != "and":
             return False
         if any(is_global_constraint(node.operator) for node in nodes(condition)):
@@ -111,6 +122,7 @@ class PredicateLowering:
     def _post(self, condition: Any, holds: bool = True) -> None:
         """Require that `condition` is true or, if not `holds`, false."""
         self.deadline.check()
+        # Whether to tabulate is decided anew for each posted condition.
         self._logic.tabulating = False
         self._logic.most_cells = 0
         operator = _operator_of(condition)
@@ -120,6 +132,7 @@ class PredicateLowering:
             for part in condition.operands:
                 self._post(part, holds)
         elif operator == "table":
+            # Only a decomposition that is never negated states a table, so `holds` is true.
             self._post_table(*condition.operands)
         elif holds and is_global_constraint(operator):
             self._post_global(condition)
@@ -129,20 +142,27 @@ class PredicateLowering:
             self._post_bounded(condition, holds)
 
     def _post_bounded(self, condition: Any, holds: bool) -> None:
+        """Post a condition that is not split any further, as bounds on one form."""
         logic = self._logic
         self._decide_on_tabulating(condition)
         needs: list[Form] = []
         bounded = self._bounded(condition, needs)
         if needs and (logic.tabulating or not holds):
-            # The needs join the one table. And a condition also fails where one of them does.
+            # The needs cannot be required on their own if the condition must fail, since it fails where one of them
+            # does. And when tabulating, they belong in the one table. So both cases take the truth of the whole.
             logic.require(self._as_number(bounded, needs), 1, 1, inside=holds)
             return
-        logic.require(bounded.form, bounded.low, bounded.high, inside=bounded.inside == holds)
+        must_be_inside = bounded.inside if holds else not bounded.inside
+        logic.require(bounded.form, bounded.low, bounded.high, inside=must_be_inside)
         for need in needs:
             logic.require(need)
 
     def _decide_on_tabulating(self, condition: Any) -> None:
-        """Products and quotients propagate poorly in pieces, so a larger table is worth it for them."""
+        """Tabulate a condition whose variables have few combinations.
+
+        Products and quotients propagate poorly in pieces, so a larger table is worth it for them, unless the back end
+        takes products whole. `logic.most_cells` raises the limit of `is_small`, and 0 leaves the usual one.
+        """
         logic = self._logic
         scope = self._scope(condition)
         logic.tabulating = logic.is_small(scope)
@@ -164,6 +184,7 @@ class PredicateLowering:
             self._logic.require(need)
 
     def _post_whole(self, operator: str, operands: tuple[Any, ...]) -> bool:
+        """Post a global constraint without its decomposition. False if that cannot be done."""
         if operator == "all_different":
             return self._post_distinct(*operands)
         return operator in whole.CONSTRAINTS and whole.CONSTRAINTS[operator](self._logic, *operands)
@@ -176,6 +197,7 @@ class PredicateLowering:
             if len(form.scope) > 1:
                 return False
             if not form.scope or form.scope[0] in by_variable:
+                # A constant has no variable, and this one may be taken, so tie the item to a new helper.
                 form = self._logic.copy(form)
             by_variable[form.scope[0]] = form
         if len(by_variable) > 1:
@@ -191,6 +213,7 @@ class PredicateLowering:
         for item, column in zip(items, np.array(rows).T):
             form = self._form(item, [])
             if not _tells_values_apart(form):
+                # A cell names one value of one variable, so a helper that equals the item takes its column.
                 stand_in = self._logic.helper(np.unique(column))
                 self._logic.require_equal(form, stand_in)
                 form = stand_in
@@ -202,6 +225,7 @@ class PredicateLowering:
         self._logic.builder.add_table(scope, np.ascontiguousarray(cells[:, is_possible]))
 
     def _scope(self, condition: Any) -> set[int]:
+        """The numbers of the variables in it, with those of the helpers in its leaves."""
         scope: set[int] = set()
         for node in nodes(condition):
             if node.operator in ("variable", _LEAF):
@@ -222,16 +246,16 @@ class PredicateLowering:
             parts = DEFINITIONS[operator].decomposition(self, *self._leaves(operands, needs))
             return self._connective("and", list(parts))
         if operator == "in":
-            return comparisons.membership(
-                self._logic, self._form(operands[0], needs), operands[1], self.number
-            )
-        if not self._logic.tabulating and (
-            bounded := self._product_against_number(operator, operands, needs)
-        ):
-            return bounded
-        return comparisons.compared(
-            self._logic, operator, [self._form(operand, needs) for operand in operands]
-        )
+            item = self._form(operands[0], needs)
+            members = operands[1]
+            return comparisons.membership(self._logic, item, members, self.number)
+        # All that is left is a comparison.
+        if not self._logic.tabulating:
+            bounded = self._product_against_number(operator, operands, needs)
+            if bounded is not None:
+                return bounded
+        sides = [self._form(operand, needs) for operand in operands]
+        return comparisons.compared(self._logic, operator, sides)
 
     def _connective(self, operator: str, operands: Sequence[Any]) -> Bounded:
         """Each connective is a bound on how many of its operands are true."""
@@ -260,7 +284,10 @@ class PredicateLowering:
         return Bounded(parity + truths[-1], 1, 1)
 
     def _disjuncts(self, condition: Any, holds: bool = True) -> Iterator[Form]:
-        """Truths of which one is 1 exactly where `condition` is `holds`. Nested disjunctions thus need no helper."""
+        """Truths of which at least one is 1 exactly where `condition` is true or, if not `holds`, false.
+
+        Nested disjunctions are flattened, so the inner ones need no helper.
+        """
         operator = _operator_of(condition)
         if operator == "not":
             yield from self._disjuncts(condition.operands[0], not holds)
@@ -279,9 +306,9 @@ class PredicateLowering:
     def _product_against_number(
         self, operator: str, operands: Sequence[Any], needs: list[Form]
     ) -> Bounded | None:
-        """A large product or quotient that is compared with a number is never worked out. `None` for all else.
+        """The comparison of a large product or quotient with a constant. `None` for any other comparison.
 
-        The bound moves inside instead: `x // y >= 3` becomes `x - 3 * y >= 0`.
+        Where it can, it spares the helper for the result: for a positive y, `x // y >= 3` becomes `x - 3 * y >= 0`.
         """
         match operands:
             case (Expression("mul" | "div" | "floordiv") as subject, int(bound)):
@@ -297,6 +324,7 @@ class PredicateLowering:
             # Each is "at least" or its negation, and "more than 3" is "at least 4".
             least = bound + 1 if operator in ("gt", "le") else bound
             return Bounded(self._excess(subject, least, needs), 0, inside=operator in ("ge", "gt"))
+        # That leaves "eq" and "ne". To equal the bound is to reach it and not to pass it.
         reaches = self._logic.within(self._excess(subject, bound, needs), 0)
         passes = self._logic.within(self._excess(subject, bound + 1, needs), 0)
         return Bounded(reaches + ~passes, 2, inside=operator == "eq")
@@ -314,13 +342,16 @@ class PredicateLowering:
         return excess
 
     def _quotient_excess(self, quotient: Expression, bound: int, needs: list[Form]) -> Form | None:
-        """With a positive divisor, a bound on the quotient is one on the dividend."""
+        """With a positive divisor, a bound on the quotient is one on the dividend. `None` for any other divisor.
+
+        "div" rounds toward zero, and "floordiv" rounds down.
+        """
         dividend = quotient.operands[0]
         divisor = self._form(quotient.operands[1], needs)
         if divisor.low <= 0:
             return None
         if quotient.operator == "div" and bound <= 0:
-            # Rounded toward zero, a quotient is at least -1 for every dividend above -2 times the divisor.
+            # A negative quotient is rounded up, so it reaches the bound for any dividend above divisor * (bound - 1).
             require_in_range(divisor.high * (bound - 1))
             least_dividend = divisor * (bound - 1) + Form.of(1)
         else:
@@ -328,10 +359,14 @@ class PredicateLowering:
             least_dividend = divisor * bound
         if least_dividend.scope:
             return self._form(dividend, needs) - least_dividend
+        # The bound on the dividend is a constant, so it can move on into a dividend that is itself a product.
         return self._excess(dividend, least_dividend.constant, needs)
 
     def _product_excess(self, product: Expression, bound: int, needs: list[Form]) -> Form | None:
-        """The widest factor that has a single variable is left out of the product, and bounds the rest of it."""
+        """The widest factor that has a single variable is left out of the product. `None` if there is no such factor.
+
+        Each of its values puts a bound on the rest: for a positive x, `x * y >= 12` is `y - ceil(12 / x) >= 0`.
+        """
         factors = [self._form(factor, needs) for factor in product.operands]
         factors.sort(key=lambda factor: (len(factor.scope) == 1, factor.width))
         left_out = factors.pop()
@@ -356,6 +391,7 @@ class PredicateLowering:
     # 3. Numbers
 
     def _form(self, operand: Any, needs: list[Form]) -> Form:
+        """`operand` as a number. The truths under which it is defined are added to `needs`."""
         if not isinstance(operand, Expression):
             return Form.of(self.number(operand))
         if isinstance(operand, Variable):
@@ -367,6 +403,7 @@ class PredicateLowering:
             own_needs: list[Form] = []
             if operand.operator in FUNCTIONS:
                 form = self._function(operand.operator, operand.operands, own_needs)
+                # A need whose least value is 1 always holds.
                 open_needs = [need for need in own_needs if need.low == 0]
             else:
                 # A condition is always defined: it is false where its needs fail.
@@ -379,6 +416,7 @@ class PredicateLowering:
 
     def _function(self, operator: str, operands: Sequence[Any], needs: list[Form]) -> Form:
         if operator in DEFINITIONS:
+            # A global function decomposes into one expression for its result.
             decomposed = DEFINITIONS[operator].decomposition(self, *self._leaves(operands, needs))
             return self._form(decomposed, needs)
         if operator == "if":
@@ -408,7 +446,11 @@ class PredicateLowering:
         return form
 
     def _leaves(self, operand: Any, needs: list[Form]) -> Any:
-        """The operands of a global constraint, each rewritten once. Flags and other parameters stay as they are."""
+        """The operands of a global constraint, in the same nesting of tuples, with each number turned into a leaf.
+
+        A decomposition uses an operand many times, and this way it is rewritten once. Flags and other parameters stay
+        as they are.
+        """
         if isinstance(operand, tuple):
             return tuple(self._leaves(item, needs) for item in operand)
         if isinstance(operand, bool) or not isinstance(operand, Expression | int | str):
@@ -424,8 +466,8 @@ def is_non_linear(condition: Any) -> bool:
     for node in nodes(condition):
         if node.operator in ("mul", "div", "mod", "floordiv", "floormod", "pow"):
             unknowns = sum(isinstance(operand, Expression) for operand in node.operands)
-            harmless = 1 if node.operator == "mul" else 0
-            if unknowns > harmless:
+            most_if_linear = 1 if node.operator == "mul" else 0
+            if unknowns > most_if_linear:
                 return True
     return False
 
@@ -446,5 +488,5 @@ def _forms_in(operand: Any) -> Any:
 
 
 def _tells_values_apart(form: Form) -> bool:
-    """Whether it has one variable, and another number for each of its values."""
+    """Whether it has one variable, and no two of its values give the same number."""
     return len(form.scope) == 1 and len(np.unique(form.numbers)) == len(form.numbers)

@@ -1,9 +1,12 @@
 """All-different by matching (Régin, 1994), between slots and keys.
 
-Rule: the values that the variables take have pairwise different keys. A slot is one variable of the constraint, and
-its keys are those of its present values. A solution is a matching that gives each slot a key of its own.
+Rule: the values that the variables take have pairwise different keys. A key numbers what is compared: in
+all_different(x, y + 1), the values x = 3 and y = 2 have the same key. Two values of one variable can share a key too.
 
-    1. Repair the last matching until it covers all slots. If it cannot, the constraint fails.
+A slot is one variable of the constraint, and its keys are those of its present values. A solution is a matching that
+gives each slot a key of its own. That slot is the key's holder, and a key without a holder is free.
+
+    1. Extend what is left of the last matching until it covers all slots. If it cannot, the constraint fails.
     2. Draw an arc from each slot to the holder of each of its keys. A slot can take another's key just if the holder
        can move on: along a path to a free key, or round a cycle that leads back to the slot.
     3. So a strongly connected component that reaches no free key is a Hall set: its slots need all the keys that
@@ -14,6 +17,9 @@ reaches a fixpoint. The matching is only a hint for the next call, which checks 
 
 Sets of keys are bit sets. A slot lists only the words in which it has a key, so that dense domains are read
 64 keys at a time, and sparse ones cost no more than their values.
+
+Repair asks whether its candidate, an assignment of present values, satisfies the rule. Failed value consistency (FVC)
+asks for a present value that clashes with one that the search has refuted, and its arc form (AFVC) for all such pairs.
 """
 
 from itertools import combinations
@@ -38,12 +44,13 @@ class Distincts(Struct):
     key: Ints
     #: For each constraint, the words in a set of its keys.
     word_count: Ints
-    #: Whether each of a slot's values has its offset as its key, so that its domain is its set of keys.
+    #: Whether the i-th value of a slot's variable always has the key i, so that its domain's bits are its set of keys.
     aligned: Flags
     #: The key last matched to each slot, or `NONE`.
     match: Ints
 
-    # All else is scratch space for the constraint at work.
+    # All else is scratch space for the constraint at work. `per` names what an array has one item for, and
+    # `_lay_out` says how many of each there are. There are as many places as the largest constraint has slots.
     #: Its `word_count`, and those of its slots that have several values.
     words: int = 0
     open_slots: Ints = per("place")
@@ -63,7 +70,7 @@ class Distincts(Struct):
     #: The keys that are free, or whose holder has a path to a free one.
     escaping: Ints = per("word")
 
-    #: Both searches: the keys that have not been met, and the queue or the path of slots.
+    #: For both `_augment` and `_find_components`: the keys that have not been met, and the queue or the path of slots.
     unvisited: Ints = per("word")
     path: Ints = per("place")
     #: The search for a free key: the slot that would take each slot's key.
@@ -71,6 +78,7 @@ class Distincts(Struct):
     #: The search for components: the entry up to which each slot's arcs have been followed.
     cursor: Ints = per("slot")
     #: The slots whose components are not settled, the set of their keys, and the height of each key's holder.
+    #: Each search for components ends with the stack empty, so nothing has to clear it.
     height: int = 0
     stack: Ints = per("place")
     stacked: Ints = per("word")
@@ -91,10 +99,12 @@ def propagate_distinct(state: State, graph: Distincts, constraint: int) -> bool:
     open_count = _read_slots(state, graph, constraint)
     if open_count == NONE:
         return False
+    # Step 1.
     for place in range(open_count):
         slot = graph.open_slots[place]
         if graph.match[slot] == NONE and not _augment(graph, slot):
             return False
+    # Steps 2 and 3. A slot is known by the key that it holds, so the keys left to visit are those of open slots.
     for word in range(graph.words):
         graph.escaping[word] = ~graph.held[word]
         graph.unvisited[word] = graph.held[word] & ~graph.closed[word]
@@ -161,6 +171,7 @@ def _read_slots(state: State, graph: Distincts, constraint: int) -> int:
 
 @kernel
 def _list_keys(state: State, graph: Distincts, slot: int) -> None:
+    """Append the entries of this slot: one for each word in which it has a key."""
     domains = state.domains
     variable = state.propagators.variable[slot]
     graph.start[slot] = graph.entry_count
@@ -280,7 +291,11 @@ def _find_components(state: State, graph: Distincts, origin: int) -> None:
 
 @kernel
 def _enter(graph: Distincts, slot: int) -> None:
-    """Stack the slot as a component of its own, and merge those that its arcs lead back to."""
+    """Stack the slot as a component of its own, and merge those that its arcs lead back to.
+
+    If it reaches a free key, the whole stack is settled as escaping. The slots on the path still follow their other
+    arcs afterwards, because they must lose the keys of any Hall set that lies there.
+    """
     key = graph.match[slot]
     _discard_key(graph.unvisited, key)
     _add_key(graph.stacked, key)
@@ -319,9 +334,13 @@ def _unvisited_holder(graph: Distincts, slot: int) -> int:
 
 @kernel
 def _leave(state: State, graph: Distincts, slot: int) -> None:
-    """All arcs of the slot have been followed, so each Hall set that it reaches, other than its own, is closed."""
+    """Prune the slot, and settle its component if the slot is the root of one.
+
+    All its arcs have been followed, so each Hall set that it reaches, other than its own, is closed by now.
+    """
     _remove_closed_keys(state, graph, slot)
     top = graph.root_count - 1
+    # The stack is empty if this slot has been settled as escaping.
     if top >= 0 and graph.stack[graph.roots[top]] == slot:
         # The component that began with this slot is complete, and has met no free key: it is a Hall set.
         _settle(graph, top, graph.closed)
@@ -329,7 +348,7 @@ def _leave(state: State, graph: Distincts, slot: int) -> None:
 
 @kernel
 def _settle(graph: Distincts, root: int, keys: Ints) -> None:
-    """Take the components from this one up off the stack, and add the keys that they hold to `keys`."""
+    """Take the components from number `root` upward off the stack, and add the keys that they hold to `keys`."""
     for height in range(graph.roots[root], graph.height):
         key = graph.match[graph.stack[height]]
         _discard_key(graph.stacked, key)
@@ -340,7 +359,7 @@ def _settle(graph: Distincts, root: int, keys: Ints) -> None:
 
 @kernel
 def _remove_closed_keys(state: State, graph: Distincts, slot: int) -> None:
-    """Its own key is not closed yet, so some value stays."""
+    """Remove the slot's values whose keys are closed. The key that it holds is not closed yet, so some value stays."""
     domains = state.domains
     variable = state.propagators.variable[slot]
     for entry in range(graph.start[slot], graph.stop[slot]):
@@ -362,6 +381,7 @@ def _remove_closed_keys(state: State, graph: Distincts, slot: int) -> None:
 @kernel
 def _mend_distinct(state: State, graph: Distincts, constraint: int, smallest: int) -> int:
     """For repair: `NONE` if the candidate's keys all differ, or else a value of the open variable `smallest`."""
+    # Each propagation fills `held` anew, so it can be borrowed.
     seen = graph.held
     for word in range(graph.word_count[constraint]):
         seen[word] = 0
@@ -375,7 +395,11 @@ def _mend_distinct(state: State, graph: Distincts, constraint: int, smallest: in
 
 @kernel
 def _distinct_conflict(state: State, graph: Distincts, constraint: int, own: int, value: int) -> int:
-    """For FVC: in a solution the other variables differ from each other, so only a clash with `value` counts."""
+    """For FVC: find a present value of another slot than `own` with the key of the failed `value`.
+
+    In a solution the other variables differ from each other, so no other kind of conflict counts. The value is left
+    in `state.failed.conflict`, and the result is the number of values there, or `NO_CONFLICT`.
+    """
     domains = state.domains
     key = _key_of(state, graph, own, value)
     for slot in slots_of(state.propagators, constraint):
@@ -391,7 +415,7 @@ def _distinct_conflict(state: State, graph: Distincts, constraint: int, own: int
 
 
 def _clashes(distinct: Distinct, sizes: Indices) -> Clashes:
-    """For AFVC: for each two variables, the pairs of values that have the same key."""
+    """For AFVC: for each two variables, the pairs of values that have the same key. `None` if there are too many."""
     value_count = sizes[list(distinct.scope)].sum()
     if value_count**2 > 2 * MOST_PAIRS:
         return None
@@ -400,6 +424,7 @@ def _clashes(distinct: Distinct, sizes: Indices) -> Clashes:
 
 
 def _lay_out(slots: Slots, numbers: Indices, distincts: list[Distinct]) -> Distincts:
+    """Build the arrays for the propagators with these `numbers`, one for each of the `distincts`."""
     own = slots.of(numbers)
     word_count = zeros(slots.count)
     word_count[numbers] = [words_for(distinct.key_count) for distinct in distincts]
@@ -409,8 +434,10 @@ def _lay_out(slots: Slots, numbers: Indices, distincts: list[Distinct]) -> Disti
     key = np.concatenate([keys for distinct in distincts for keys in distinct.keys], dtype=np.int64)
     slot = np.repeat(own, slots.size[own])
     aligned = np.ones(slots.slot_count, np.bool_)
-    aligned[slot[key != offsets_within(slots.size[own])]] = False
-    # A slot with as many keys as there are slots always has one to spare, so it is in no Hall set that matters.
+    is_misplaced = key != offsets_within(slots.size[own])
+    aligned[slot[is_misplaced]] = False
+    # A slot with as many keys as there are slots can only be in a Hall set of all slots, which prunes nothing. So a
+    # removal need not wake the propagator until the domain is small enough to have fewer keys than that.
     repeated_keys = _count_repeated_keys(slot, key, slots.slot_count)
     slots.wakes_at[own] = slots.arity[slots.owner[own]] - 1 + repeated_keys[own]
 
@@ -428,6 +455,7 @@ def _lay_out(slots: Slots, numbers: Indices, distincts: list[Distinct]) -> Disti
 
 def _count_repeated_keys(slot: Indices, key: Indices, slot_count: int) -> Indices:
     """For each slot, how many more values it has than keys."""
+    # Each (slot, key) pair is packed into one number, so that sorting brings equal pairs together.
     pairs = np.sort(slot << 32 | key)
     repeats = pairs[1:][pairs[1:] == pairs[:-1]]
     return np.bincount(repeats >> 32, minlength=slot_count)

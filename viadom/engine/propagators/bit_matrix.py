@@ -10,7 +10,11 @@ Revising y and then x reaches a fixpoint: a value of x that goes had no partner 
 same reason, only y has to be revised after x has changed. That is so cheap that it is done at once, and not from the
 queue. The propagator keeps no state, so backtracking has nothing to restore.
 
-A slot is a (propagator, variable) pair. A matrix has two, which are numbered one after the other.
+A slot is a (propagator, variable) pair. A matrix has two, which are numbered one after the other. Values are numbered
+across all variables, and a value's offset is its place among those of its own. Bit i of a bit set stands for offset i.
+
+Repair asks whether its candidate, an assignment of present values, satisfies the table. Failed value consistency (FVC)
+asks for a present value that clashes with one that the search has refuted.
 """
 
 from itertools import compress
@@ -38,14 +42,16 @@ _SPARSE_MATRIX_CELLS = 1 << 14
 
 
 class Matrices(Struct):
-    """What a slot's value allows the other variable is the bit set at `rows_at[slot] + value * its words`."""
+    """Each slot has a matrix with one row for each of its values. These are not the rows of the table."""
 
+    #: The row of a slot's value begins at `rows_at[slot] + value * n`, if the other variable's domain fills n words.
     rows_at: Ints
+    #: A row is allowed(a): the bit set of the other variable's values that go with this one.
     rows: Ints
 
 
 def _suits(table: Table, sizes: list[int], options: Options) -> bool:
-    """A binary table with no star, unless it is large and sparse."""
+    """A binary table with no star, which stands for any value, unless it is large and sparse."""
     if len(table.scope) != 2 or not options.matrices:
         return False
     x, y = table.scope
@@ -81,19 +87,20 @@ def _other_slot(state: State, matrix: int, slot: int) -> int:
 
 
 @kernel
-def _revise(state: State, matrices: Matrices, slot: int, other: int) -> bool:
-    """Remove the values of the slot `other` that no value of `slot` allows."""
+def _revise(state: State, matrices: Matrices, slot: int, revised_slot: int) -> bool:
+    """Remove the values of `revised_slot` that no present value of `slot` allows. False after a wipe-out."""
     domains = state.domains
     variable = state.propagators.variable[slot]
-    revised = state.propagators.variable[other]
+    revised = state.propagators.variable[revised_slot]
     first_word = domains.bits_start[revised]
     word_count = domains.bits_start[revised + 1] - first_word
     state.work += word_count * domains.size[variable]
     for word in range(word_count):
         unsupported = domains.bits[first_word + word]
-        rows = matrices.rows_at[slot] + word
+        word_at = matrices.rows_at[slot] + word
         for place in present_places(domains, variable):
-            unsupported &= ~matrices.rows[rows + domains.dense[place] * word_count]
+            value = domains.dense[place]
+            unsupported &= ~matrices.rows[word_at + value * word_count]
             if not unsupported:
                 break
         if unsupported and not remove_bits(domains, revised, word, unsupported):
@@ -122,7 +129,10 @@ def _mend_matrix(state: State, matrices: Matrices, matrix: int, smallest: int) -
 
 @kernel
 def _matrix_conflict(state: State, matrices: Matrices, matrix: int, slot: int, value: int) -> int:
-    """For FVC: a present value of the other variable that the failed `value` does not allow."""
+    """For FVC: find a present value of the other variable that the failed `value` does not allow.
+
+    It is left in `state.failed.conflict`, and the result is the number of values there, or `NO_CONFLICT`.
+    """
     domains = state.domains
     partner = state.propagators.variable[_other_slot(state, matrix, slot)]
     first_word = domains.bits_start[partner]
@@ -136,7 +146,10 @@ def _matrix_conflict(state: State, matrices: Matrices, matrix: int, slot: int, v
 
 
 def _lay_out(slots: Slots, numbers: Indices, tables: list[Table]) -> Matrices:
-    """Matrices are built only for the original of each set of equal tables. Its copies point at them."""
+    """Build the arrays for the propagators with these `numbers`, one for each of the `tables`.
+
+    Of several equal tables, only the first, their original, has matrices built. The others point at those.
+    """
     original = slots.originals(numbers, tables)[numbers]
     is_original = original == numbers
     built = slots.of(numbers[is_original])
@@ -156,7 +169,7 @@ def _lay_out(slots: Slots, numbers: Indices, tables: list[Table]) -> Matrices:
 
 
 def _of_other_column(entries: Indices) -> Indices:
-    """The two columns of each table are neighbours, so this swaps each pair of `entries`."""
+    """For each column, the entry of its table's other column. The two are neighbours, so this swaps each pair."""
     return entries.reshape(-1, 2)[:, ::-1].ravel()
 
 
@@ -172,14 +185,16 @@ def _bit_matrices(tables: list[NDArray[np.int32]], sizes: Indices) -> tuple[Indi
     column = np.stack([first_column, first_column + 1])
     # Each cell sets, in the row of its own value, the bit of the value beside it.
     row_start = start[column] + cells * row_words[column]
-    bits = 64 * row_start + cells[::-1]
-    return filled(start[-1], bits.ravel()), start[:-1]
+    bit_places = 64 * row_start + cells[::-1]
+    rows = filled(start[-1], bit_places.ravel())
+    return rows, start[:-1]
 
 
 def _most_conflicts(rows: Indices, start: Indices, sizes: Indices) -> Indices:
     """For each column, how many of its values one value of the other column can be at odds with.
 
-    While its domain is larger than that, it supports every value that anything supports, so it need wake nothing.
+    While its domain is larger than that, each value of the other column still has a partner in it. So this is the
+    slot's `wakes_at`: the largest size of its domain at which a removal calls the propagator.
     """
     other_size = _of_other_column(sizes)
     column = np.repeat(np.arange(len(sizes)), sizes)

@@ -9,7 +9,14 @@ sums of the lightest and of the heaviest present weights. If the sum must lie in
 This is bounds consistency, and `_is_exact` says when it is GAC. Removing a heavy value lowers `most`, which can rule
 out a light value elsewhere, so one pass is not enough: `propagate_sum` repeats until a pass would remove nothing.
 
-A slot is a (propagator, variable) pair, so each term has one. `literal ^ 1` is the negation of the literal.
+Each sum arrives in a normal form. Its variables are distinct, and none is that of the literal. The least weight of each
+term is 0 and its greatest is more, and 0 <= low <= high <= the greatest sum.
+
+A slot is a (propagator, variable) pair, so each term has one. Values are numbered across all variables. The literal
+`2 * v` says that the value v is taken, and `literal ^ 1` is the negation of a literal. The two constants are negative.
+
+Repair asks whether its candidate, an assignment of present values, satisfies the rule. Failed value consistency (FVC)
+asks whether a value that the search has refuted can still violate it, and its arc form (AFVC) for the pairs that do.
 """
 
 from functools import cache
@@ -33,12 +40,15 @@ from viadom.runtime.structs import Ints, Struct
 
 
 class Sums(Struct):
-    """A slot has two cells on the trail, which point into `order`. All its present values lie between them."""
+    """A slot has two cells on the trail, which point into `order`. All its present values lie between them.
 
-    #: For each sum.
+    A removal does not move the pointers. They catch up when the lightest or the heaviest value is next asked for.
+    """
+
+    #: The bounds of each sum.
     low: Ints
     high: Ints
-    #: Unless it is a constant, its variable has a slot too, in which all weights are 0.
+    #: The literal of each sum. Unless it is a constant, its variable has a slot too, in which all weights are 0.
     literal: Ints
     #: The weight of a slot's value, at `propagators.data[slot] + value`.
     weight: Ints
@@ -52,7 +62,7 @@ class _Terms(NamedTuple):
     least: int
     most: int
     #: The largest difference between two weights of one term.
-    widest: int
+    largest_spread: int
     #: How many terms are open, and the slots of the last two of them.
     open_count: int
     last_open: int
@@ -77,6 +87,7 @@ def _is_exact(total: Sum) -> bool:
     if total.literal != TRUE:
         return False
     greatest = sum(int(weights.max()) for weights in total.weights)
+    # Both tests rest on the normal form: each term runs from 0 to at least 1.
     is_one_sided = total.low == 0 or total.high == greatest
     has_unit_weights = greatest == len(total.weights)
     return is_one_sided or has_unit_weights or len(total.weights) == 2
@@ -84,10 +95,11 @@ def _is_exact(total: Sum) -> bool:
 
 @kernel
 def propagate_sum(state: State, sums: Sums, constraint: int) -> bool:
-    """False after a wipe-out.
+    """Apply the rule until it removes nothing more. False after a wipe-out.
 
-    The cases that trim set `rise`, which is how far a term may lie above its lightest weight, and `fall`, which is
-    how far it may lie below its heaviest. Each of the others leaves nothing more to do.
+    Three of the cases below go on to trim each term. They give `rise`, which is how far a term may lie above its
+    lightest weight, and `fall`, which is how far it may lie below its heaviest. Every other case reaches the fixpoint
+    in one step, and returns.
     """
     low = sums.low[constraint]
     high = sums.high[constraint]
@@ -124,10 +136,10 @@ def propagate_sum(state: State, sums: Sums, constraint: int) -> bool:
             # The literal is open, or the sum can leave on either side. One term decides, so look at its values.
             return _settle_last_term(state, sums, terms, constraint)
         else:
-            # The same with several open terms, where bounds tell nothing.
+            # The literal is open, or the sum can leave on either side. With several open terms, bounds tell nothing.
             return True
 
-        if terms.widest <= min(rise, fall):
+        if terms.largest_spread <= min(rise, fall):
             # No term has a value to lose, so this is the fixpoint.
             return True
         for slot in slots_of(state.propagators, constraint):
@@ -142,7 +154,7 @@ def _read_terms(state: State, sums: Sums, constraint: int) -> _Terms:
     state.work += 4 * (stop - start)
     least = 0
     most = 0
-    widest = 0
+    largest_spread = 0
     open_count = 0
     last_open = NONE
     other_open = NONE
@@ -152,17 +164,17 @@ def _read_terms(state: State, sums: Sums, constraint: int) -> _Terms:
         heaviest = sums.weight[data + _heaviest_value(state, sums, slot)]
         least += lightest
         most += heaviest
-        widest = max(widest, heaviest - lightest)
+        largest_spread = max(largest_spread, heaviest - lightest)
         if lightest < heaviest:
             open_count += 1
             other_open = last_open
             last_open = slot
-    return _Terms(least, most, widest, open_count, last_open, other_open)
+    return _Terms(least, most, largest_spread, open_count, last_open, other_open)
 
 
 @kernel
 def _trim(state: State, sums: Sums, slot: int, rise: int, fall: int) -> bool:
-    """Keep the values at most `rise` above the lightest, and at most `fall` below the heaviest."""
+    """Keep the values at most `rise` above the lightest, and at most `fall` below the heaviest. False if none is."""
     data = state.propagators.data[slot]
     light_value = _lightest_value(state, sums, slot)
     heavy_value = _heaviest_value(state, sums, slot)
@@ -184,10 +196,10 @@ def _revise_both_terms(state: State, sums: Sums, terms: _Terms, low: int, high: 
     """Arc consistency on the two open terms. What the second revision removes supported nothing, so two are enough."""
     one = terms.last_open
     other = terms.other_open
-    fixed = terms.least - _lightest_weight(state, sums, one) - _lightest_weight(state, sums, other)
-    if not _revise(state, sums, one, other, low - fixed, high - fixed):
+    fixed_total = terms.least - _lightest_weight(state, sums, one) - _lightest_weight(state, sums, other)
+    if not _revise(state, sums, one, other, low - fixed_total, high - fixed_total):
         return False
-    return _revise(state, sums, other, one, low - fixed, high - fixed)
+    return _revise(state, sums, other, one, low - fixed_total, high - fixed_total)
 
 
 @kernel
@@ -203,6 +215,7 @@ def _revise(state: State, sums: Sums, slot: int, partner: int, low: int, high: i
     partner_data = state.propagators.data[partner]
     lowest_place = cells[slot]
     highest_place = cells[_upper_cell(state, slot)]
+    lowest_match_place = cells[partner]
     match_place = cells[_upper_cell(state, partner)]
     state.work += highest_place - lowest_place
     for place in range(lowest_place, highest_place + 1):
@@ -210,7 +223,7 @@ def _revise(state: State, sums: Sums, slot: int, partner: int, low: int, high: i
         if not present[value]:
             continue
         is_supported = False
-        while match_place >= cells[partner]:
+        while match_place >= lowest_match_place:
             match = sums.order[match_place]
             total = sums.weight[data + value] + sums.weight[partner_data + match]
             if present[match] and total <= high:
@@ -232,9 +245,9 @@ def _settle_last_term(state: State, sums: Sums, terms: _Terms, constraint: int) 
     slot = terms.last_open
     variable = state.propagators.variable[slot]
     data = state.propagators.data[slot]
-    fixed = terms.least - _lightest_weight(state, sums, slot)
-    low = sums.low[constraint] - fixed
-    high = sums.high[constraint] - fixed
+    fixed_total = terms.least - _lightest_weight(state, sums, slot)
+    low = sums.low[constraint] - fixed_total
+    high = sums.high[constraint] - fixed_total
     negation = sums.literal[constraint] ^ 1
     must_be_outside = _holds(state, negation)
     state.work += domains.size[variable]
@@ -244,13 +257,16 @@ def _settle_last_term(state: State, sums: Sums, terms: _Terms, constraint: int) 
             if not must_be_outside:
                 # The sum can be inside and it can be outside, so the literal stays open.
                 return True
+            # The value that takes the sum outside stays, so this is no wipe-out.
             remove(domains, value)
     return make_true(domains, negation)
 
 
 @kernel
 def _holds(state: State, literal: int) -> bool:
-    if literal <= FALSE:
+    """Whether the literal is known to be true. While it is open, neither it nor its negation holds."""
+    is_constant = literal < 0
+    if is_constant:
         return literal == TRUE
     return is_true(state.domains, literal)
 
@@ -335,7 +351,10 @@ def _flip_toward_bounds(state: State, sums: Sums, constraint: int, is_too_low: b
 
 @kernel
 def _sum_conflict(state: State, sums: Sums, constraint: int, own: int, value: int) -> int:
-    """For FVC: there is no conflict if the bounds show that the failed `value` satisfies the constraint."""
+    """For FVC: `NO_CONFLICT` if the bounds show that the failed `value` of the slot `own` satisfies the constraint.
+
+    Otherwise no violation is sought. It is `ASSUMED`, which is safe because FVC then prunes nothing.
+    """
     least = _weight_of(state, sums, own, value)
     most = least
     for slot in slots_of(state.propagators, constraint):
@@ -346,6 +365,7 @@ def _sum_conflict(state: State, sums: Sums, constraint: int, own: int, value: in
     literal = sums.literal[constraint]
     is_own_literal = literal >= 0 and state.domains.owner[literal >> 1] == state.propagators.variable[own]
     if is_own_literal:
+        # The failed value decides the literal, whatever is left of its variable's domain.
         must_be_inside = satisfies(value, literal)
         must_be_outside = not must_be_inside
     else:
@@ -359,7 +379,7 @@ def _sum_conflict(state: State, sums: Sums, constraint: int, own: int, value: in
 
 
 def _clashes(total: Sum, sizes: Indices) -> Clashes:
-    """For AFVC: the pairs that violate a sum of two terms with a constant literal."""
+    """For AFVC: the pairs that violate a sum of two terms with a constant literal. `None` for any other sum."""
     if total.literal >= 0 or not is_expandable(total.scope, sizes):
         return None
     totals = np.add.outer(*total.weights)
@@ -368,6 +388,7 @@ def _clashes(total: Sum, sizes: Indices) -> Clashes:
 
 
 def _lay_out(slots: Slots, numbers: Indices, totals: list[Sum]) -> Sums:
+    """Build the arrays for the propagators with these `numbers`, one for each of the `totals`."""
     low = zeros(slots.count)
     high = zeros(slots.count)
     literal = zeros(slots.count)
@@ -385,6 +406,8 @@ def _lay_out(slots: Slots, numbers: Indices, totals: list[Sum]) -> Sums:
 
 
 def _weights_by_slot(slots: Slots, numbers: Indices, totals: list[Sum]) -> list[Indices]:
+    """The weights of each term, and zeros for the slot of a literal, which comes last in its sum."""
+    # Literals of one size share their zeros, so that `_offsets_by_weight` sorts those once.
     no_weights = cache(zeros)
     weights: list[Indices] = []
     for number, total in zip(numbers.tolist(), totals):
@@ -396,7 +419,7 @@ def _weights_by_slot(slots: Slots, numbers: Indices, totals: list[Sum]) -> list[
 
 
 def _offsets_by_weight(weights: list[Indices]) -> Indices:
-    """Many slots share their array of weights, so each array is sorted once."""
+    """For each slot, the places of its values by ascending weight. An array that many slots share is sorted once."""
     distinct = {id(each): each for each in weights}
     offsets = {key: np.argsort(each, kind="stable") for key, each in distinct.items()}
     return np.concatenate([offsets[id(each)] for each in weights])

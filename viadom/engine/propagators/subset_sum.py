@@ -1,7 +1,8 @@
 """Exact propagation of an equality by dynamic programming (Trick, 2003), with the sets of totals as bit sets.
 
-Rule: w1(x1) + ... + wn(xn) + w(y) = c, where each value has a weight of its own, and y is far wider than the others.
-The widest variable is kept out of the sets: each of its values b only asks for the total c - w(b) of the others.
+Rule: w1(x1) + ... + wn(xn) + w(y) = c, where each value has a weight of its own, and y is far wider than the others,
+which means that it has far more values. The widest variable is kept out of the sets: each of its values b only asks
+for the total c - w(b) of the others. The least weight of each term is 0, so bit t of a set can stand for the total t.
 
     Forward:   reached[0] = {0}, and reached[i] = {t + wi(a) for t in reached[i - 1] and a in D(xi)}.
     Widest:    b stays if c - w(b) is in reached[n], and needed[n] is the set of those totals.
@@ -11,6 +12,10 @@ A value stays just if it lies on a path from 0 to c, so this is GAC. Every value
 pass would find the same paths. Nothing is kept between two calls.
 
 A slot is a (propagator, variable) pair, so each term has one. A set of totals is named by its place in `Totals.sets`.
+Weights and totals are counted in units of the greatest common divisor of w1 to wn, which keeps the sets short.
+
+Repair asks whether its candidate, an assignment of present values, satisfies the rule. Failed value consistency (FVC)
+asks whether a value that the search has refuted can still violate it.
 """
 
 import numpy as np
@@ -38,7 +43,8 @@ class Totals(Struct):
     #: For each equality: the slot of the widest variable, and the words in a set of totals.
     widest: Ints
     word_count: Ints
-    #: A value's weight, in units of the greatest common divisor. For the widest: the total that it needs, or `NONE`.
+    #: The weight of a slot's value, at `propagators.data[slot] + value`. For a value b of the widest variable it is
+    #: instead the total c - w(b), or `NONE` if that is out of range or not a whole number of units.
     step: Ints
     #: Scratch space: `reached[0]` to `reached[n]`, and then two sets that take turns to be `needed`.
     sets: Ints
@@ -48,6 +54,7 @@ def widest_term(total: Sum) -> int | None:
     """For an equality with one variable far wider than the others, such as a total price: that variable's place.
 
     Bounds would leave it every value between its extremes, so the engine lists the totals that can be reached.
+    The result is `None` for any other sum, and for one whose sets would be too large. Those are left to bounds.
     """
     if total.literal != TRUE or total.low != total.high or len(total.scope) < 3:
         return None
@@ -98,6 +105,7 @@ def _reach_forward(state: State, totals: Totals, constraint: int) -> int:
     domains = state.domains
     word_count = totals.word_count[constraint]
     arity = propagators.start[constraint + 1] - propagators.start[constraint]
+    # The arity counts the widest variable, so it is n + 1: the number of the sets `reached`.
     for word in range((arity + 2) * word_count):
         totals.sets[word] = 0
     reached = 0
@@ -117,7 +125,7 @@ def _reach_forward(state: State, totals: Totals, constraint: int) -> int:
 
 @kernel
 def _filter_widest(state: State, totals: Totals, slot: int, reached: int, needed: int) -> bool:
-    """Keep the values whose total is `reached`, and add those totals to `needed`."""
+    """Keep the values whose total is in the set `reached`, and add those totals to `needed`. False if none is."""
     domains = state.domains
     for place in present_places_backwards(domains, state.propagators.variable[slot]):
         value = domains.dense[place]
@@ -131,7 +139,10 @@ def _filter_widest(state: State, totals: Totals, slot: int, reached: int, needed
 
 @kernel
 def _filter_backward(state: State, totals: Totals, constraint: int, reached: int, needed: int) -> None:
-    """From the last of the sets `reached` and `needed` to the first."""
+    """The backward step of the rule, from xn down to x1. It is given reached[n] and needed[n].
+
+    While it revises xi, `reached` is reached[i - 1], `needed` is needed[i], and `needed_before` becomes needed[i - 1].
+    """
     propagators = state.propagators
     domains = state.domains
     word_count = totals.word_count[constraint]
@@ -145,7 +156,7 @@ def _filter_backward(state: State, totals: Totals, constraint: int, reached: int
         for place in present_places_backwards(domains, propagators.variable[slot]):
             value = domains.dense[place]
             step = _step_of(state, totals, slot, value)
-            if not _link(totals.sets, reached, needed, needed_before, word_count, step):
+            if not _step_back(totals.sets, reached, needed, needed_before, word_count, step):
                 remove(domains, value)
         needed, needed_before = needed_before, needed
 
@@ -171,7 +182,7 @@ def _add_shifted(sets: Ints, source: int, target: int, word_count: int, step: in
 
 
 @kernel
-def _link(sets: Ints, reached: int, needed: int, needed_before: int, word_count: int, step: int) -> bool:
+def _step_back(sets: Ints, reached: int, needed: int, needed_before: int, word_count: int, step: int) -> bool:
     """needed_before |= reached & (needed >> step), on sets of several words. False if that intersection is empty."""
     whole_words = step >> 6
     shift = step & 63
@@ -192,26 +203,28 @@ def _link(sets: Ints, reached: int, needed: int, needed_before: int, word_count:
 @kernel
 def _mend_equality(state: State, totals: Totals, constraint: int, smallest: int) -> int:
     """For repair: `NONE` if the candidate satisfies the equality, or else a value of the open variable `smallest`."""
-    reached = 0
-    needed = 0
+    narrow_total = 0
+    needed_total = 0
     for slot in slots_of(state.propagators, constraint):
         step = _step_of(state, totals, slot, candidate(state, state.propagators.variable[slot]))
         if slot == totals.widest[constraint]:
-            needed = step
+            needed_total = step
         else:
-            reached += step
-    if reached == needed:
+            narrow_total += step
+    # No total is negative, so none equals `NONE`.
+    if narrow_total == needed_total:
         return NONE
     return choose_value(state, smallest)
 
 
 @kernel
 def _equality_conflict(state: State, totals: Totals, constraint: int, slot: int, value: int) -> int:
-    """For FVC: nearly any value can violate an equality, so no conflict is sought."""
+    """For FVC: nearly any value can violate an equality, so a conflict is assumed, and FVC prunes nothing."""
     return ASSUMED
 
 
 def _lay_out(slots: Slots, numbers: Indices, equalities: list[Sum]) -> Totals:
+    """Build the arrays for the propagators with these `numbers`, one for each of the `equalities`."""
     widest = zeros(slots.count)
     word_count = zeros(slots.count)
     steps: list[Indices] = []
