@@ -16,9 +16,13 @@ from viadom.models.operators import DEFINITIONS
 ROOT = Path(viadom.__file__).parent
 TREES = {path.relative_to(ROOT): ast.parse(path.read_text()) for path in sorted(ROOT.rglob("*.py"))}
 PUBLIC = ["", ".levels", ".oracles", ".flat", ".formats", ".generators", ".comparison", ".web"]
-LAYERS = tomllib.loads((ROOT.parent / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"][0]["layers"]
+LAYERS = tomllib.loads((ROOT.parent / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"][0][
+    "layers"
+]
 #: A package can be handed the objects of those that lie deeper.
-DEPTH = {package: depth for depth, layer in enumerate(["__init__", *LAYERS]) for package in layer.split(" | ")}
+DEPTH = {
+    package: depth for depth, layer in enumerate(["__init__", *LAYERS]) for package in layer.split(" | ")
+}
 #: Of named tuples, `os`, `sys` and CPMpy.
 FOREIGN = {"_asdict", "_fields", "_replace", "_exit", "_current_frames", "_getframe", "_NumVarImpl"}
 

@@ -12,7 +12,6 @@ import pytest
 
 import viadom
 from tests import instances
-from viadom.flat.lowering import flatten
 from viadom.oracles import Answer, Deadline, Oracle, OutOfTime, Verdict, create_oracle, oracle_names
 from viadom.oracles.sat.solver import SOLVERS
 from viadom.testing import check_oracle
@@ -250,7 +249,7 @@ def test_set_up_in_many_slices_gives_the_same_answers_and_counts(name):
     rules = [viadom.all_different(x), viadom.sum_of(x, range(8)) == 100, x[0] * x[1] > x[2]]
     network = viadom.Network(x, rules)
     sliced, slices = create_oracle(network, name), 0
-    sliced.flat = flatten(network)
+    sliced.flattened()
     for slices in range(10_000):  # noqa: B007
         try:
             sliced.prepare(Countdown(4))

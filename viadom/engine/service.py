@@ -28,7 +28,6 @@ class Engine:
         #: For a view, the engine of the whole network.
         self._whole: Engine | None = None
         self._flattening = Flattening(network)
-        self._flattened: FlatNetwork | None = None
         self._exact: Mask | None = None
         self._runner: Runner | None = None
         self._part: Part | None = None
@@ -82,10 +81,7 @@ class Engine:
 
     def flattened(self, deadline: Deadline) -> FlatNetwork:
         """That of the whole network, for a view too."""
-        whole = self._root
-        if whole._flattened is None:
-            whole._flattened = whole._flattening.finish(deadline)
-        return whole._flattened
+        return self._root._flattening.finish(deadline)
 
     @property
     def counters(self) -> tuple[int, int]:

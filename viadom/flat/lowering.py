@@ -49,11 +49,17 @@ class Flattening:
         self._network = network
         self._keep = frozenset(keep)
         self._paused: _Lowering | None = None
+        self._finished: FlatNetwork | None = None
         for name in self._keep:
             if name not in GLOBALS:
                 raise unknown_name("global constraint", name, GLOBALS)
 
     def finish(self, deadline: Deadline) -> FlatNetwork:
+        if self._finished is None:
+            self._finished = self._shared_or_new(deadline)
+        return self._finished
+
+    def _shared_or_new(self, deadline: Deadline) -> FlatNetwork:
         shared = _in_use.get(self._network)
         if shared is not None and self._keeps_nothing_of(shared):
             return shared

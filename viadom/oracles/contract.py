@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from viadom.engine.service import Engine
 from viadom.errors import VerificationError
-from viadom.flat import FlatNetwork, flatten
+from viadom.flat import FlatNetwork
+from viadom.flat.lowering import Flattening
 from viadom.models.index import Mask, Solution
 from viadom.models.network import Network
 from viadom.models.witnesses import WitnessChecker
@@ -115,6 +116,7 @@ class Oracle(ABC):
     #: The nodes of the back ends that stand behind its default views.
     _nodes_of_views = 0
     _default_engine: Engine | None = None
+    _flattening: Flattening | None = None
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
@@ -122,10 +124,12 @@ class Oracle(ABC):
         cls.offers_shortcuts = vars(cls).get("offers_shortcuts", False)
 
     def __getstate__(self) -> Any:
-        """The default engine holds addresses in this process, so a copy builds its own."""
+        """The default engine holds addresses in this process, so a copy builds its own. It flattens anew too."""
         state = super().__getstate__()
         if isinstance(state, dict):
-            return {name: part for name, part in state.items() if name != "_default_engine"}
+            return {
+                name: part for name, part in state.items() if name not in ("_default_engine", "_flattening")
+            }
         return state
 
     def __init__(self, network: Network) -> None:
@@ -200,8 +204,13 @@ class Oracle(ABC):
         return Engine(self.network)
 
     def flattened(self, deadline: Deadline = NEVER) -> FlatNetwork:
-        """The network as primitives, and as the `supported_globals`. May raise `OutOfTime`."""
-        return flatten(self.network, deadline, keep=self.supported_globals)
+        """The network as primitives, and as the `supported_globals`.
+
+        May raise `OutOfTime`, and the next call then goes on from there.
+        """
+        if self._flattening is None:
+            self._flattening = Flattening(self.network, self.supported_globals)
+        return self._flattening.finish(deadline)
 
     # Shortcuts. They are called only if the oracle `offers_shortcuts`, and each may raise `OutOfTime`.
 

@@ -79,7 +79,9 @@ class _Remote(Worker):
 
     def exchange(self, request: bytes, patience: float | None) -> bytes:
         try:
-            task = self._client.submit(_relay, self._token, request, patience, workers=self.address, pure=False)
+            task = self._client.submit(
+                _relay, self._token, request, patience, workers=self.address, pure=False
+            )
             renewed = monotonic()
             while self.is_open:
                 with contextlib.suppress(TimeoutError):

@@ -6,7 +6,6 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from viadom.errors import ModelError
-from viadom.flat import FlatNetwork
 from viadom.flat.costs import Costs
 from viadom.models.index import Mask
 from viadom.models.network import Network
@@ -45,7 +44,6 @@ class CpSatOracle(Oracle):
 
     def __init__(self, network: Network) -> None:
         super().__init__(network)
-        self._flat: FlatNetwork | None = None
         self._model: Model | None = None
         #: Answers in place of CP-SAT where that cannot be trusted.
         self._stand_in: Oracle | None = None
@@ -120,7 +118,7 @@ class CpSatOracle(Oracle):
             # A run that was too slow to stop is still reading the model.
             self._run.wait(deadline)
         if self._model is None:
-            flat = self._flat = self._flat or self.flattened(deadline)
+            flat = self.flattened(deadline)
             if self._stand_in is None and is_too_wide(flat):
                 self._stand_in = create_oracle(self.network, "sat")
                 self.answered_by |= self._stand_in.answered_by
