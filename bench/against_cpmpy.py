@@ -17,7 +17,7 @@ _TITLE = "Against CP-SAT through CPMpy"
 
 
 def against_cpmpy(suite: Suite) -> Iterator[Table]:
-    paths = suite.files("xcsp3/*.xml.lzma")
+    paths = suite.files("xcsp3/*.xml.*")
     if not paths or importlib.util.find_spec("pycsp3") is None:
         yield Table(_TITLE, "Skipped: it needs the XCSP3 instances, and the pycsp3 package.", [])
         return
