@@ -236,6 +236,7 @@ class GIC4(GIC2):
                 self.solutions.extend(swept.rows)
                 run.count(len(swept.rows), swept.refutations, swept.nodes)
                 run.took("sweep with held values" if held else "sweep", len(swept.rows) + swept.refutations)
+                run.took("mended solutions", swept.mended)
                 if swept.is_wiped_out:
                     raise WipeOut
                 if swept.hard is not None:

@@ -8,7 +8,7 @@ from viadom.errors import unknown_name
 HEURISTICS = ("dom/wdeg", "dom/ddeg", "lex")
 FAILED_VALUES = ("none", "fvc", "afvc")
 
-_SWITCHES = ("repair", "steering", "nogoods", "matrices", "focus", "sweep")
+_SWITCHES = ("repair", "steering", "nogoods", "matrices", "focus", "sweep", "flips")
 #: What each word sets.
 _WORDS: dict[str, dict[str, Any]] = {
     **{name: {"heuristic": name} for name in HEURISTICS},
@@ -35,12 +35,20 @@ class Options:
     focus: bool = True
     #: Settle many values in one native call (`sweeping.py`).
     sweep: bool = True
+    #: On a network of clauses, search by flips first, and mend the solutions that a click breaks (`flips/`).
+    flips: bool = True
 
     def __post_init__(self) -> None:
         if self.heuristic not in HEURISTICS:
             raise unknown_name("heuristic", self.heuristic, HEURISTICS)
         if self.failed_values not in FAILED_VALUES:
             raise unknown_name("use of failed values", self.failed_values, FAILED_VALUES)
+
+    @property
+    def takes_flips(self) -> bool:
+        """The other heuristics and the failed values are defined by the tree that MAC searches."""
+        is_default_search = self.heuristic == "dom/wdeg" and self.failed_values == "none"
+        return self.flips and self.repair and self.steering and is_default_search
 
 
 def keywords(text: str) -> dict[str, Any]:

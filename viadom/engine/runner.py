@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viadom.engine.arrays import words_for
+from viadom.engine.flips.flipper import Flipper, suits_flips
 from viadom.engine.layout import build_state
 from viadom.engine.options import Budget, Options
 from viadom.engine.probing import Probes
@@ -15,6 +16,7 @@ from viadom.engine.regions import Region, find_region
 from viadom.engine.slices import probe_slice, search_slice, set_up_query, sweep_slice
 from viadom.engine.state import NO_FAILED_VALUES, NONE, OUT_OF_CONFLICTS, PAUSED, REFUTED, SOLVED, Part
 from viadom.engine.sweeping import MOST_ROWS, Sweep
+from viadom.engine.swept import Swept
 from viadom.errors import VerificationError
 from viadom.flat.primitives import FlatNetwork
 from viadom.models.index import Indices, Mask, Solution
@@ -26,18 +28,6 @@ _NO_LIMIT = 1 << 60
 _WORK_OF_A_CONFLICT = 20_000
 #: The search for a region is given up after this many steps for each value. By then it costs more than it saves.
 _REGION_WORK = 4
-
-
-class Swept(NamedTuple):
-    """What one slice of a sweep has done."""
-
-    #: Its solutions, each a bit set of its values. They are overwritten by the next slice.
-    rows: NDArray[np.uint64]
-    refutations: int = 0
-    nodes: int = 0
-    is_wiped_out: bool = False
-    #: A value that it leaves to an ordinary query.
-    hard: int | None = None
 
 
 class Disturbance(NamedTuple):
@@ -61,6 +51,7 @@ class Runner:
         self._first_helper = flat.visible
         self._helper_source = flat.helper_source
         self._options = options
+        self._flipper = Flipper(flat) if options.takes_flips and suits_flips(flat) else None
         #: The part that level `ROOT` reflects.
         self._current: Part | None = None
         #: The part and the target of a search that a limit has cut short, while it can still be resumed.
@@ -70,6 +61,15 @@ class Runner:
         self._within = self.state.query.within[visible]
         self._prefer = self.state.query.prefer[visible]
         self._present = self.state.domains.present[visible]
+
+    @property
+    def counters(self) -> tuple[int, int]:
+        """The nodes and the conflicts of all searches so far, those by flips included."""
+        search = self.state.search
+        if self._flipper is None:
+            return search.nodes, search.conflicts
+        nodes, conflicts = self._flipper.counters
+        return search.nodes + nodes, search.conflicts + conflicts
 
     def propagate(self, part: Part, within: Mask, value: int | None) -> Mask | None:
         """What is left of the domains with `value` assigned, or `None` after a wipe-out."""
@@ -105,8 +105,13 @@ class Runner:
         """A solution, False if there is none, or `None` if a limit came first. `effort` counts conflicts."""
         # Asked the same again, as `auto` does when a race begins, the search goes on where it stopped.
         resume = self._unfinished == (part, value) and np.array_equal(self._within, within)
-        if not resume and not self._set_up(part, within, value):
-            return False
+        if not resume:
+            if self._flipper is not None and part is self.whole:
+                found = self._flipper.search(within, value, prefer, deadline)
+                if found is not None or deadline.expired:
+                    return found
+            if not self._set_up(part, within, value):
+                return False
         self._set_hints(prefer, after)
         effort = _NO_LIMIT if effort is None else min(int(effort), _NO_LIMIT)
         with deadline.on_recall(self._halt):
@@ -161,6 +166,24 @@ class Runner:
 
         Each query assumes the `held` values of the other variables. The caller may put queries between two slices.
         """
+        if self._flipper is not None and part is self.whole:
+            for swept in self._flipper.sweep(domains, unproved, held, deadline):
+                yield swept
+                if swept.is_wiped_out:
+                    return
+            if not np.count_nonzero(unproved):
+                return
+        yield from self._sweep_by_mac(part, domains, unproved, held, deadline, budget)
+
+    def _sweep_by_mac(
+        self,
+        part: Part,
+        domains: Mask,
+        unproved: Mask,
+        held: Sequence[int],
+        deadline: Deadline,
+        budget: Budget,
+    ) -> Iterator[Swept]:
         state = self.state
         sweep = self._sweep
         # A value that fails under assumptions is no failed value once they are lifted.

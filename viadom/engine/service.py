@@ -86,10 +86,12 @@ class Engine:
     @property
     def counters(self) -> tuple[int, int]:
         """The nodes and the conflicts of all searches so far."""
-        if self._runner is None:
-            return 0, 0
-        search = self._runner.state.search
-        return search.nodes, search.conflicts
+        return (0, 0) if self._runner is None else self._runner.counters
+
+    @property
+    def mac_conflicts(self) -> int:
+        """Without those of the search by flips, which keeps to a limit of its own."""
+        return 0 if self._runner is None else self._runner.state.search.conflicts
 
     def engaged(self, deadline: Deadline) -> tuple[Runner, Part]:
         """The running engine, and the part of it that stands for `network`. May raise `OutOfTime`."""

@@ -19,7 +19,7 @@ from viadom.oracles.registry import OracleSpec, create_oracle, members_in, name_
 from viadom.runtime.deadline import Deadline, OutOfTime
 
 if TYPE_CHECKING:
-    from viadom.engine.runner import Swept
+    from viadom.engine.swept import Swept
     from viadom.flat.costs import Costs
     from viadom.oracles.budget import BudgetOracle
 
@@ -171,10 +171,11 @@ class AutoOracle(Oracle):
 
     def _with_mac_ahead(self, query: Query, member: Callable[[str], Oracle]) -> Answer:
         if (effort := self._budget.refill()) > 0:
-            before, started = self._engine.counters[1], perf_counter()
+            before = self._engine.mac_conflicts
+            started = perf_counter()
             answer = _attempt(member("mac"), query, effort)
             self._budget.spend(
-                self._engine.counters[1] - before, perf_counter() - started, answer is not None
+                self._engine.mac_conflicts - before, perf_counter() - started, answer is not None
             )
             if answer:
                 return answer

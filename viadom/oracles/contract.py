@@ -22,7 +22,7 @@ from viadom.models.witnesses import WitnessChecker
 from viadom.runtime.deadline import NEVER, Deadline, OutOfTime
 
 if TYPE_CHECKING:
-    from viadom.engine.runner import Swept
+    from viadom.engine.swept import Swept
     from viadom.flat.costs import Costs
 
 

@@ -13,7 +13,7 @@ from viadom.oracles.contract import Answer, Oracle, Query, View
 from viadom.runtime.deadline import Deadline, OutOfTime
 
 if TYPE_CHECKING:
-    from viadom.engine.runner import Swept
+    from viadom.engine.swept import Swept
 
 
 class MacOracle(Oracle):
@@ -24,7 +24,8 @@ class MacOracle(Oracle):
     from the last solution; with `steering`, it heads for the values that the caller prefers; with
     `nogoods`, it remembers at a restart what it has refuted. With `matrices`, binary tables are bit matrices.
     With `focus`, the weights of dom/wdeg favour recent conflicts, and those with few open variables.
-    With `sweep`, GIC4 puts its easy queries natively, many in one call.
+    With `sweep`, GIC4 puts its easy queries natively, many in one call. With `flips`, a network of clauses on
+    Boolean variables is first searched by flipping the variables of known solutions.
     """
 
     answered_by = frozenset({"mac"})
@@ -46,10 +47,12 @@ class MacOracle(Oracle):
         matrices: bool = True,
         focus: bool = True,
         sweep: bool = True,
+        flips: bool = True,
     ) -> None:
         super().__init__(network)
         self._engine = Engine(
-            network, Options(heuristic, failed_values, repair, steering, nogoods, matrices, focus, sweep)
+            network,
+            Options(heuristic, failed_values, repair, steering, nogoods, matrices, focus, sweep, flips),
         )
         self.lexicographic = heuristic == "lex"
 
