@@ -13,6 +13,7 @@ from viadom.cli.exits import finish
 from viadom.cli.inputs import parse_assignments, parse_level, parse_variables
 from viadom.cli.parameters import Option
 from viadom.cli.terminal import note, print_json, progress_bar, say, table
+from viadom.cli.unnamed import unnamed_variables
 from viadom.cli.wording import (
     MOST_ITEMS,
     MOST_ROWS,
@@ -124,9 +125,11 @@ def _features(network: Network) -> Container[str]:
 
 
 def _findings(closure: Closure, is_exact: bool, show_all: bool) -> Iterator[str]:
+    unnamed = frozenset() if show_all else unnamed_variables(closure.network)
     if features := _core_and_dead(closure):
         is_whole = is_exact and closure.status is Status.CONSISTENT and not closure.undecided
-        for word, names in features.items():
+        for word, found in features.items():
+            names = [name for name in found if name not in unnamed]
             count, shown = counted(len(names), f"{word} feature"), names if show_all else names[:MOST_ROWS]
             if names:
                 yield f"{count}:" if is_whole else f"At least {count}:"
@@ -136,9 +139,11 @@ def _findings(closure: Closure, is_exact: bool, show_all: bool) -> Iterator[str]
             yield from (f"  {line}" for line in left_out(len(names), len(shown), "feature"))
         yield ""
     told = _features(closure.network) if features and is_exact else ()
-    if names := [name for name in closure.removed if name not in told]:
+    if names := [name for name in closure.removed if name not in told and name not in unnamed]:
         yield from _removals(closure, names, is_exact, show_all)
         yield ""
+    if narrowed := unnamed.intersection(closure.removed):
+        yield f"{counted(len(narrowed), 'unnamed variable')} lost a value too; --all lists them."
 
 
 def _wrapped(names: list[str]) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from viadom.cli import options
 from viadom.cli.terminal import print_json, say, table
+from viadom.cli.unnamed import unnamed_variables
 
 
 def info(
@@ -20,6 +21,8 @@ def info(
     kinds, rows = figures.pop("kinds"), []
     for name, figure in figures.items():
         rows.append((name.replace("_", " "), f"{figure:,}"))
+        if name == "variables" and (unnamed := unnamed_variables(network)):
+            rows.append(("  unnamed", f"{len(unnamed):,}"))
         if name == "constraints":
             rows += [(f"  {kind}", f"{count:,}") for kind, count in kinds.items()]
     rows += [(part.replace("_", " "), "yes" if is_there else "no") for part, is_there in parts.items()]

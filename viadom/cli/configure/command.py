@@ -52,9 +52,9 @@ def configure(
             print_json({"status": "inconsistent", "decisions": [], **empty, "steps": []})
         finish(ExitStatus.NO_SOLUTION)
     if sys.stdin.isatty():
-        from viadom.cli.configure.prompt import converse
+        from viadom.cli.configure.prompt import converse, say_or_page
 
-        steps, status = converse(dialogue, note if as_json else say), ExitStatus.DONE
+        steps, status = converse(dialogue, note if as_json else say_or_page), ExitStatus.DONE
     else:
         steps, status = _run_script(dialogue, _script(model.limits, model.encoding), as_json)
     if as_json:

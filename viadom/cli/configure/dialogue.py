@@ -28,6 +28,7 @@ from viadom.cli.figures import Figures, Reply
 from viadom.cli.inputs import given_or_drawn, parse_amount
 from viadom.cli.options import require_prices
 from viadom.cli.terminal import progress_bar, table
+from viadom.cli.unnamed import unnamed_variables
 from viadom.cli.wording import (
     MOST_ITEMS,
     MOST_ROWS,
@@ -86,6 +87,8 @@ class Dialogue:
         **settings: Any,
     ) -> None:
         self.network, self.is_over = network, False
+        #: These are listed only when they are asked for. The data of a reply have them all.
+        self.unnamed = unnamed_variables(network)
         #: What the model was read from, and `save` must not replace.
         self._inputs = {os.path.realpath(each) for each in (file, prices) if each is not None}
         self._bar: Callable[[Progress], None] | None = None
@@ -121,9 +124,11 @@ class Dialogue:
 
     def summary(self) -> str:
         domains, undecided = self.configurator.domains, self.configurator.undecided.size
-        still_open = sum(len(values) > 1 for values in domains.values())
+        sizes = [len(values) for name, values in domains.items() if name not in self.unnamed]
+        still_open = sum(size > 1 for size in sizes)
+        noun = "named variable" if self.unnamed else "variable"
         doubt = f" {counted(undecided, 'value')} undecided: resume goes on." if undecided else ""
-        return f"{still_open:,} of {counted(len(domains), 'variable')} open.{doubt}"
+        return f"{still_open:,} of {counted(len(sizes), noun)} open.{doubt}"
 
     # Deciding
 
@@ -196,6 +201,7 @@ class Dialogue:
             *(("removed", name, folded(values)) for name, values in removed.items() if name not in fixed),
             *(("restored", name, folded(values)) for name, values in restored.items() if name not in fixed),
         ]
+        changes = [change for change in changes if change[1] not in self.unnamed]
         lines += [f"  {line}" for line in table(changes[:MOST_ROWS])]
         lines += [f"  {line}" for line in left_out(len(changes), MOST_ROWS, "change", "show")]
         dropped = [{"decision": str(each.decision), "reason": each.reason} for each in step.dropped]
@@ -207,16 +213,25 @@ class Dialogue:
     def _show(self, text: str) -> Reply:
         names = words.variables_in(self.network, text)
         domains, undecided = self.configurator.domains, self.configurator.undecided
-        shown, most = {name: domains[name] for name in names or domains}, None if names else MOST_ITEMS
+        shown = {name: domains[name] for name in names} if names else dict(domains.items())
+        most = None if names else MOST_ITEMS
         chosen = {each.variable for each in self.configurator.decisions if each.kind == "assign"}
+        omitted = frozenset() if names else self.unnamed - chosen
+        has_undecided = bool(undecided)
         rows = []
         for name, values in shown.items():
+            if name in omitted:
+                continue
             possible = set(values)
             gone = [value for value in self.network.domains[name] if value not in possible]
             rows.append([name, folded(values, most), "(chosen)" if name in chosen else folded(gone, most)])
-            rows[-1] += [folded(undecided.get(name, ()), most)] * bool(undecided)
-        header = ["variable", "possible", "ruled out", *["undecided"] * bool(undecided)]
-        return Reply(table(rows, header), {"domains": shown})
+            if has_undecided:
+                rows[-1].append(folded(undecided.get(name, ()), most))
+        header = ["variable", "possible", "ruled out", *["undecided"] * has_undecided]
+        lines = table(rows, header)
+        if omitted:
+            lines.append(f"... and {counted(len(omitted), 'unnamed variable')}; show X gives any of them.")
+        return Reply(lines, {"domains": shown})
 
     def _decisions(self) -> Reply:
         decisions = list(map(str, self.configurator.decisions))

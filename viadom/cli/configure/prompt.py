@@ -1,6 +1,7 @@
 """The prompt, with completion of commands, names and values."""
 
 import json
+import pydoc
 import re
 import sys
 import traceback
@@ -18,10 +19,12 @@ from viadom.cli.configure import words
 from viadom.cli.configure.conditions import FUNCTIONS
 from viadom.cli.configure.dialogue import COMMANDS, UNRESERVED, Dialogue
 from viadom.cli.figures import Reply
-from viadom.cli.terminal import note
+from viadom.cli.terminal import note, say
 from viadom.formats import printable
 
 _MOST_COMPLETIONS = 500
+#: A longer reply would push all that came before it out of the terminal.
+_MOST_LINES = 200
 #: The word at the cursor, which may be within quotes that are still open.
 _LAST_WORD = re.compile(rf"""(?:{words.QUOTED}|[^"']|(?<=\w)')*?("[^"]*|'[^']*|[^\s,="']*)""")
 _PLAIN_NAME = re.compile(r"[^\W\d]\w*(\[\d+\]|\.\w+)*")
@@ -53,6 +56,14 @@ def converse(dialogue: Dialogue, show: Callable[..., None]) -> list[dict[str, An
     return steps
 
 
+def say_or_page(*lines: str) -> None:
+    """A long reply goes to the user's pager, where it can be searched."""
+    if len(lines) > _MOST_LINES and sys.stdout.isatty():
+        pydoc.pager("".join(f"{printable(line)}\n" for line in lines))
+    else:
+        say(*lines)
+
+
 def _answer(dialogue: Dialogue, line: str) -> Reply | None:
     try:
         return dialogue.answer(line)
@@ -68,6 +79,8 @@ def _answer(dialogue: Dialogue, line: str) -> Reply | None:
 class Suggestions(Completer):
     def __init__(self, dialogue: Dialogue) -> None:
         self._network, self._configurator = dialogue.network, dialogue.configurator
+        #: The unnamed ones come last.
+        self._variables = sorted(self._network.variables, key=dialogue.unnamed.__contains__)
 
     def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterable[Completion]:
         text = document.text_before_cursor.lstrip()
@@ -89,7 +102,7 @@ class Suggestions(Completer):
 
     def _candidates(self, command: str, before: str) -> Iterable[Value]:
         """What can come after the words `before`."""
-        variables, decisions = self._network.variables, self._configurator.decisions
+        variables, decisions = self._variables, self._configurator.decisions
         if not before and command in ("", "help"):
             return dict.fromkeys([*COMMANDS, *variables]) if not command else COMMANDS
         if command in ("retract", "alternatives"):
@@ -131,7 +144,7 @@ class Suggestions(Completer):
         values = self._configurator.domains[variable] if variable and variable in self._network else ()
         yield from _matching(word, ((each, _in_a_condition(each)) for each in values))
         if word or not values:
-            names = self._network.variables
+            names = self._variables
             yield from _matching(word, ((x, x if _PLAIN_NAME.fullmatch(x) else f"`{x}`") for x in names))
             yield from _matching(word, ((name, f"{name}(") for name in FUNCTIONS))
 
