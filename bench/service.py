@@ -1,15 +1,17 @@
 """The web service under concurrent clients: throughput, latency, overhead over the library, and memory.
 
 Run alone: python -m bench.service FILE
+With --page after FILE, it gives what one visitor of the page waits for. That needs Playwright and Chromium.
 """
 
 import json
 import multiprocessing
 import random
+import shutil
 import socket
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -29,6 +31,18 @@ MOST_CLICKS = 40
 PATIENCE = 120.0
 #: Each client's clicks are sent in this many parts. The server is restarted after half of them.
 PARTS = 8
+
+#: A browser reports only the tasks of over 50 ms, so a longest task of 0 means that there was none.
+_WATCH_TASKS = """
+window.tasks = [];
+new PerformanceObserver((list) => tasks.push(...list.getEntries())).observe({ type: "longtask" });
+"""
+_TAKE_FIGURES = """async () => {
+  await new Promise((resolve) => setTimeout(resolve, 100));
+  const sizes = performance.getEntriesByType("resource").map((each) => each.encodedBodySize);
+  performance.clearResourceTimings();
+  return [Math.max(0, ...tasks.splice(0).map((each) => each.duration)), Math.max(0, ...sizes)];
+}"""
 
 
 @dataclass(frozen=True)
@@ -73,6 +87,39 @@ def measure(network: viadom.Network, *, clients: int = 20, runs: int = 1, seed: 
         "memory_early_mb": memory[PARTS // 2],
         "memory_late_mb": memory[-1],
     }
+
+
+def measure_page(network: viadom.Network, *, clicks: int = 5) -> dict[str, float]:
+    """One visitor opens the page, types the name of an open variable, and clicks on the first possible values."""
+    from playwright.sync_api import sync_playwright
+
+    figures = {}
+    with _server(network) as (port, _), sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"])
+        page = browser.new_page()
+        page.set_default_timeout(1000 * PATIENCE)
+        page.add_init_script(_WATCH_TASKS)
+        possible = page.locator("#options [data-state=possible]").first
+
+        def record(name: str, actions: Sequence[Callable[[], object]]) -> None:
+            seconds = []
+            for action in actions:
+                started = time.perf_counter()
+                action()
+                page.wait_for_selector("main[aria-busy=false]")
+                seconds.append(time.perf_counter() - started)
+            task, size = page.evaluate(_TAKE_FIGURES)
+            figures[f"{name}_ms"] = 1000 * float(np.median(seconds))
+            figures[f"{name}_longest_task_ms"] = task
+            figures[f"{name}_largest_response_kb"] = size / 1000
+
+        record("open", [partial(page.goto, f"http://127.0.0.1:{port}/")])
+        figures["elements"] = page.locator("*").count()
+        name = possible.evaluate("(button) => button.parentElement.ariaLabel")
+        record("key", [partial(page.type, "#search", letter) for letter in name])
+        page.fill("#search", "")
+        record("click", [possible.click] * clicks)
+    return figures
 
 
 def _random_run(configurator: Configurator, rng: random.Random) -> Iterator[Click]:
@@ -174,4 +221,5 @@ def _serve(network: viadom.Network, listener: socket.socket) -> None:
 
 
 if __name__ == "__main__":
-    print(json.dumps(measure(viadom.load(sys.argv[1])), indent=2))
+    experiment = measure_page if "--page" in sys.argv[2:] else measure
+    print(json.dumps(experiment(viadom.load(sys.argv[1])), indent=2))

@@ -1,11 +1,17 @@
 """The page's files. They are read once, at the start, so no request can name a file."""
 
+import gzip
+import re
 from hashlib import sha256
 from importlib.resources import files
 
 from fastapi import APIRouter, Request, Response
 
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
+#: In bytes. The description of a large model runs to megabytes, and shrinks to a fraction.
+_WORTH_COMPRESSING = 50_000
+#: A weight of 0 refuses it.
+_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
 
 
 class Asset:
@@ -13,12 +19,24 @@ class Asset:
 
     def __init__(self, content: bytes, media_type: str) -> None:
         self._content, self._media_type = content, media_type
-        self._headers = {"ETag": f'"{sha256(content).hexdigest()[:16]}"', "Cache-Control": "no-cache"}
+        self._digest = sha256(content).hexdigest()[:16]
+        self._compressed = None
+        if len(content) > _WORTH_COMPRESSING:
+            self._compressed = gzip.compress(content, compresslevel=6, mtime=0)
 
     async def respond(self, request: Request) -> Response:
-        if self._headers["ETag"] in request.headers.get("if-none-match", ""):
-            return Response(status_code=304, headers=self._headers)
-        return Response(self._content, headers=self._headers, media_type=self._media_type)
+        content = self._content
+        headers = {"ETag": f'"{self._digest}"', "Cache-Control": "no-cache"}
+        encoding = {}
+        if self._compressed is not None:
+            headers["Vary"] = "Accept-Encoding"
+            if _GZIP.search(request.headers.get("accept-encoding", "")):
+                content = self._compressed
+                headers["ETag"] = f'"{self._digest}-gzip"'
+                encoding["Content-Encoding"] = "gzip"
+        if headers["ETag"] in request.headers.get("if-none-match", ""):
+            return Response(status_code=304, headers=headers)
+        return Response(content, headers=headers | encoding, media_type=self._media_type)
 
 
 def page_routes() -> APIRouter:

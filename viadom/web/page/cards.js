@@ -16,20 +16,29 @@ export class Cards {
   }
 
   /** For each heading and card to show, a function that draws it. */
-  *rows(view, { query, passes }) {
+  *rows(view, { query, passes, wantsUnnamed }) {
     const { model } = this;
-    for (const [heading, variables] of model.sections) {
-      const cards = [];
-      for (const variable of variables.filter((each) => !model.features.has(each) && passes(each))) {
-        const isNamed = [heading, variable, model.title(variable)].some((text) => matches(text, query));
-        if (isNamed || model.domains.get(variable).some((value) => model.isFound(variable, value, query))) {
-          cards.push(() => this.#draw(variable, view, isNamed ? "" : query));
-        }
-      }
+    for (const [heading, variables] of wantsUnnamed ? [["", model.unnamed]] : model.sections) {
       const create = () => element("h2", { className: "section" }, heading || "General");
-      if (this.hasHeadings && cards.length) yield () => remembered(this.#headings, heading, create);
-      yield* cards;
+      const isInHeading = matches(heading, query);
+      let needsHeading = this.hasHeadings;
+      for (const variable of this.#inOrder(variables, query)) {
+        if (model.features.has(variable) || !passes(variable)) continue;
+        const isNamed = isInHeading || matches(variable, query) || matches(model.title(variable), query);
+        if (!isNamed && !model.domains.get(variable).some((value) => model.isFound(variable, value, query))) continue;
+        if (needsHeading) yield () => remembered(this.#headings, heading, create);
+        needsHeading = false;
+        yield () => this.#draw(variable, view, isNamed ? "" : query);
+      }
     }
+  }
+
+  /** A name that is typed in full comes first, even that of an unnamed variable. A catalogue keeps its order. */
+  #inOrder(variables, query) {
+    if (!query || this.model.isCatalogue) return variables;
+    const isTyped = (name) => name.length === query.length && name.toLowerCase() === query;
+    const typed = variables.find(isTyped) ?? this.model.unnamed.find(isTyped);
+    return typed === undefined ? variables : [typed].concat(variables.filter((each) => each !== typed));
   }
 
   #draw(variable, view, query) {

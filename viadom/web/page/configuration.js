@@ -2,10 +2,16 @@ import { stringify } from "./json.js";
 import { fromText } from "./money.js";
 
 // Maps, because a variable may be called "constructor".
-export const asMap = (object) => new Map(Object.entries(object));
+export function asMap(object) {
+  const map = new Map();
+  for (const key of Object.keys(object)) map.set(key, object[key]);
+  return map;
+}
 
 /** One answer of the service: the decisions, and where they leave each value. Immutable. */
 export class Configuration {
+  #solution;
+
   /** `complete` is false, true (with the defaults) or "cheapest", and `product` is then what came of it. */
   constructor(model, state, complete = false, product = undefined) {
     Object.assign(this, { model, complete, product, isExact: state.is_exact });
@@ -13,14 +19,17 @@ export class Configuration {
     this.decisions = state.decisions.filter((each) => !isBudget(each) || each.amount !== model.usualBudget);
     const limit = state.decisions.find(isBudget);
     this.budget = limit ? fromText(limit.amount) : null;
-    this.solution = asMap(product?.solution ?? {});
+    this.#solution = product?.solution ?? {};
     this.narrowed = asMap(state.domains);
     this.alternatives = asMap(state.alternatives);
     this.undecided = asMap(state.undecided);
     this.chosen = new Map(state.decisions.filter(isAssignment).map((each) => [each.variable, each.value]));
+    /** The open variables, but for the unnamed. */
     this.open = model.variables.filter((variable) => this.standing(variable) === "open");
+    /** How many are open, with the unnamed. */
+    this.openCount = model.openCount - [...this.narrowed.values()].filter((left) => left.length === 1).length;
     /** Whether every variable has its value. */
-    this.isWhole = Boolean(complete) || !this.open.length;
+    this.isWhole = Boolean(complete) || this.openCount === 0;
   }
 
   domain(variable) {
@@ -30,7 +39,11 @@ export class Configuration {
   /** The value that is chosen, forced or filled in, if there is one. */
   value(variable) {
     const left = this.domain(variable);
-    return left.length === 1 ? left[0] : this.solution.get(variable);
+    return left.length === 1 ? left[0] : this.#filledIn(variable);
+  }
+
+  #filledIn(variable) {
+    return Object.hasOwn(this.#solution, variable) ? this.#solution[variable] : undefined;
   }
 
   /** "chosen", "forced" or "open". */
@@ -48,7 +61,7 @@ export class Configuration {
     return (value) => {
       if (!left.has(value)) return alternatives.has(value) ? "alternative" : "out";
       if (standing !== "open") return standing;
-      if (this.solution.get(variable) === value) return "filled";
+      if (this.#filledIn(variable) === value) return "filled";
       return undecided.has(value) ? "unproved" : "possible";
     };
   }

@@ -30,11 +30,15 @@ class Figure {
 
 /** In milliseconds. Prices that come within this time come from a compiled form, and not from a search. */
 const QUICK = 300;
+/** With more open variables than this, even a count that fails takes the service seconds, and slows every click. */
+const VAST = 20_000;
 
 /** Of one model. What was too hard for the service is not asked again at every click. */
 export class Figures {
   /** The last configuration that could not be counted. */
   #uncounted = null;
+  /** Whether a vast model is counted too. */
+  #isCountWanted = false;
   /** How often time ran out on the prices of the values. */
   #overruns = 0;
   #werePricesQuick = false;
@@ -49,10 +53,25 @@ export class Figures {
     this.count.follow(configuration);
   }
 
+  /** Whether the count waits to be asked for. */
+  isCountOnRequest(configuration) {
+    return configuration.openCount > VAST && !this.#isCountWanted;
+  }
+
+  /** Tells whether there is a count. If so, it follows each step from now on. */
+  async requestCount(configuration) {
+    this.#isCountWanted = true;
+    this.#uncounted = null;
+    await this.count.follow(configuration);
+    this.#isCountWanted = this.count.value !== null;
+    return this.#isCountWanted;
+  }
+
   async #count(configuration) {
-    const { decisions, budget, open } = configuration;
+    if (this.isCountOnRequest(configuration)) return null;
+    const { decisions, budget, openCount } = configuration;
     const last = this.#uncounted;
-    if (last && [null, budget].includes(last.budget) && open.length > last.open.length / 2) return null;
+    if (last && [null, budget].includes(last.budget) && openCount > last.openCount / 2) return null;
     try {
       return (await ask("counts", { decisions, variables: [] })).count;
     } catch (error) {
@@ -64,7 +83,9 @@ export class Figures {
   async #prices({ model, decisions }) {
     if (!model.hasPrices) return null;
     // The first overrun may only have been the compilation.
-    const wantsValues = this.#overruns === 0 || (this.#overruns === 1 && this.#werePricesQuick);
+    const areValuesInReach = this.#overruns === 0 || (this.#overruns === 1 && this.#werePricesQuick);
+    // The prices of all the values of a vast model are megabytes at each click.
+    const wantsValues = areValuesInReach && model.domains.size <= VAST;
     const scope = wantsValues ? { alternatives: true, over_budget: true } : { variables: [] };
     const started = performance.now();
     const answer = await ask("prices", { decisions, ...scope });

@@ -18,11 +18,13 @@ export function showLines({ configuration, prices }, onRetract, inFull) {
   const decided = new Map(configuration.decisions.map(({ variable }) => [variable, []]));
   for (const decision of configuration.decisions) decided.get(decision.variable).push(decision);
 
+  const isAccounted = (variable) => decided.has(variable) || amounts.has(variable);
   const isListed = (variable) => {
-    if (decided.has(variable) || amounts.has(variable)) return true;
-    const value = configuration.value(variable);
-    if (model.features.has(variable)) return inFull && value === 1 && !model.features.get(variable).abstract;
-    return model.variables.length <= FEW || ((inFull || model.isCatalogue) && value !== undefined);
+    if (isAccounted(variable)) return true;
+    const feature = model.features.get(variable);
+    if (feature) return inFull && configuration.value(variable) === 1 && !feature.abstract;
+    if (model.variables.length <= FEW) return true;
+    return (inFull || model.isCatalogue) && configuration.value(variable) !== undefined;
   };
   const line = (variable) => {
     const [value, decisions = []] = [configuration.value(variable), decided.get(variable)];
@@ -31,7 +33,7 @@ export function showLines({ configuration, prices }, onRetract, inFull) {
     const buttons = decisions.map((decision) => retractButton(model, decision, onRetract));
     return row(model.title(variable), words || "to choose", money(amounts.get(variable)), buttons, !words);
   };
-  const rows = model.variables.filter(isListed).map(line);
+  const rows = [...model.variables.filter(isListed), ...model.unnamed.filter(isAccounted)].map(line);
   if (amounts.has(BASE)) rows.unshift(row("Base price", "", money(amounts.get(BASE))));
   if (amounts.has(TOGETHER)) rows.push(row("This combination", "", money(amounts.get(TOGETHER))));
   replaceRows(rows);
@@ -44,10 +46,8 @@ export function showLines({ configuration, prices }, onRetract, inFull) {
 /** The price of a pair stands with the later of its variables. */
 function byVariable(model, parts) {
   const amounts = new Map();
-  const places = new Map(parts.length ? model.variables.map((variable, place) => [variable, place]) : []);
   for (const { variables, amount } of parts) {
-    const last = model.variables[Math.max(...variables.map((each) => places.get(each)))];
-    const line = variables.length > 2 ? TOGETHER : (last ?? BASE);
+    const line = variables.length > 2 ? TOGETHER : (model.last(variables) ?? BASE);
     amounts.set(line, (amounts.get(line) ?? 0n) + fromText(amount));
   }
   return amounts;

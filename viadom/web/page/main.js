@@ -46,6 +46,7 @@ function draw(isPrinting = false) {
   showSummary(view);
   showLines(view, (decision) => session.retract(decision), isPrinting);
   showQuoteHeading(configuration);
+  byId("try-count").hidden = !figures.isCountOnRequest(configuration);
   document.body.classList.toggle("pricing", prices.isStale);
   document.body.classList.toggle("counting", count.isStale);
 }
@@ -74,6 +75,7 @@ function introduce(model) {
   closeWhy();
   document.title = byId("title").textContent = model.name;
   document.body.classList.toggle("catalogue", model.isCatalogue);
+  document.body.classList.toggle("boolean", model.isBoolean);
   document.body.classList.toggle("priced", model.hasPrices);
 }
 
@@ -96,6 +98,16 @@ async function share() {
   }
 }
 
+async function tryCount() {
+  const outcome = figures.requestCount(session.current);
+  notify("Counting. Clicks may be slower until that ends.");
+  byId("summary-title").focus();
+  draw();
+  if (await outcome) dismiss();
+  else notify("The products could not be counted. More choices may make that possible.");
+  draw();
+}
+
 function bindActions() {
   const actions = {
     undo: () => session.undo(),
@@ -108,6 +120,7 @@ function bindActions() {
     load: () => byId("file").click(),
     print: () => print(),
     share,
+    "try-count": tryCount,
   };
   for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
   byId("file").onchange = async ({ target }) => {

@@ -1,15 +1,24 @@
+import { remembered } from "./dom.js";
 import { fromText, spoken } from "./money.js";
 import { matches } from "./words.js";
 
 /** Without an option list, only more numbers than this are taken for a range. Fewer may well be codes. */
 const MOST_CODES = 400;
+/** No more unnamed variables than this are shown like any others. */
+const FEW_UNNAMED = 100;
 
 /** The variables, the feature tree and the option list, and the words for them. */
 export class Model {
+  #places;
+
   constructor({ name, revision, variables, features, options, has_prices, currency, budget }) {
     Object.assign(this, { name: name || "Configurator", revision, currency, hasPrices: has_prices });
     this.usualBudget = budget;
-    this.domains = new Map(variables.map(({ name, values }) => [name, values]));
+    this.domains = new Map();
+    for (const { name, values } of variables) this.domains.set(name, values);
+    /** How many variables are declared with more than one value. */
+    this.openCount = variables.filter(({ values }) => values.length > 1).length;
+    this.isBoolean = variables.every(({ values }) => values.length === 2 && values[0] === 0 && values[1] === 1);
     this.features = new Map(features.map((feature) => [feature.name, feature]));
     this.root = features[0];
     const byValue = (choices) => new Map(choices.map((choice) => [choice.value, choice]));
@@ -17,14 +26,25 @@ export class Model {
     this.isCatalogue = options.length > 0;
     const preset = options.filter((option) => option.default !== null);
     this.defaults = Object.fromEntries(preset.map((option) => [option.name, option.default]));
-    /** The variables under each heading, in the catalogue's order. The heading may be "". */
+
+    const mayHaveUnnamed = this.isBoolean && !this.root && !this.isCatalogue;
+    const [named, unnamed] = splitOffUnnamed(variables.map(({ name }) => name), mayHaveUnnamed);
+    /** The variables that are shown only on request. */
+    this.unnamed = unnamed;
+    /** The others under each heading, in the catalogue's order. The heading may be "". */
     this.sections = new Map();
-    for (const variable of new Set([...this.options.keys(), ...this.domains.keys()])) {
-      const heading = this.options.get(variable)?.group ?? "";
-      if (!this.sections.has(heading)) this.sections.set(heading, []);
-      this.sections.get(heading).push(variable);
-    }
+    for (const { name, group } of options) remembered(this.sections, group, () => []).push(name);
+    const unlisted = named.filter((variable) => !this.options.has(variable));
+    if (unlisted.length) this.sections.set("", (this.sections.get("") ?? []).concat(unlisted));
+    /** All but the unnamed. */
     this.variables = [...this.sections.values()].flat();
+  }
+
+  /** Of some variables, the one that comes last on the page. */
+  last(variables) {
+    if (variables.length < 2) return variables[0];
+    this.#places ??= new Map([...this.variables, ...this.unnamed].map((variable, place) => [variable, place]));
+    return variables.reduce((one, other) => (this.#places.get(one) > this.#places.get(other) ? one : other));
   }
 
   title(variable) {
@@ -47,7 +67,7 @@ export class Model {
 
   isFound(variable, value, query) {
     const { label = "", description = "" } = this.choice(variable, value);
-    return [value, label, description].some((text) => matches(text, query));
+    return matches(value, query) || matches(label, query) || matches(description, query);
   }
 
   /** Numbers are sorted among themselves. Words keep their places, and so do codes that a label hides. */
@@ -79,6 +99,17 @@ export class Model {
     if (decision.kind === "post") return decision.name ?? "A constraint";
     return `${decision.kind === "budget" ? "Budget" : this.title(decision.variable)}: ${this.verdict(decision)}`;
   }
+}
+
+/** Variable 12 of a DIMACS file is x12 or 12$ if no comment names it. `viadom/cli/unnamed.py` has the same rule. */
+function splitOffUnnamed(names, mayHaveUnnamed) {
+  if (!mayHaveUnnamed) return [names, []];
+  const [named, unnamed] = [[], []];
+  names.forEach((name, place) => {
+    const isUnnamed = name === `x${place + 1}` || name === `${place + 1}$`;
+    (isUnnamed ? unnamed : named).push(name);
+  });
+  return named.length && unnamed.length > FEW_UNNAMED ? [named, unnamed] : [names, []];
 }
 
 /** A number that is not whole comes as text. */

@@ -1,6 +1,7 @@
 import { Cards } from "./cards.js";
-import { arrange, byId } from "./dom.js";
+import { arrange, byId, element } from "./dom.js";
 import { Tree } from "./tree.js";
+import { counted } from "./words.js";
 
 const BATCH = 80;
 
@@ -26,6 +27,7 @@ export class Options {
     if (model !== this.view?.configuration.model) {
       this.parts = [new Tree(model, this.onPick, () => this.#draw()), new Cards(model, this.onPick)];
       byId("options").classList.toggle("tree", Boolean(model.root));
+      offerUnnamed(model.unnamed.length);
     }
     this.view = view;
     this.#draw();
@@ -39,12 +41,33 @@ export class Options {
   #draw() {
     if (!this.view) return;
     const query = byId("search").value.trim().toLowerCase();
-    const standing = byId("filter").value;
+    const wantsUnnamed = byId("filter").value === "unnamed";
+    const standing = wantsUnnamed ? "all" : byId("filter").value;
     const passes = (variable) => standing === "all" || this.view.configuration.standing(variable) === standing;
-    const search = { query, passes, isActive: query !== "" || standing !== "all" };
-    const rows = this.parts.flatMap((part) => [...part.rows(this.view, search)]);
+    const search = { query, passes, wantsUnnamed, isActive: query !== "" || standing !== "all" };
+    const rows = this.#firstRows(search, this.#limit + 1);
     arrange(byId("options"), rows.slice(0, this.#limit).map((draw) => draw()));
     byId("more").hidden = rows.length <= this.#limit;
     byId("nothing").hidden = rows.length > 0;
   }
+
+  /** The search goes no further through the model than it must. */
+  #firstRows(search, most) {
+    const rows = [];
+    for (const part of this.parts) {
+      for (const row of part.rows(this.view, search)) {
+        rows.push(row);
+        if (rows.length === most) return rows;
+      }
+    }
+    return rows;
+  }
+}
+
+/** The filter has an entry for the unnamed variables only if there are some. */
+function offerUnnamed(count) {
+  byId("filter").querySelector("[value=unnamed]")?.remove();
+  if (count) byId("filter").append(element("option", { value: "unnamed" }, "Unnamed"));
+  byId("unnamed").hidden = !count;
+  byId("unnamed").textContent = `${counted(count, "variable")} without a name are listed apart, under “Unnamed”.`;
 }

@@ -33,27 +33,26 @@ export function showSummary({ configuration, prices, count }) {
 }
 
 /** The price in large letters, and what follows it. */
-function priceWords({ model, product, budget, open }, prices) {
+function priceWords({ model, product, budget, openCount }, prices) {
   if (product?.price !== undefined) return [model.money(fromText(product.price))];
   if (!prices) return null;
   const { cheapest, dearest, isExact } = prices;
   const [from, to] = [model.money(cheapest), model.money(dearest)];
   if (!isExact) return [`At least ${from}`, `and at most ${to}`];
-  if (!open.length || cheapest === dearest || cheapest === budget) return [from];
+  if (!openCount || cheapest === dearest || cheapest === budget) return [from];
   return [`From ${from}`, budget !== null && budget < dearest ? `to your ${model.money(budget)}` : `to ${to}`];
 }
 
 /** What a step settled or opened beyond its own variable, which may well be off the screen. */
 export function showConsequences(now, before) {
   const { model } = now;
-  const became = (from, to) =>
-    model.variables.filter((variable) => before.standing(variable) === from && now.standing(variable) === to);
+  const openOnlyIn = (one, other) => one.open.filter((variable) => other.standing(variable) === "forced");
   const withValue = (variable) => `${model.title(variable)} (${model.label(variable, now.value(variable))})`;
   const listed = (heading, variables, words) =>
     variables.length ? `${heading}: ${joined(abridged(variables, NAMED, words))}.` : "";
   const sentences = before?.model === model && [
-    listed("Now settled", became("open", "forced"), withValue),
-    listed("Open again", became("forced", "open"), (variable) => model.title(variable)),
+    listed("Now settled", openOnlyIn(before, now), withValue),
+    listed("Open again", openOnlyIn(now, before), (variable) => model.title(variable)),
   ];
   byId("change").textContent = sentences ? sentences.join(" ").trim() : "";
 }
