@@ -7,10 +7,16 @@ import numpy as np
 from viadom.models.index import Indices, ranges, starts
 
 _Count = TypeVar("_Count", int, Indices)
+_POOL_WORDS = 1 << 20
 
 
 def words_for(bits: _Count) -> _Count:
     return (bits + 63) // 64
+
+
+def pool_capacity(word_count: int, value_count: int) -> int:
+    """How many solutions are kept for mending: what fits in 8 MB, and no more than one for each value."""
+    return max(min(_POOL_WORDS // word_count, value_count), 1)
 
 
 def filled(word_count: int, places: Indices) -> Indices:

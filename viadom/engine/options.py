@@ -35,7 +35,7 @@ class Options:
     focus: bool = True
     #: Settle many values in one native call (`sweeping.py`).
     sweep: bool = True
-    #: On a network of clauses, search by flips first, and mend the solutions that a click breaks (`flips/`).
+    #: On a network of clauses, search by flips first (`flips/`).
     flips: bool = True
 
     def __post_init__(self) -> None:
@@ -45,10 +45,13 @@ class Options:
             raise unknown_name("use of failed values", self.failed_values, FAILED_VALUES)
 
     @property
+    def mends(self) -> bool:
+        """Whether searches start from old solutions. Other heuristics, and failed values, define their own trees."""
+        return self.repair and self.heuristic == "dom/wdeg" and self.failed_values == "none"
+
+    @property
     def takes_flips(self) -> bool:
-        """The other heuristics and the failed values are defined by the tree that MAC searches."""
-        is_default_search = self.heuristic == "dom/wdeg" and self.failed_values == "none"
-        return self.flips and self.repair and self.steering and is_default_search
+        return self.flips and self.mends and self.steering
 
 
 def keywords(text: str) -> dict[str, Any]:

@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from viadom.engine.arrays import words_for
-from viadom.engine.flips.flipper import Flipper, suits_flips
+from viadom.engine.arrays import pool_capacity, words_for
 from viadom.engine.layout import build_state
+from viadom.engine.mending import Pool
 from viadom.engine.options import Budget, Options
 from viadom.engine.probing import Probes
 from viadom.engine.regions import Region, find_region
@@ -51,7 +51,6 @@ class Runner:
         self._first_helper = flat.visible
         self._helper_source = flat.helper_source
         self._options = options
-        self._flipper = Flipper(flat) if options.takes_flips and suits_flips(flat) else None
         #: The part that level `ROOT` reflects.
         self._current: Part | None = None
         #: The part and the target of a search that a limit has cut short, while it can still be resumed.
@@ -61,15 +60,6 @@ class Runner:
         self._within = self.state.query.within[visible]
         self._prefer = self.state.query.prefer[visible]
         self._present = self.state.domains.present[visible]
-
-    @property
-    def counters(self) -> tuple[int, int]:
-        """The nodes and the conflicts of all searches so far, those by flips included."""
-        search = self.state.search
-        if self._flipper is None:
-            return search.nodes, search.conflicts
-        nodes, conflicts = self._flipper.counters
-        return search.nodes + nodes, search.conflicts + conflicts
 
     def propagate(self, part: Part, within: Mask, value: int | None) -> Mask | None:
         """What is left of the domains with `value` assigned, or `None` after a wipe-out."""
@@ -105,13 +95,8 @@ class Runner:
         """A solution, False if there is none, or `None` if a limit came first. `effort` counts conflicts."""
         # Asked the same again, as `auto` does when a race begins, the search goes on where it stopped.
         resume = self._unfinished == (part, value) and np.array_equal(self._within, within)
-        if not resume:
-            if self._flipper is not None and part is self.whole:
-                found = self._flipper.search(within, value, prefer, deadline)
-                if found is not None or deadline.expired:
-                    return found
-            if not self._set_up(part, within, value):
-                return False
+        if not resume and not self._set_up(part, within, value):
+            return False
         self._set_hints(prefer, after)
         effort = _NO_LIMIT if effort is None else min(int(effort), _NO_LIMIT)
         with deadline.on_recall(self._halt):
@@ -166,24 +151,6 @@ class Runner:
 
         Each query assumes the `held` values of the other variables. The caller may put queries between two slices.
         """
-        if self._flipper is not None and part is self.whole:
-            for swept in self._flipper.sweep(domains, unproved, held, deadline):
-                yield swept
-                if swept.is_wiped_out:
-                    return
-            if not np.count_nonzero(unproved):
-                return
-        yield from self._sweep_by_mac(part, domains, unproved, held, deadline, budget)
-
-    def _sweep_by_mac(
-        self,
-        part: Part,
-        domains: Mask,
-        unproved: Mask,
-        held: Sequence[int],
-        deadline: Deadline,
-        budget: Budget,
-    ) -> Iterator[Swept]:
         state = self.state
         sweep = self._sweep
         # A value that fails under assumptions is no failed value once they are lifted.
@@ -191,6 +158,7 @@ class Runner:
             return
         sweep.held[: len(held)] = held
         sweep.held_count = len(held)
+        sweep.uses_pool = self._options.mends and part.is_whole and not held
         outcome = PAUSED
         resume = False
         while outcome != SOLVED:
@@ -211,6 +179,7 @@ class Runner:
                 nodes=state.search.nodes - nodes_before,
                 is_wiped_out=outcome == REFUTED,
                 hard=hard,
+                mended=sweep.mended_count,
             )
 
     def _sweep_a_slice(self, domains: Mask, unproved: Mask, budget: Budget, resume: bool) -> int:
@@ -278,8 +247,13 @@ class Runner:
     @cached_property
     def _sweep(self) -> Sweep:
         words = words_for(len(self._within))
-        lengths = {**(self.state.lengths or {}), "row word": MOST_ROWS * words}
-        return Sweep(lengths=lengths, row_words=words)
+        lengths = dict(self.state.lengths or {})
+        pool_words = lengths["value word"]
+        capacity = pool_capacity(pool_words, lengths["value"])
+        lengths["row word"] = MOST_ROWS * words
+        lengths["pool word"] = capacity * pool_words
+        pool = Pool(lengths=lengths, word_count=pool_words, capacity=capacity)
+        return Sweep(lengths=lengths, row_words=words, pool=pool)
 
     @cached_property
     def _probes(self) -> Probes:

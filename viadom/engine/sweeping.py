@@ -1,6 +1,7 @@
 """The sweep, which settles many values in one native call: a query for each value that no solution has shown so far.
 
-The domains are `query.within` and the unproved values `query.prefer`. Both are narrowed in place.
+The domains are `query.within` and the unproved values `query.prefer`. Both are narrowed in place. The solutions of
+earlier sweeps are mended first (`mending.py`), which leaves few values to ask for.
 
 It is the loop of GIC2, and is sound for the same reasons. A value is proved only by a whole solution, helpers included,
 that lies within the domains. It is removed only after a complete search: one that runs out of conflicts is handed back.
@@ -10,6 +11,15 @@ No value of a helper is ever asked for, and none is reported.
 
 from viadom.engine.domains import assign
 from viadom.engine.loading import assume_target, remove_target
+from viadom.engine.mending import (
+    Pool,
+    add_row,
+    find_row_to_mend,
+    mend_row,
+    note_unproved_values,
+    replace_row,
+    start_mending,
+)
 from viadom.engine.propagation import propagate
 from viadom.engine.search import SLICE, solve
 from viadom.engine.state import LOADED, OUT_OF_CONFLICTS, PAUSED, REFUTED, SOLVED, State
@@ -37,6 +47,10 @@ class Sweep(Struct):
     rows: Ints = per("row word")
     row_words: int
     row_count: int = 0
+    #: Earlier solutions, if this sweep `uses_pool`, and how many of this call's solutions are mended ones.
+    pool: Pool
+    uses_pool: int = 0
+    mended_count: int = 0
     #: How many values this call has refuted.
     refutations: int = 0
     #: The conflicts that may still be spent, how many each query adds, and the most that can be saved up.
@@ -56,16 +70,24 @@ def sweep_values(state: State, sweep: Sweep, resume: int) -> int:
     list_preferred_values(state)
     sweep.row_count = 0
     sweep.refutations = 0
+    sweep.mended_count = 0
     if not resume:
         _order_values(state, sweep)
+        start_mending(sweep.pool)
+    if sweep.uses_pool and sweep.pool.rows_left:
+        outcome = _mend_solutions(state, sweep, pause_at)
+        if outcome != SOLVED:
+            return outcome
     while _skip_settled_values(state, sweep):
-        if sweep.row_count == MOST_ROWS or state.work >= pause_at or state.halted:
+        if _must_pause(state, sweep, pause_at):
             return PAUSED
         state.query.target = sweep.order[sweep.cursor]
         sweep.cursor += 1
         outcome = _ask_for_target(state, sweep)
         if outcome == SOLVED:
             _credit_solution(state, sweep)
+            if sweep.uses_pool:
+                add_row(state, sweep.pool)
         elif outcome == REFUTED:
             sweep.refutations += 1
             if not remove_target(state):
@@ -73,6 +95,29 @@ def sweep_values(state: State, sweep: Sweep, resume: int) -> int:
         else:
             return OUT_OF_CONFLICTS
     return SOLVED
+
+
+@kernel
+def _must_pause(state: State, sweep: Sweep, pause_at: int) -> bool:
+    return sweep.row_count == MOST_ROWS or state.work >= pause_at or state.halted != 0
+
+
+@kernel
+def _mend_solutions(state: State, sweep: Sweep, pause_at: int) -> int:
+    """`SOLVED` once there is none left to mend."""
+    pool = sweep.pool
+    note_unproved_values(state, pool)
+    while not _must_pause(state, sweep, pause_at):
+        if not find_row_to_mend(state, pool):
+            return SOLVED
+        outcome = mend_row(state, pool)
+        if outcome == REFUTED:
+            sweep.refutations += 1
+            return REFUTED
+        if outcome == SOLVED and replace_row(state, pool):
+            _credit_solution(state, sweep)
+            sweep.mended_count += 1
+    return PAUSED
 
 
 @kernel

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import OrderedDict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 
 import numpy as np
@@ -25,7 +25,7 @@ from viadom.models.prices import within_budget
 from viadom.oracles.contract import Oracle
 from viadom.queries.price_search import PriceSearch
 from viadom.queries.prices import Pricing
-from viadom.runtime.deadline import NEVER, Deadline
+from viadom.runtime.deadline import NEVER, Deadline, OutOfTime
 
 #: Algorithms are kept for this many sets of posted constraints and budgets.
 _REMEMBERED = 8
@@ -151,6 +151,9 @@ class WorkspacePool:
 
     def keep_root(self, workspace: Workspace, root: Mask) -> None:
         self.diagrams.narrow_root(root)
+        # Each click propagates on it, and the first should not wait for its layout.
+        with suppress(OutOfTime):
+            workspace.plain.engine.engaged(workspace.deadline)
         workspace.plain.solutions.pin()
         self._root_witnesses = workspace.plain.solutions.rows.copy()
 

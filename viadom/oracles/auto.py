@@ -146,10 +146,9 @@ class AutoOracle(Oracle):
         self, domains: Mask, unproved: Mask, held: Sequence[int], deadline: Deadline
     ) -> Iterator[Swept]:
         """Within the budget, and only while `mac` leads. What is left goes through the portfolio."""
-        runner, part = self._engine.engaged(deadline)
         if self._ranking[0] != "mac":
             return
-        for swept in runner.sweep(part, domains, unproved, held, deadline, self._budget):
+        for swept in self._engine.sweep(domains, unproved, held, deadline, self._budget):
             yield swept
             if self._ranking[0] != "mac":
                 return

@@ -64,7 +64,7 @@ class MacOracle(Oracle):
         return type(self)(network, **vars(self._engine.options))
 
     def prepare(self, deadline: Deadline) -> None:
-        self._engine.engaged(deadline)
+        self._engine.prepare(deadline)
 
     @property
     def nodes(self) -> int:
@@ -86,8 +86,7 @@ class MacOracle(Oracle):
         """Many queries at once; see `Runner.sweep`. It does nothing under options that need each to be put alone."""
         options = self._engine.options
         if options.sweep and options.steering and not self.lexicographic:
-            runner, part = self._engine.engaged(deadline)
-            yield from runner.sweep(part, domains, unproved, held, deadline, Budget())
+            yield from self._engine.sweep(domains, unproved, held, deadline, Budget())
 
     def view(self, subinstance: Network) -> Oracle:
         return _MacView(self, subinstance)
@@ -107,10 +106,9 @@ class _MacView(View):
 
 def _search(engine: Engine, query: Query) -> Answer:
     try:
-        runner, part = engine.engaged(query.deadline)
+        found = engine.search(
+            query.within, query.value, query.prefer, query.deadline, query.effort, query.after
+        )
     except OutOfTime:
         return Answer.unknown()
-    found = runner.search(
-        part, query.within, query.value, query.prefer, query.deadline, query.effort, query.after
-    )
     return Answer.unknown() if found is None else Answer.refuted() if found is False else Answer.found(found)

@@ -5,42 +5,49 @@ from typing import Literal
 
 import numpy as np
 
-from viadom.engine.arrays import words_for
+from viadom.engine.arrays import pool_capacity, words_for
 from viadom.engine.flips.cover import MOST_FOUND, Cover
 from viadom.engine.flips.queries import Queries
-from viadom.engine.flips.slices import cover_slice, lay_out, query_slice
+from viadom.engine.flips.slices import cover_slice, lay_out, load, query_slice
 from viadom.engine.flips.state import NO_VALUE, Flips, Formula
 from viadom.engine.state import PAUSED, REFUTED, SOLVED
 from viadom.engine.swept import Swept
 from viadom.flat.primitives import FlatNetwork
 from viadom.models.index import Indices, Mask, Solution
 from viadom.runtime.deadline import Deadline
+from viadom.runtime.kernels import load_libraries
 
-#: The pool holds as many solutions as fit in this many words, or else the fewest.
-_POOL_WORDS = 1 << 20
-_FEWEST_IN_POOL = 256
 #: The room for learnt clauses, in members for each variable.
 _LEARNT_ROOM = 16
 #: Places in the arrays are 32-bit numbers.
 _MOST_MEMBERS = 1 << 30
 
 
-def suits_flips(flat: FlatNetwork) -> bool:
+def flipper_for(flat: FlatNetwork, deadline: Deadline) -> "Flipper | None":
+    """`None` if the network does not suit one. May raise `OutOfTime`."""
+    if not _suits_flips(flat):
+        return None
+    load_libraries("viadom.engine.flips", deadline)
+    return Flipper(flat)
+
+
+def _suits_flips(flat: FlatNetwork) -> bool:
     """Whether it has only clauses, on the user's own variables, and those have two values each."""
     if flat.tables or flat.sums or flat.distincts or len(flat.helper_source) or not flat.visible:
         return False
     if len(flat.clauses.literals) + len(flat.clauses.start) + _LEARNT_ROOM * flat.visible > _MOST_MEMBERS:
         return False
-    return np.array_equal(flat.first, np.arange(0, 2 * flat.visible + 1, 2))
+    sizes = flat.first[1:] - flat.first[:-1]
+    return not np.count_nonzero(sizes != 2)
 
 
 class Flipper:
-    """For a network that `suits_flips`. It may give a query up, which MAC then takes."""
+    """It may give a query up, which MAC then takes."""
 
     def __init__(self, flat: FlatNetwork) -> None:
         self._value_count = len(flat.owner)
         words = words_for(self._value_count)
-        capacity = min(max(_POOL_WORDS // words, _FEWEST_IN_POOL), self._value_count)
+        capacity = pool_capacity(words, self._value_count)
         lengths = _lengths(flat, words, capacity)
         formula = Formula(
             lengths=lengths, variable_count=flat.visible, word_count=words, capacity=lengths["member"]
@@ -49,13 +56,25 @@ class Flipper:
         self._queries = Queries(lengths=lengths, flips=self._flips)
         self._cover = Cover(lengths=lengths, queries=self._queries, capacity=capacity)
         lay_out(self._flips, len(flat.clauses.source), flat.clauses.start, flat.clauses.literals)
-        #: It rises with each query and each sweep. Either ends a sweep that is under way.
+        #: It rises with each use. A new one ends a sweep that is under way.
         self._turn = 0
 
     @property
     def counters(self) -> tuple[int, int]:
         """The nodes and the conflicts of all searches so far."""
         return self._flips.decisions, self._flips.conflicts
+
+    @property
+    def is_unused(self) -> bool:
+        return self._turn == 0
+
+    def propagate(self, within: Mask) -> Mask | None:
+        """What is left of the domains, or `None` after a wipe-out. Only while it `is_unused` is that just GAC."""
+        self._turn += 1
+        self._pack(within, self._queries.given)
+        if not load(self._queries):
+            return None
+        return self._unpacked(self._queries.allowed)
 
     def search(
         self, within: Mask, value: int | None, prefer: Mask | None, deadline: Deadline

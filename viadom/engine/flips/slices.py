@@ -26,6 +26,11 @@ def lay_out(flips: Flips, clause_count: int, start: Ints, literals: Ints) -> Non
 
 
 @entry_point
+def load(queries: Queries) -> bool:
+    return load_domains(queries)
+
+
+@entry_point
 def query_slice(queries: Queries, target: int, resume: bool) -> int:
     """A solution within `queries.given` that holds the `target`, if that is not `NO_VALUE`. It is left in `latest`."""
     flips = queries.flips

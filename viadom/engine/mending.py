@@ -1,0 +1,124 @@
+"""A pool of solutions, from which a sweep mends those that a click has broken.
+
+A broken solution lies a few changes from a valid one that holds nearly the same values. To mend it is to make it the
+reference of a repair that has no target. That takes few decisions, where a query for one of its values would assign
+that value, and propagate all that follows.
+
+Each row is a whole solution of the whole network, helpers included, which is all that `repair.py` asks of a reference.
+So a mended solution is as sound as any other. A mending that fails removes nothing.
+"""
+
+from viadom.engine.loading import assume_target
+from viadom.engine.search import solve
+from viadom.engine.state import LOADED, NONE, State
+from viadom.engine.trail import backtrack
+from viadom.runtime.kernels import as_word, kernel, lowest_bit, one_bit
+from viadom.runtime.structs import Ints, Struct, per
+
+#: The conflicts that one mending may meet. They are too few for a restart.
+_CONFLICTS = 8
+#: A sweep stops mending when so many more mendings have proved nothing than have proved something.
+_MOST_WASTE = 8
+
+
+class Pool(Struct):
+    #: A ring of `capacity` bit sets of values, in which `stored` solutions have been put so far.
+    rows: Ints = per("pool word")
+    word_count: int
+    capacity: int
+    stored: int = 0
+    #: A sweep looks at the rows from the newest to the oldest. It has this many left, which follow the `row` in hand.
+    rows_left: int = 0
+    row: int = 0
+    waste: int = 0
+    #: The unproved values, as a bit set.
+    unproved: Ints = per("value word")
+
+
+@kernel
+def start_mending(pool: Pool) -> None:
+    pool.rows_left = min(pool.stored, pool.capacity)
+    pool.row = pool.stored % pool.capacity
+    pool.waste = 0
+
+
+@kernel
+def note_unproved_values(state: State, pool: Pool) -> None:
+    for word in range(pool.word_count):
+        pool.unproved[word] = 0
+    for place in range(state.query.preferred_count):
+        value = state.query.preferred[place]
+        pool.unproved[value >> 6] |= one_bit(value)
+
+
+@kernel
+def find_row_to_mend(state: State, pool: Pool) -> bool:
+    """Move on to a row that holds an unproved value. False if there is none, or mending does not pay."""
+    while pool.rows_left > 0 and pool.waste < _MOST_WASTE and state.query.preferred_count > 0:
+        pool.rows_left -= 1
+        pool.row = (pool.row + pool.capacity - 1) % pool.capacity
+        state.work += pool.word_count // 4
+        common = 0
+        for word in range(pool.word_count):
+            common |= pool.rows[pool.row * pool.word_count + word] & pool.unproved[word]
+        if common:
+            return True
+    pool.rows_left = 0
+    return False
+
+
+@kernel
+def mend_row(state: State, pool: Pool) -> int:
+    """The outcome is that of `solve`. Its `REFUTED` means that the domains have no solution."""
+    query = state.query
+    backtrack(state, LOADED)
+    _make_reference(state, pool)
+    query.target = NONE
+    assume_target(state)
+    # Other rows hold the other unproved values, so steering would only undo what they have.
+    query.has_preferences = False
+    outcome = solve(state, as_word(0), state.search.conflicts + _CONFLICTS)
+    query.has_preferences = True
+    pool.waste += 1
+    return outcome
+
+
+@kernel
+def _make_reference(state: State, pool: Pool) -> None:
+    repair = state.repair
+    for word in range(pool.word_count):
+        bits = pool.rows[pool.row * pool.word_count + word]
+        new = bits & ~repair.reference_bits[word]
+        repair.reference_bits[word] = bits
+        while new:
+            value = 64 * word + lowest_bit(new)
+            new ^= one_bit(value)
+            repair.reference[state.domains.owner[value]] = value
+    repair.has_reference = True
+    repair.clean_until = 0
+    state.work += pool.word_count + state.domains.removed_count
+
+
+@kernel
+def replace_row(state: State, pool: Pool) -> bool:
+    """Put the mended solution in the place of the broken one. Whether it holds an unproved value."""
+    _write_reference(state, pool, pool.row)
+    proved = 0
+    for word in range(pool.word_count):
+        proved |= pool.unproved[word] & state.repair.reference_bits[word]
+        pool.unproved[word] &= ~state.repair.reference_bits[word]
+    if proved:
+        pool.waste -= 2
+    return proved != 0
+
+
+@kernel
+def add_row(state: State, pool: Pool) -> None:
+    _write_reference(state, pool, pool.stored % pool.capacity)
+    pool.stored += 1
+
+
+@kernel
+def _write_reference(state: State, pool: Pool, row: int) -> None:
+    for word in range(pool.word_count):
+        pool.rows[row * pool.word_count + word] = state.repair.reference_bits[word]
