@@ -2,8 +2,10 @@
 
 import random
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory
 
 import viadom
 from bench.counters import PACKAGES, count_by, is_installed
@@ -18,7 +20,12 @@ from bench.harness import (
     timed,
 )
 from bench.peers import PricingCpSat
-from viadom import Configurator, Network
+from viadom import Configurator, CostTable, Decision, Money, Network, Value, Variable, generators
+from viadom.diagrams.prices import CHEAPEST
+from viadom.flat.costs import costs_of
+from viadom.oracles import create_oracle
+from viadom.queries.price_search import PriceSearch
+from viadom.runtime.deadline import NEVER
 
 _LIMIT_WHERE_TOO_WIDE = 10
 
@@ -145,7 +152,8 @@ def too_wide(suite: Suite) -> Iterator[Table]:
     table = Table(
         "Prices where a model is too wide to compile",
         f"Each feature has a random price from 1 to 100, and the limit is {limit} s. "
-        "The script has as long, and gives the best products that it has found.",
+        "The script has as long, and gives the best products that it has found. "
+        "Its time leaves out building its model.",
         [
             "model",
             "seconds",
@@ -155,9 +163,11 @@ def too_wide(suite: Suite) -> Iterator[Table]:
             "script's seconds",
             "script's cheapest",
             "script's dearest",
+            "ratio",
         ],
     )
-    for name, plain in suite.named("feature-models/linux.dimacs").items():
+    models = suite.named("feature-models/linux.dimacs") or {"features": _wide_feature_model()}
+    for name, plain in models.items():
         network = _with_random_prices(plain, 100)
         seconds, span = timed(Configurator(network, timeout=limit).price_range)
         script = PricingCpSat(network)
@@ -166,8 +176,123 @@ def too_wide(suite: Suite) -> Iterator[Table]:
             check(price is None or span[0] <= price <= span[1], f"the bounds on {name}")
             check(not (product and span.is_exact) or price == ours, f"the price range of {name}")
         theirs = sum(each for each, _ in ends), *(price for _, (price, _) in ends)
-        table.rows.append([name, seconds, *span, "yes" if span.is_exact else "no", *theirs])
+        table.rows.append(
+            [name, seconds, *span, "yes" if span.is_exact else "no", *theirs, theirs[0] / seconds]
+        )
     yield table
+
+
+def _wide_feature_model() -> Network:
+    """The script reads clauses, so it goes through DIMACS."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "features.dimacs"
+        viadom.save(generators.feature_model(8000), path)
+        return viadom.load(path)
+
+
+def made_to_measure(suite: Suite) -> Iterator[Table]:
+    table = Table(
+        "The price of a product that is made to measure",
+        "Milliseconds. A width and a height with so many values each are tied by rules, and both are chosen. "
+        f"The limit is {_LIMIT_WHERE_TOO_WIDE} s.",
+        ["values", "GIC", "first price range", "after another width"],
+    )
+    for size in (500, 2000, 8000) if suite.is_full else (2000,):
+        width = Variable("width", range(400, 400 + size))
+        height = Variable("height", range(400, 400 + size))
+        opens = Variable("opens", (0, 1))
+        rules = [width <= 3 * height, height <= 2 * width, (opens == 0) | (width + height <= 2000)]
+        by_size = {length: length // 10 for length in range(400, 400 + size)}
+        prices = {"width": by_size, "height": by_size, "opens": {1: 65}}
+        network = Network([width, height, opens], rules).with_prices(prices)
+        establishing, window = timed(Configurator, network, timeout=_LIMIT_WHERE_TOO_WIDE)
+        window.assign("height", 800)
+        times = [establishing]
+        for chosen in (600, 700):
+            window.assign("width", chosen)
+            seconds, span = timed(window.price_range)
+            check(span.is_exact and span == (chosen // 10 + 80, chosen // 10 + 145), "the price of a window")
+            times.append(seconds)
+        table.rows.append([size, *(1000 * each for each in times)])
+    yield table
+
+
+def forced_budgets(suite: Suite) -> Iterator[Table]:
+    table = Table(
+        "Forcing a budget on a complete product",
+        "Milliseconds, with the reasons. Every variable is assigned, and the budget lies so far up from the lowest "
+        "price to the product's. CP-SAT confirms that no fewer choices can be dropped.",
+        ["model", "choices", "budget", "dropped", "first count", "forcing", "times the count"],
+    )
+    models = {"30 options": _with_random_prices(_options(30, "independent"), 100)}
+    for path in suite.files("feature-models/pc-richmond.xml"):
+        models["pc-richmond"] = viadom.load(path, price_attribute="Price")
+    for name, network in models.items():
+        cars = [Configurator(network) for _ in range(suite.repeats)]
+        counting = median(timed(car.count)[0] for car in cars)
+        car = cars[0]
+        low = car.price_range().cheapest
+        [product] = car.sample(seed=0)
+        car.set_decisions(Decision.assign(*pair) for pair in product.items())
+        for percent in (0, 25, 75):
+            budget = low + (network.prices.price_of(product) - low) * percent // 100
+            runs = [timed(car.copy().set_budget, budget, force=True) for _ in range(suite.repeats)]
+            forcing = median(seconds for seconds, _ in runs)
+            dropped = len(runs[0][1].dropped)
+            check(dropped == _fewest_changes(network, product, budget), f"forcing a budget on {name}")
+            row = [name, len(product), f"{percent}%", dropped, 1000 * counting, 1000 * forcing]
+            table.rows.append([*row, forcing / counting])
+    yield table
+
+
+def _fewest_changes(network: Network, product: dict[str, Value], budget: Money) -> Money:
+    """By CP-SAT, with the budget as a constraint and a price of 1 on each change."""
+    affordable = Network(network.domains, network.with_budget(budget).constraints)
+    changes = affordable.with_prices([CostTable([x], {a: 0}, default=1) for x, a in product.items()])
+    search = PriceSearch(create_oracle(changes, "cpsat"), costs_of(changes.prices, changes.index))
+    return search.least(changes.index.mask(), CHEAPEST, NEVER).least
+
+
+def samples(suite: Suite) -> Iterator[Table]:
+    sizes = (100, 1000, 10_000) if suite.is_full else (100, 1000)
+    table = Table(
+        "Samples of many options",
+        "Milliseconds for the first 10 samples, with the compilation. Each option has a random price from 1 to 100, "
+        "and the budget is a quarter of the dearest price.",
+        ["options", "budget", *(f"{size:,}" for size in sizes), "greatest ratio"],
+    )
+    for shape in ("independent", "chain", "tree"):
+        networks = [_with_random_prices(_options(size, shape), 100) for size in sizes]
+        for has_budget in (False, True):
+            times = [min(_sampling(each, has_budget) for _ in range(suite.repeats)) for each in networks]
+            growth = max(larger / smaller for smaller, larger in pairwise(times))
+            table.rows.append(
+                [shape, "yes" if has_budget else "no", *(1000 * each for each in times), growth]
+            )
+    yield table
+
+
+def _sampling(network: Network, has_budget: bool) -> float:
+    car = Configurator(network)
+    compiling, span = timed(car.price_range)
+    budget = span.dearest
+    if has_budget:
+        budget //= 4
+        car.set_budget(budget)
+    drawing, products = timed(car.sample, 10, seed=0)
+    check(all(network.prices.price_of(each) <= budget for each in products), "the prices of a sample")
+    check(not network.violated_by(products[0]), "a sample")
+    return compiling + drawing
+
+
+def _options(size: int, shape: str) -> Network:
+    options = [Variable(f"x{place}", (0, 1)) for place in range(size)]
+    rules = []
+    if shape == "chain":
+        rules = [one + other < 2 for one, other in pairwise(options)]
+    if shape == "tree":
+        rules = [options[place] <= options[(place - 1) // 3] for place in range(1, size)]
+    return Network(options, rules)
 
 
 def _priced_catalogues(suite: Suite) -> dict[str, Network]:

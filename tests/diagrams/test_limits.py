@@ -11,7 +11,7 @@ from tests.pricing import Truth, shop_at_random, with_random_prices
 from tests.random_networks import small_network, tight_network
 from tests.spying import results_of
 from viadom import Configurator, Network, PriceRange, Undecided, generators
-from viadom.diagrams import budgets, compiler, memory
+from viadom.diagrams import budgets, compiler, memory, tilting
 from viadom.diagrams.counts import Tally
 from viadom.diagrams.store import Diagrams
 from viadom.oracles import Answer, Oracle, create_oracle
@@ -74,6 +74,8 @@ def test_with_too_many_prices_a_count_is_undecided_and_samples_keep_the_budget(m
         car.count()
     assert max(sum(each.values()) for each in car.sample(50, seed=1)) == 14
     car.set_budget(2)
+    assert max(sum(each.values()) for each in car.sample(50, seed=1)) == 2
+    monkeypatch.setattr(tilting, "_PATIENCE", 0)
     with pytest.raises(Undecided, match="too many different prices to sample"):
         car.sample(1, seed=1)
 

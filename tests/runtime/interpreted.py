@@ -87,6 +87,13 @@ def counts_and_prices():
             {each[first] for each in all_solutions(network)}
         )
     assert checked > 20
+    options = viadom.Network({f"x{place}": (0, 1) for place in range(130)})
+    shop = viadom.Configurator(options.with_prices({name: {1: 1} for name in options.variables}))
+    shop.set_decisions(viadom.Decision.assign(name, 1) for name in options.variables[:4])
+    shop.assign("x4", 0)
+    assert len(shop.copy().set_budget(2, force=True).dropped) == 2
+    shop.set_budget(30)
+    assert sum(shop.sample(seed=1)[0].values()) <= 30
 
 
 def damaged(data, count):

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from viadom.diagrams.budget_plan import Plan
-from viadom.diagrams.counts import Tally
+from viadom.diagrams.counts import Tally, Way
 from viadom.diagrams.memory import TooWide, room_for
 from viadom.diagrams.passes import Diagram
 from viadom.diagrams.series import FULL, SLOTS, Series, series_down, series_up
@@ -36,6 +36,10 @@ class BudgetTally(Tally):
                 raise TooWide
             room *= 8
         self._roots = self._terms(diagram.root)
+
+    def _bits_of_moduli(self, bits: Indices) -> int:
+        """Terms have only residues, so no count is long."""
+        return self.bits
 
     def _count_terms(self, room: int, deadline: Deadline) -> bool:
         """Extend `_inside` from the nodes to all terms. False if there is not enough `room`."""
@@ -71,7 +75,7 @@ class BudgetTally(Tally):
             number = series_down(self._series, number, _SLICE, modulus, self._inside[row], outside, slots)
         return outside
 
-    def _ways(self, node: int) -> Iterator[list[int]]:
+    def _ways(self, node: int) -> Iterator[Way]:
         if node < self._diagram.node_count:
             yield from super()._ways(node)
             return
@@ -80,7 +84,7 @@ class BudgetTally(Tally):
         for product in range(series.first[number], series.first[number + 1]):
             yield from self._pairs_at(series.prices[node], product)
 
-    def _pairs_at(self, price: int, product: int) -> Iterator[list[int]]:
+    def _pairs_at(self, price: int, product: int) -> Iterator[Way]:
         """The pairs of terms, one of each factor of the `product`, whose prices add up to this one."""
         series = self._series
         factors = [self._terms(series.left[product]), self._terms(series.right[product])]
@@ -89,7 +93,7 @@ class BudgetTally(Tally):
         # The last term is left out of the bisection, so that no result lies past it.
         partners = long.start + series.prices[long.start : long.stop - 1].searchsorted(wanted)
         for place in np.flatnonzero(series.prices[partners] == wanted).tolist():
-            yield [short.start + place, int(partners[place])]
+            yield np.array([short.start + place, partners[place]])
 
     @cached_property
     def _sum_stops(self) -> Indices:

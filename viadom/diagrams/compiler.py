@@ -1,5 +1,6 @@
 """Drives the search in slices, and gives it more room as it needs it."""
 
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from viadom.diagrams.automata import with_deterministic_automata
 from viadom.diagrams.components import UNCOUNTED, Components
 from viadom.diagrams.layout import lay_out
 from viadom.diagrams.memory import require_room
-from viadom.diagrams.ordering import ranks
+from viadom.diagrams.ordering import Elimination
 from viadom.diagrams.passes import Diagram
 from viadom.diagrams.projecting import with_counted_helpers, with_one_cheapest_arc
 from viadom.diagrams.residual import Residual
@@ -23,6 +24,12 @@ from viadom.runtime.structs import Struct
 
 #: The work between two looks at the clock: a few milliseconds.
 _SLICE = 1 << 20
+#: A trial may take this much work for each value, slot and cell, within these bounds. A second is about 2 ** 28.
+_TRIAL_WORK_PER_WORD = 128
+_SHORTEST_TRIAL = 1 << 24
+_LONGEST_TRIAL = 1 << 28
+#: The work that it may take to order the variables, in the units of `Elimination`. It is about a second too.
+_TRIAL_ORDERING = 1 << 25
 #: The arrays that grow with the arcs, and those that grow with the components.
 _BY_ARC = ("head", "cost", "item_start")
 _BY_COMPONENT = ("key_start", "status", "digest", "chained")
@@ -54,18 +61,60 @@ class Compilation:
         _make_room(self._search)
         # The first step only propagates, which takes the settled constraints out of the graph.
         search_slice(self._search, 1)
-        rank = ranks(residual, deadline)
-        # Every counted variable comes before all the others.
-        rank[~is_counted] += residual.variable_count
-        self._search.components.rank = rank
+        self._elimination: Elimination | None = Elimination(residual)
+        self._width = inf
 
     def finish(self, deadline: Deadline) -> Diagram:
         """After `OutOfTime`, another call goes on from where this one stopped."""
+        self._order(deadline, inf)
+        self._search_up_to(inf, deadline)
+        return self._diagram()
+
+    def trial(self, narrow: float, deadline: Deadline) -> Diagram | None:
+        """`finish`, if it takes little work in all. If not, it can go on later.
+
+        Wide models often compile at once, so each gets work in proportion to its size. One whose estimated width is
+        at most `narrow` gets the longest trial.
+        """
+        if not self._order(deadline, _TRIAL_ORDERING):
+            return None
+        most_work = _LONGEST_TRIAL
+        if self._width > narrow:
+            residual = self._search.residual
+            words = _subject_count(residual) + len(residual.cells)
+            most_work = min(max(_TRIAL_WORK_PER_WORD * words, _SHORTEST_TRIAL), _LONGEST_TRIAL)
+        if not self._search_up_to(most_work, deadline):
+            return None
+        return self._diagram()
+
+    def _order(self, deadline: Deadline, most_work: float) -> bool:
+        """Whether the variables have their ranks."""
+        if self._elimination is None:
+            return True
+        rank = self._elimination.ranks(deadline, most_work)
+        if rank is None:
+            return False
+        # Every counted variable comes before all the others.
+        rank[~self._search.is_counted] += len(rank)
+        self._search.components.rank = rank
+        self._width = self._elimination.width
+        self._elimination = None
+        return True
+
+    def _search_up_to(self, most_work: float, deadline: Deadline) -> bool:
+        """Whether the search is done."""
         search = self._search
-        while (state := search_slice(search, _SLICE)) != DONE:
+        while search.residual.work < most_work:
+            state = search_slice(search, _SLICE)
+            if state == DONE:
+                return True
             if state == NEEDS_ROOM:
                 _make_room(search)
             deadline.check()
+        return False
+
+    def _diagram(self) -> Diagram:
+        search = self._search
         diagram = _trace_of(search, self._costs)
         if not search.lists_all:
             return diagram

@@ -1,4 +1,8 @@
-"""Exact counts and uniform samples. The kernels count modulo small numbers, whose residues make the whole."""
+"""Exact counts and uniform samples. The kernels count modulo small numbers, whose residues make the whole.
+
+A count of many digits would need many moduli, each with a pass over all nodes, though most nodes have short counts.
+So there are just enough moduli for those, and the few *long* counts are worked out from them with Python's integers.
+"""
 
 import math
 from bisect import bisect_right
@@ -20,18 +24,28 @@ from viadom.runtime.deadline import Deadline
 
 #: Between two draws, the choices of at most this many nodes are kept.
 _MOST_CHOICES = 50_000
+_MODULUS_BITS = 31
+#: With fewer moduli than this, no count is long.
+_FEW_MODULI = 8
+_FEW_FACTORS = 16
+#: An item of a long count takes about as long as this many do in a kernel.
+_LONG_ITEM_WORK = 100
+
+
+#: Nodes whose solutions combine.
+Way = NDArray[np.integer]
 
 
 class _Choice(NamedTuple):
-    """The ways to go on from a node, each a list of nodes, and the running total of their solutions."""
+    """The ways to go on from a node, and the running total of their solutions."""
 
-    ways: list[list[int]]
+    ways: list[Way]
     running_totals: list[int]
 
     def draw(self, random: Random) -> list[int]:
         """A way is as likely as its share of the solutions."""
         ticket = random.randrange(self.running_totals[-1])
-        return self.ways[bisect_right(self.running_totals, ticket)]
+        return self.ways[bisect_right(self.running_totals, ticket)].tolist()
 
 
 class Tally:
@@ -41,37 +55,44 @@ class Tally:
         self._diagram = diagram
         #: The arcs that have a solution within the domains.
         self._arcs = np.flatnonzero(Extreme(diagram, within).totals != IMPOSSIBLE)
-        self._moduli = _Moduli(self._bits_of_total(), deadline)
-        require_room(4 * len(self._moduli.each) * diagram.node_count)
-        #: A row for each modulus, with a residue for each node.
-        self._inside = np.zeros((len(self._moduli.each), diagram.node_count), np.int32)
-        for modulus, inside in zip(self._moduli.each, self._inside):
-            deadline.check()
-            counts_up(diagram, self._arcs, len(self._arcs), modulus, inside)
+        bits = self._bits_by_node()
+        #: An upper bound on the length of the total.
+        self.bits = int(bits[diagram.root])
+        # A node that some solution goes through has no more solutions than the root.
+        np.minimum(bits, self.bits, out=bits)
+        short_bits = self._bits_of_moduli(bits)
+        self._moduli, self._inside = self._residues(short_bits, deadline)
+        self._long: dict[int, int] = {}
+        self._count_long(bits, short_bits, deadline)
         #: The solutions of these nodes, together, are all the solutions.
         self._roots = range(diagram.root, diagram.root + 1)
 
     @cached_property
     def total(self) -> int:
+        if self._long:
+            return self._long[self._diagram.root]
         of_roots = self._inside[:, self._roots.start : self._roots.stop]
         return self._moduli.whole(of_roots.sum(axis=1, dtype=np.int64))
 
     def by_value(self, deadline: Deadline) -> list[int]:
         """For each value, how many solutions have it."""
+        moduli, inside = self._moduli, self._inside
+        if self._long:
+            moduli, inside = self._residues(self.bits, deadline)
         # Many values have the same count, and a long one takes a while to put together.
         known: dict[bytes, int] = {}
         counts = []
-        for residues in self._residues_by_value(deadline):
+        for residues in self._residues_by_value(moduli, inside, deadline):
             key = residues.tobytes()
             if key not in known:
                 deadline.check()
-                known[key] = self._moduli.whole(residues)
+                known[key] = moduli.whole(residues)
             counts.append(known[key])
         return counts
 
     def draws(self, random: Random, deadline: Deadline) -> Iterator[Solution]:
         """Independent and uniform, without end. There must be a solution."""
-        among_roots = self._choice(([root] for root in self._roots), deadline)
+        among_roots = self._choice((np.array([root]) for root in self._roots), deadline)
         choices: dict[int, _Choice] = {}
         while True:
             deadline.check()
@@ -80,23 +101,57 @@ class Tally:
                 choices.clear()
             yield solution
 
-    def _bits_of_total(self) -> int:
-        """An upper bound."""
+    def _bits_by_node(self) -> Indices:
+        """Upper bounds on the lengths of the counts."""
         diagram = self._diagram
         mantissas = np.zeros(diagram.node_count, np.int64)
         exponents = np.zeros(diagram.node_count, np.int64)
         sizes_up(diagram, self._arcs, len(self._arcs), mantissas, exponents)
-        return int(exponents[diagram.root]) + MANTISSA_BITS
+        return exponents + MANTISSA_BITS
 
-    def _residues_by_value(self, deadline: Deadline) -> NDArray[np.int32]:
+    def _bits_of_moduli(self, bits: Indices) -> int:
+        """The length up to which it is the least work to count by residues."""
+        diagram = self._diagram
+        if self.bits < _MODULUS_BITS * _FEW_MODULI:
+            return self.bits
+        item_counts = np.diff(diagram.item_start)[self._arcs]
+        # Both are by the number of moduli, less 1.
+        items = np.bincount(bits[diagram.head[self._arcs]] // _MODULUS_BITS, item_counts)
+        long_items = items.sum() - items.cumsum()
+        work = items.sum() * np.arange(len(items)) + _LONG_ITEM_WORK * long_items
+        return min(_MODULUS_BITS * (int(work.argmin()) + 1) - 1, self.bits)
+
+    def _residues(self, bits: int, deadline: Deadline) -> tuple["_Moduli", NDArray[np.int32]]:
+        """Moduli for counts of so many `bits`. For each, a row with a residue for each node."""
+        diagram = self._diagram
+        moduli = _Moduli(bits, deadline)
+        require_room(4 * len(moduli.each) * diagram.node_count)
+        inside = np.zeros((len(moduli.each), diagram.node_count), np.int32)
+        for modulus, row in zip(moduli.each, inside):
+            deadline.check()
+            counts_up(diagram, self._arcs, len(self._arcs), modulus, row)
+        return moduli, inside
+
+    def _count_long(self, bits: Indices, short_bits: int, deadline: Deadline) -> None:
+        """The pass up, for the nodes whose counts the moduli may not suffice for."""
+        is_long = bits > short_bits
+        require_room(int(bits[is_long].sum()) // 8)
+        heads = self._diagram.head
+        for arc in self._arcs[is_long[heads[self._arcs]]].tolist():
+            head = int(heads[arc])
+            self._long[head] = self._long.get(head, 0) + self._weight(self._items(arc), deadline)
+
+    def _residues_by_value(
+        self, moduli: "_Moduli", inside: NDArray[np.int32], deadline: Deadline
+    ) -> NDArray[np.int32]:
         """A row for each value. Its inside is 1, so its count is its outside."""
         diagram = self._diagram
-        residues = np.empty((diagram.leaves, len(self._moduli.each)), np.int32)
+        residues = np.empty((diagram.leaves, len(moduli.each)), np.int32)
         longest_arc = np.diff(diagram.item_start).max(initial=0)
         scratch = np.empty(longest_arc, np.int64)
-        for row, modulus in enumerate(self._moduli.each):
+        for row, modulus in enumerate(moduli.each):
             outside = self._outside(row, deadline)
-            counts_down(diagram, self._arcs, len(self._arcs), modulus, self._inside[row], outside, scratch)
+            counts_down(diagram, self._arcs, len(self._arcs), modulus, inside[row], outside, scratch)
             residues[:, row] = outside[: diagram.leaves] % modulus
         return residues
 
@@ -125,29 +180,35 @@ class Tally:
                 pending.append(choices[node])
         return np.array(sorted(values), np.int32)
 
-    def _ways(self, node: int) -> Iterator[list[int]]:
+    def _ways(self, node: int) -> Iterator[Way]:
         """The items of each of its arcs."""
         heads, arcs = self._arcs_by_head
         first, stop = heads.searchsorted([node, node + 1])
-        item_start = self._diagram.item_start
-        for arc in arcs[first:stop].tolist():
-            yield self._diagram.items[item_start[arc] : item_start[arc + 1]].tolist()
+        return map(self._items, arcs[first:stop].tolist())
 
-    def _choice(self, ways: Iterable[list[int]], deadline: Deadline) -> _Choice:
-        """A node that some solution goes through has no more solutions than the root, so the moduli suffice."""
-        leaves = self._diagram.leaves
+    def _items(self, arc: int) -> Way:
+        diagram = self._diagram
+        return diagram.items[diagram.item_start[arc] : diagram.item_start[arc + 1]]
+
+    def _choice(self, ways: Iterable[Way], deadline: Deadline) -> _Choice:
         listed = []
         weights = []
         for way in ways:
-            deadline.check()
-            weight = 1
-            for node in way:
-                if node >= leaves:
-                    deadline.check()
-                    weight *= self._moduli.whole(self._inside[:, node])
             listed.append(way)
-            weights.append(weight)
+            weights.append(self._weight(way, deadline))
         return _Choice(listed, list(accumulate(weights)))
+
+    def _weight(self, way: Way, deadline: Deadline) -> int:
+        """How many solutions these nodes have together."""
+        deadline.check()
+        counts = []
+        for node in way[way >= self._diagram.leaves].tolist():
+            if node in self._long:
+                counts.append(self._long[node])
+            else:
+                deadline.check()
+                counts.append(self._moduli.whole(self._inside[:, node]))
+        return product(counts)
 
     @cached_property
     def _arcs_by_head(self) -> tuple[Indices, Indices]:
@@ -155,6 +216,14 @@ class Tally:
         heads = self._diagram.head[self._arcs].astype(np.int64)
         order = np.argsort(heads, kind="stable")
         return heads[order], self._arcs[order]
+
+
+def product(factors: list[int]) -> int:
+    """By halves, since one factor after another would take the square of their number."""
+    if len(factors) <= _FEW_FACTORS:
+        return math.prod(factors)
+    middle = len(factors) // 2
+    return product(factors[:middle]) * product(factors[middle:])
 
 
 class _Moduli:

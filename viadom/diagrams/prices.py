@@ -47,3 +47,18 @@ class Extreme:
         is_used = np.zeros(diagram.node_count, np.bool_)
         mark_best(diagram, self.inside, self.totals, best_arc, is_used)
         return np.flatnonzero(is_used[: diagram.leaves]).astype(np.int32)
+
+
+def repriced(diagram: Diagram, own: Indices | int, cost: int) -> Diagram:
+    """The same solutions, with other prices for the values and one `cost` for every arc."""
+    return Diagram(
+        leaves=diagram.leaves,
+        own=np.full(diagram.leaves, own, np.int64),
+        node_count=diagram.node_count,
+        root=diagram.root,
+        arc_count=diagram.arc_count,
+        head=diagram.head,
+        cost=np.full(diagram.arc_count, cost, np.int64),
+        item_start=diagram.item_start,
+        items=diagram.items,
+    )

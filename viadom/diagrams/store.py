@@ -1,9 +1,11 @@
 """The diagrams of one network: each is compiled when it is first needed, and then kept."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from threading import Lock
+from time import monotonic
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +25,9 @@ from viadom.runtime.deadline import POLL_SECONDS, Deadline, OutOfTime, recallabl
 _REMEMBERED = 8
 #: An arc has a head, a cost and the start of its items.
 _ARC_BYTES = 20
+#: Up to this estimated width, a long trial comes before a narrower diagram is tried. Up to the next, before a search.
+_NARROW = 27
+_WORTH_A_WAIT = 48
 
 
 class _Form(NamedTuple):
@@ -53,8 +58,12 @@ class Diagrams:
         self.root = network.index.mask()
         #: `None` is one that is too wide. The dictionary is replaced and never changed, so reading needs no lock.
         self._known: dict[_Form, Diagram | None] = {}
-        #: The last compilation, if a time limit stopped it.
+        #: The last compilation, if it is unfinished.
         self._paused: dict[_Form, Compilation] = {}
+        #: Narrower forms that have failed their trial.
+        self._failed_trials: deque[_Form] = deque(maxlen=_REMEMBERED)
+        #: The seconds spent on doing without the root's diagram, which its compilation is still to get in turn.
+        self._owed = 0.0
         #: For the last projection, the variables that it determines.
         self._determined: dict[bytes, Mask] = {}
         self._lock = Lock()
@@ -77,26 +86,69 @@ class Diagrams:
     def costs(self) -> Costs:
         return costs_of(self.network.prices, self.network.index)
 
-    def covering(
-        self, posted: tuple[Constraint, ...], domains: Mask, deadline: Deadline, needs_prices: bool = True
-    ) -> Diagram:
-        """One that has all solutions of the network and the `posted` constraints within these `domains`.
-
-        That of the root serves every later question. If it is too wide, less is compiled: no prices, or just these
-        domains. May raise `OutOfTime` or `TooWide`.
-        """
-        has_joint_costs = bool(self.costs.joint)
-        needs_joint_costs = has_joint_costs and needs_prices
+    def known(
+        self, posted: tuple[Constraint, ...], domains: Mask, needs_prices: bool = True
+    ) -> Diagram | None:
+        """`covering`, if it has been compiled."""
+        needs_joint_costs = needs_prices and bool(self.costs.joint)
         for form, diagram in self._known.items():
             if diagram is not None and form.covers(posted, domains, needs_joint_costs):
                 return diagram
-        root = self.root.tobytes()
-        widest_first = [
-            _Form(posted, root, has_joint_costs),
-            _Form(posted, root, needs_joint_costs),
-            _Form(posted, domains.tobytes(), needs_joint_costs),
-        ]
-        return self._first_that_fits(widest_first, deadline)
+        return None
+
+    def covering(
+        self,
+        posted: tuple[Constraint, ...],
+        domains: Mask,
+        deadline: Deadline,
+        needs_prices: bool = True,
+        is_repeatable: bool = False,
+    ) -> Diagram:
+        """One that has all solutions of the network and the `posted` constraints within these `domains`.
+
+        That of the root serves every later question. If it is too wide, or fails a trial that a narrower one passes,
+        less is compiled: no prices, or just these domains. May raise `OutOfTime` or `TooWide`.
+
+        The samples of a seed depend on the diagram. So if it `is_repeatable`, it is the root's wherever that fits.
+        """
+        forms = self._forms(posted, domains, needs_prices)
+        if is_repeatable:
+            with suppress(TooWide):
+                return self._first_that_fits(forms[:-1], deadline)
+        return (
+            self.known(posted, domains, needs_prices)
+            or self._by_trials(forms, deadline)
+            or self._first_that_fits(forms, deadline)
+        )
+
+    def if_quick(self, posted: tuple[Constraint, ...], domains: Mask, deadline: Deadline) -> Diagram | None:
+        """`covering`, if it passes a trial. `None` is a cheap sign that it is too wide, and no proof.
+
+        It raises nothing, and a trial that has failed is not made again.
+        """
+        forms = self._forms(posted, domains, needs_prices=True)
+        with suppress(OutOfTime):
+            if diagram := self.known(posted, domains) or self._by_trials(forms, deadline):
+                return diagram
+            if widest := self._not_too_wide(forms)[:1]:
+                return self._attempt(widest[0], lambda each: each.trial(_WORTH_A_WAIT, deadline), deadline)
+        return None
+
+    def is_too_wide(self, posted: tuple[Constraint, ...], domains: Mask) -> bool:
+        """Whether `covering` has been found not to fit."""
+        return not self._not_too_wide(self._forms(posted, domains, needs_prices=True))
+
+    @contextmanager
+    def doing_without(self) -> Iterator[None]:
+        """For work that the root's diagram would have spared. Its compilation gets as long at the next trial.
+
+        So a session takes at most about twice as long as it would have with the better choice from the start.
+        """
+        started = monotonic()
+        try:
+            yield
+        finally:
+            self._owed += monotonic() - started
 
     def projected(
         self,
@@ -105,6 +157,7 @@ class Diagrams:
         counted: Mask,
         deadline: Deadline,
         needs_prices: bool,
+        is_repeatable: bool = False,
     ) -> Diagram:
         """`covering`, with one solution for each product. If prices are needed, that is a cheapest.
 
@@ -113,7 +166,7 @@ class Diagrams:
         """
         counted = self._with_determined(counted, deadline)
         if counted.all():
-            return self.covering(posted, domains, deadline, needs_prices)
+            return self.covering(posted, domains, deadline, needs_prices, is_repeatable)
         needs_joint_costs = needs_prices and bool(self.costs.joint)
         keeps_cheapest = needs_prices and self._has_uncounted_prices(counted)
         is_value_counted = counted[self.network.index.owner]
@@ -122,6 +175,8 @@ class Diagrams:
             _Form(posted, within.tobytes(), needs_joint_costs, counted.tobytes(), keeps_cheapest)
             for within in (widest_domains, domains)
         ]
+        if not is_repeatable and (diagram := self._by_trials(widest_first, deadline)):
+            return diagram
         return self._first_that_fits(widest_first, deadline)
 
     def in_good_time(
@@ -149,15 +204,77 @@ class Diagrams:
             return True
         return not all(counted[list(table.scope)].all() for table in self.costs.joint)
 
+    def _forms(self, posted: tuple[Constraint, ...], domains: Mask, needs_prices: bool) -> list[_Form]:
+        """Those that cover the `domains`, the widest first."""
+        has_joint_costs = bool(self.costs.joint)
+        needs_joint_costs = has_joint_costs and needs_prices
+        root = self.root.tobytes()
+        return [
+            _Form(posted, root, has_joint_costs),
+            _Form(posted, root, needs_joint_costs),
+            _Form(posted, domains.tobytes(), needs_joint_costs),
+        ]
+
+    def _not_too_wide(self, forms: list[_Form]) -> list[_Form]:
+        known = self._known
+        return [form for form in dict.fromkeys(forms) if form not in known or known[form] is not None]
+
+    def _by_trials(self, forms: list[_Form], deadline: Deadline) -> Diagram | None:
+        """The first that is quick to compile. Trials only choose among diagrams: none is refused for failing one."""
+        forms = self._not_too_wide(forms)
+        if not forms:
+            return None
+        widest, *narrower = forms
+        if diagram := self._attempt(widest, lambda each: each.trial(_NARROW, deadline), deadline):
+            return diagram
+        for form in narrower:
+            if diagram := self._known.get(form):
+                return diagram
+        if diagram := self._catch_up(widest, deadline):
+            return diagram
+        with suppress(OutOfTime), recallable(deadline, deadline.remaining / 2) as share:
+            for form in narrower:
+                if diagram := self._trial_aside(form, share):
+                    return diagram
+        return None
+
+    def _catch_up(self, form: _Form, deadline: Deadline) -> Diagram | None:
+        """Give a compilation of the root the time that it is owed."""
+        seconds = min(self._owed, deadline.remaining / 2)
+        if seconds <= 0 or form.within != self.root.tobytes():
+            return None
+        self._owed -= seconds
+        with suppress(OutOfTime), recallable(deadline, seconds) as share:
+            return self._attempt(form, lambda each: each.finish(share), share)
+        return None
+
+    def _trial_aside(self, form: _Form, deadline: Deadline) -> Diagram | None:
+        """It leaves the paused compilation as it is."""
+        with self._turn(deadline):
+            if form in self._known or form in self._failed_trials:
+                return self._known.get(form)
+            try:
+                with self.doing_without():
+                    diagram = self._new_compilation(form, deadline).trial(_NARROW, deadline)
+            except TooWide:
+                self._keep(form, None)
+                return None
+            if diagram is None:
+                self._failed_trials.append(form)
+            else:
+                self._keep(form, diagram)
+            return diagram
+
     def _first_that_fits(self, forms: list[_Form], deadline: Deadline) -> Diagram:
         for form in forms:
-            diagram = self._diagram_of(form, deadline)
-            if diagram is not None:
+            if diagram := self._attempt(form, lambda each: each.finish(deadline), deadline):
                 return diagram
         raise TooWide
 
-    def _diagram_of(self, form: _Form, deadline: Deadline) -> Diagram | None:
-        """`None` if it is too wide."""
+    def _attempt(
+        self, form: _Form, work: Callable[[Compilation], Diagram | None], deadline: Deadline
+    ) -> Diagram | None:
+        """`None` if it is too wide, or if the `work` leaves it unfinished."""
         known = self._known
         if form in known:
             return known[form]
@@ -165,22 +282,28 @@ class Diagrams:
             # Another thread may have compiled it in the meantime.
             if form not in self._known:
                 try:
-                    self._keep(form, self._compile(form, deadline))
+                    self._compile(form, work, deadline)
                 except TooWide:
                     self._keep(form, None)
-            return self._known[form]
+            return self._known.get(form)
 
-    def _compile(self, form: _Form, deadline: Deadline) -> Diagram:
-        """Only a time limit leaves a compilation fit to go on, and only the last one is kept."""
+    def _compile(
+        self, form: _Form, work: Callable[[Compilation], Diagram | None], deadline: Deadline
+    ) -> None:
+        """Only a limit on time or work leaves a compilation fit to go on, and only the last one is kept."""
         compilation = self._paused.get(form)
         self._paused = {}
         if compilation is None:
             compilation = self._new_compilation(form, deadline)
         try:
-            return compilation.finish(deadline)
+            diagram = work(compilation)
         except OutOfTime:
             self._paused = {form: compilation}
             raise
+        if diagram is None:
+            self._paused = {form: compilation}
+        else:
+            self._keep(form, diagram)
 
     def _new_compilation(self, form: _Form, deadline: Deadline) -> Compilation:
         costs = self.costs

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
+import numpy as np
+
 from viadom.consistency.run import Run, WipeOut
+from viadom.diagrams.memory import TooWide
 from viadom.diagrams.store import Diagrams
 from viadom.errors import Undecided, ViadomError
+from viadom.interactive.budget_conflicts import BudgetConflicts, Conflict
 from viadom.interactive.workspace import Workspace
 from viadom.models.constraints import Constraint
 from viadom.models.decisions import Decision, budget_among, narrowed, posted
@@ -91,7 +95,7 @@ class Question:
         ]
 
     def explanation(self, conflict: Sequence[Decision], with_constraints: bool = False) -> Explanation:
-        decisions = Shrinking(conflict, self.test)
+        decisions = self._minimal(conflict)
         together = [*decisions.items, *self.given]
         cheapest = None if budget_among(together) is None else self._cheapest(together)
         if not with_constraints:
@@ -99,6 +103,22 @@ class Question:
         constraints = Shrinking(self.workspace.network.constraints, self._constraints_test(together))
         is_minimal = decisions.is_minimal and constraints.is_minimal
         return Explanation(decisions.items, constraints.items, is_minimal, cheapest)
+
+    def is_under_budget(self, decisions: Sequence[Decision]) -> bool:
+        """Whether a budget bears on these decisions, and `test` is exact on all their parts, as a diagram is."""
+        if self.exactly or self.workspace.traits.is_global:
+            return budget_among(self.workspace.with_own_budget([*decisions, *self.given])) is not None
+        return budget_among(self.given) is not None
+
+    def _minimal(self, conflict: Sequence[Decision]) -> Conflict:
+        if self.is_under_budget(conflict):
+            given = list(self.given)
+            if self.value is not None:
+                given.append(Decision.assign(*self.workspace.index.pair(self.value)))
+            if by_passes := BudgetConflicts.of(self.workspace, conflict, given, self.run):
+                return by_passes.minimal(np.ones(len(conflict), np.bool_))
+        found = Shrinking(conflict, self.test)
+        return Conflict(found.items, found.is_minimal)
 
     def _cheapest(self, decisions: list[Decision]) -> Money | None:
         """The price that the budget among these decisions fails to reach, if that can be proved."""
@@ -134,6 +154,33 @@ class Question:
             return constraints if is_refuted(lambda: self.run.ask(oracle, within)) else None
 
         return test
+
+    def fewest_to_give_up(self, decisions: Sequence[Decision]) -> dict[Decision, tuple[Decision, ...]] | None:
+        """Each with a minimal set of those that stay and conflict with it. `None` if no number would do.
+
+        The question has no `value`. May raise `OutOfTime` or `Undecided`.
+        """
+        with suppress(TooWide):
+            if by_passes := self._compiled(decisions):
+                stays = by_passes.most_that_stay()
+                if stays is None:
+                    return None
+                numbers = np.flatnonzero(~stays).tolist()
+                return {decisions[number]: by_passes.minimal(stays, number).items for number in numbers}
+        given_up = next(self.repairs(decisions), None)
+        if given_up is None:
+            return None
+        kept = [each for each in decisions if each not in given_up]
+        return {
+            each: Shrinking(kept, replace(self, given=(each, *self.given)).test).items for each in given_up
+        }
+
+    def _compiled(self, decisions: Sequence[Decision]) -> BudgetConflicts | None:
+        if not self.is_under_budget(decisions):
+            return None
+        diagrams = self.workspace.diagrams
+        diagrams.in_good_time(posted([*decisions, *self.given]), diagrams.root, self.run.deadline)
+        return BudgetConflicts.of(self.workspace, decisions, self.given, self.run)
 
     def repairs(self, decisions: Sequence[Decision]) -> Iterator[tuple[Decision, ...]]:
         """The minimal sets that hit every conflict (Reiter, 1987), smallest first. Conflicts are found as needed."""

@@ -1,7 +1,7 @@
 """From one trace to the next, and the report of what changed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import takewhile
 from operator import eq
 
@@ -17,7 +17,6 @@ from viadom.interactive.workspace import Workspace, subject_of
 from viadom.models.decisions import Decision, budget_among, first_to_shut_out, narrowed, posted
 from viadom.models.index import Domains, ValueIndex
 from viadom.models.values import Value
-from viadom.queries.conflict import Shrinking
 from viadom.runtime.deadline import OutOfTime
 
 
@@ -178,14 +177,14 @@ def forced(
     """The trace of as many `others` as can stay with the `choice`, and then that. May raise `Undecided`."""
     question = Question(workspace, trace.stage(0), run, given=(choice,), exactly=exactly)
     try:
-        given_up = next(question.repairs(others), None)
+        given_up = question.fewest_to_give_up(others)
     except OutOfTime:
         raise Undecided from None
     if given_up is None:
         raise ImpossibleDecision(choice, question.explanation(()))
-    kept, dropped = [each for each in others if each not in given_up], []
-    for decision in given_up:
-        allies = Shrinking(kept, replace(question, given=(decision, choice)).test).items
+    kept = [each for each in others if each not in given_up]
+    dropped = []
+    for decision, allies in given_up.items():
         together = f", together with {', '.join(map(str, allies))}" * bool(allies)
         dropped.append(Dropped(decision, f"It rules out {choice}{together}."))
     try:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import compress, islice
+from functools import cached_property
+from itertools import chain, compress, islice
 from numbers import Integral
 from random import Random
 
@@ -12,7 +13,10 @@ from viadom.diagrams import memory
 from viadom.diagrams.budgets import BudgetTally
 from viadom.diagrams.counts import Tally
 from viadom.diagrams.memory import TooWide
+from viadom.diagrams.passes import IMPOSSIBLE, Diagram
+from viadom.diagrams.prices import DEAREST, Extreme
 from viadom.diagrams.store import Diagrams
+from viadom.diagrams.tilting import TiltedSampler
 from viadom.errors import InputError, Undecided
 from viadom.models.decisions import Decision, budget_among, narrowed, posted
 from viadom.models.index import Mask, Solution
@@ -23,8 +27,8 @@ from viadom.models.values import Value
 from viadom.queries.enforce import enforce
 from viadom.runtime.deadline import Deadline, OutOfTime, TimeLimit
 
-#: Sampling by rejection gives up after this many unaffordable products in a row.
-_MOST_REJECTIONS = 2000
+#: With up to 2 ** this many products, a sample within a budget is drawn from their counts at each price.
+_FEW_BITS = 128
 
 
 def count_solutions(
@@ -62,17 +66,15 @@ class Census:
         self.decisions, self._diagrams, self._index = decisions, diagrams, network.index
         self._within = narrowed(self._index, diagrams.root, decisions)
         self._budget = None if budget is None else budget_units(prices_of(network), budget)
-        self._tally: Tally | None = None
-        #: False if the tally ignores the budget, because the products have too many different prices.
-        self._is_whole = True
+        self._solutions: _Solutions | None = None
 
     def count(self, deadline: Deadline) -> int:
         with _deciding():
-            return self._whole_tally(deadline).total
+            return self._tally(deadline).total
 
     def counts(self, deadline: Deadline) -> dict[str, dict[Value, int]]:
         with _deciding():
-            counts = self._whole_tally(deadline).by_value(deadline)
+            counts = self._tally(deadline).by_value(deadline)
         by_name = self._index.by_name(filter(None, counts), np.array(list(map(bool, counts)), np.bool_))
         return dict(compress(by_name.items(), self.counted.tolist()))
 
@@ -83,37 +85,91 @@ class Census:
         if seed is not None and not isinstance(seed, Integral):
             raise InputError(f"A seed is a whole number, not {seed!r}.")
         with _deciding():
-            if not (tally := self._tallied(deadline)).total:
+            solutions = self._in_diagram(deadline, is_repeatable=True)
+            if not solutions.exist:
                 return None
             # `Random` drops the sign of a number.
-            draws = tally.draws(Random(seed if seed is None else str(seed)), deadline)
-            return [next(draws) if self._is_whole else self._first_affordable(draws) for _ in range(number)]
+            draws = solutions.draws(Random(seed if seed is None else str(seed)), deadline)
+            drawn = list(islice(draws, number))
+        if len(drawn) < number:
+            raise _too_many_prices("sample")
+        return drawn
 
-    def _first_affordable(self, draws: Iterator[Solution]) -> Solution:
-        prices, budget = prices_of(self._diagrams.network), budget_among(self.decisions)
-        for product in islice(draws, _MOST_REJECTIONS):
-            if budget is None or prices.price_of(self._index.assignment(product)) <= budget:
-                return product
-        raise _too_many_prices("sample")
-
-    def _whole_tally(self, deadline: Deadline) -> Tally:
-        tally = self._tallied(deadline)
-        if not self._is_whole:
+    def _tally(self, deadline: Deadline) -> Tally:
+        solutions = self._solutions or self._in_diagram(deadline, is_repeatable=False)
+        tally = solutions.affordable(deadline)
+        if tally is None:
             raise _too_many_prices("count")
         return tally
 
-    def _tallied(self, deadline: Deadline) -> Tally:
-        if self._tally is None:
-            within, budget = self._within, self._budget
-            diagram = self._diagrams.projected(
-                posted(self.decisions), within, self.counted, deadline, budget is not None
-            )
-            if budget is not None:
-                with suppress(TooWide):
-                    self._tally = BudgetTally(diagram, within, budget, deadline)
-                self._is_whole = self._tally is not None
-            self._tally = self._tally or Tally(diagram, within, deadline)
-        return self._tally
+    def _in_diagram(self, deadline: Deadline, is_repeatable: bool) -> "_Solutions":
+        needs_prices = self._budget is not None
+        diagram = self._diagrams.projected(
+            posted(self.decisions), self._within, self.counted, deadline, needs_prices, is_repeatable
+        )
+        solutions = self._solutions
+        if solutions is None or solutions.diagram is not diagram:
+            solutions = _Solutions(diagram, self._within, self._budget)
+            self._solutions = solutions
+        return solutions
+
+
+class _Solutions:
+    """Those of one diagram, within some domains and perhaps a budget. Each way to count or draw them is made once."""
+
+    def __init__(self, diagram: Diagram, within: Mask, budget: int | None) -> None:
+        self.diagram = diagram
+        self._within = within
+        #: `None` also if it leaves nothing out.
+        self._budget = budget
+        if budget is not None and -Extreme(diagram, within, DEAREST).least <= budget:
+            self._budget = None
+        self._at_any_price: Tally | None = None
+        self._affordable: Tally | None = None
+        self._has_too_many_prices = False
+        self._tilted: TiltedSampler | None = None
+
+    @cached_property
+    def exist(self) -> bool:
+        least = Extreme(self.diagram, self._within).least
+        return least != IMPOSSIBLE and (self._budget is None or least <= self._budget)
+
+    def affordable(self, deadline: Deadline) -> Tally | None:
+        """`None` if they have too many different prices."""
+        if self._budget is None:
+            return self._all(deadline)
+        if self._affordable is None and not self._has_too_many_prices:
+            try:
+                self._affordable = BudgetTally(self.diagram, self._within, self._budget, deadline)
+            except TooWide:
+                self._has_too_many_prices = True
+        return self._affordable
+
+    def draws(self, random: Random, deadline: Deadline) -> Iterator[Solution]:
+        """Where one way gives up, the other goes on. Both are uniform, however long the first has lasted.
+
+        The counts at each price never give up, but take time with the cube of the number of options.
+        """
+        ways = [self._counted_draws(random, deadline), self._tilted_draws(random, deadline)]
+        if self._budget is not None and self._all(deadline).total.bit_length() > _FEW_BITS:
+            ways.reverse()
+        return chain(*ways)
+
+    def _counted_draws(self, random: Random, deadline: Deadline) -> Iterator[Solution]:
+        if tally := self.affordable(deadline):
+            yield from tally.draws(random, deadline)
+
+    def _tilted_draws(self, random: Random, deadline: Deadline) -> Iterator[Solution]:
+        if self._tilted is None and self._budget is not None:
+            with suppress(TooWide):
+                self._tilted = TiltedSampler(self.diagram, self._within, self._budget, deadline)
+        if self._tilted is not None:
+            yield from self._tilted.draws(random, deadline)
+
+    def _all(self, deadline: Deadline) -> Tally:
+        if self._at_any_price is None:
+            self._at_any_price = Tally(self.diagram, self._within, deadline)
+        return self._at_any_price
 
 
 def _too_many_prices(verb: str) -> Undecided:

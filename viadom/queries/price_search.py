@@ -26,6 +26,13 @@ class Bound(NamedTuple):
     #: One that reaches it. Without one, the bound is sound, and perhaps not exact.
     solution: Solution | None = None
 
+    @property
+    def is_exact(self) -> bool:
+        return self.solution is not None or self.least == IMPOSSIBLE
+
+
+NO_BOUND = Bound(-IMPOSSIBLE)
+
 
 class PriceSearch:
     """An oracle whose `least_cost` answers optimises by itself. Any other is asked about the price digit by digit."""
@@ -46,15 +53,21 @@ class PriceSearch:
             return self._by_digits(within, sign, floor, deadline)
         return Bound(floor)
 
-    def both(self, within: Mask, deadline: Deadline) -> tuple[Bound, Bound]:
-        return self.least(within, CHEAPEST, Deadline(deadline.remaining / 2)), self.least(
-            within, DEAREST, deadline
-        )
+    def improved(self, within: Mask, bounds: dict[int, Bound], deadline: Deadline) -> dict[int, Bound]:
+        """The `bounds` for each sign, after a search for those that are not exact. They share the time."""
+        bounds = dict(bounds)
+        signs = [sign for sign, bound in bounds.items() if not bound.is_exact]
+        for done, sign in enumerate(signs):
+            found = self.least(within, sign, Deadline(deadline.remaining / (len(signs) - done)))
+            if found.least >= bounds[sign].least:
+                bounds[sign] = found
+        return bounds
 
     def by_value(self, within: Mask, wanted: Mask, deadline: Deadline) -> tuple[Indices, Indices, Mask]:
         """The bounds for each sign, and where both are exact. A value not `within` replaces those that are."""
         index, columns = self._index, list[tuple[int, Indices, Mask]]()
-        for sign, bound in zip((CHEAPEST, DEAREST), self.both(within, Deadline(deadline.remaining * 0.75))):
+        unknown = dict.fromkeys((CHEAPEST, DEAREST), NO_BOUND)
+        for sign, bound in self.improved(within, unknown, Deadline(deadline.remaining * 0.75)).items():
             least, is_exact = self._costs.floors(index, within, sign), np.zeros_like(within)
             least[within] = np.maximum(least[within], bound.least)
             if bound.solution is not None:

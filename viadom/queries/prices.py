@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Self
 
 from viadom.consistency.run import Run, WipeOut
+from viadom.diagrams.memory import TooWide
 from viadom.diagrams.passes import IMPOSSIBLE, Diagram
 from viadom.diagrams.prices import CHEAPEST, DEAREST, Extreme
 from viadom.diagrams.store import Diagrams
@@ -15,7 +17,11 @@ from viadom.models.money import Money, from_units
 from viadom.models.network import prices_of
 from viadom.models.prices import budget_units
 from viadom.models.values import Value
-from viadom.queries.price_search import Bound, PriceSearch
+from viadom.queries.price_search import NO_BOUND, Bound, PriceSearch
+from viadom.runtime.deadline import Deadline, OutOfTime, recallable
+
+#: Where a model looks too wide, a search has at most this many seconds before the compilation goes on.
+_HEAD_START = 10.0
 
 
 class PriceRange(tuple[Money, Money]):
@@ -62,21 +68,23 @@ class Pricing:
         self._budget = IMPOSSIBLE - 1 if budget is None else budget_units(self._prices, budget)
 
     def cheapest(self) -> Bound:
-        if diagram := self._diagram(self._within):
-            self._require_affordable((extreme := Extreme(diagram, self._within)).least)
+        found = self._diagram_or_bounds([CHEAPEST])
+        if isinstance(found, Diagram):
+            extreme = Extreme(found, self._within)
+            self._require_affordable(extreme.least)
             return Bound(extreme.least, extreme.solution())
-        bound = self._search().least(self._within, CHEAPEST, self._run.deadline)
-        self._require_affordable(bound.least)
-        return bound
+        self._require_affordable(found[CHEAPEST].least)
+        return found[CHEAPEST]
 
     def range(self) -> PriceRange:
-        if diagram := self._diagram(self._within):
-            low, high = (Extreme(diagram, self._within, sign).least for sign in (CHEAPEST, DEAREST))
+        signs = [CHEAPEST, DEAREST]
+        found = self._diagram_or_bounds(signs)
+        if isinstance(found, Diagram):
+            low, high = (Extreme(found, self._within, sign).least for sign in signs)
             is_exact = True
         else:
-            cheapest, dearest = self._search().both(self._within, self._run.deadline)
-            low, high = cheapest.least, dearest.least
-            is_exact = cheapest.solution is not None and dearest.solution is not None
+            low, high = (found[sign].least for sign in signs)
+            is_exact = all(bound.solution is not None for bound in found.values())
         self._require_affordable(low)
         return PriceRange(self.money(low), self.money(-high), is_exact)
 
@@ -105,9 +113,35 @@ class Pricing:
         return from_units(units, self._prices.places)
 
     def _diagram(self, domains: Mask) -> Diagram | None:
+        self._require_values()
+        return self._diagrams.in_good_time(posted(self._decisions), domains, self._run.deadline)
+
+    def _diagram_or_bounds(self, signs: list[int]) -> Diagram | dict[int, Bound]:
+        """One search settles each sign, so it goes first unless a diagram is quick. Each has half the time."""
+        self._require_values()
+        diagrams = self._diagrams
+        constraints = posted(self._decisions)
+        deadline = self._run.deadline
+        half = deadline.remaining / 2
+        with recallable(deadline, half) as share:
+            if diagram := diagrams.if_quick(constraints, self._within, share):
+                return diagram
+            seconds_to_compile = share.remaining
+        bounds = dict.fromkeys(signs, NO_BOUND)
+        if seconds_to_compile and not diagrams.is_too_wide(constraints, self._within):
+            with diagrams.doing_without():
+                head_start = Deadline(min(_HEAD_START, half, deadline.remaining))
+                bounds = self._search().improved(self._within, bounds, head_start)
+            if all(bound.is_exact for bound in bounds.values()):
+                self._run.took("search before compiling")
+                return bounds
+            with suppress(OutOfTime, TooWide), recallable(deadline, seconds_to_compile) as share:
+                return diagrams.covering(constraints, self._within, share)
+        return self._search().improved(self._within, bounds, deadline)
+
+    def _require_values(self) -> None:
         if not self._index.sizes(self._within).all():
             raise WipeOut
-        return self._diagrams.in_good_time(posted(self._decisions), domains, self._run.deadline)
 
     def _require_affordable(self, least: int) -> None:
         if least > self._budget:

@@ -1,6 +1,7 @@
 """The four primitives as CP-SAT's constraints. The functions pause often, so that a deadline can be kept."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -15,8 +16,9 @@ _ROWS_BETWEEN_PAUSES = 2048
 
 def add_clauses(writer: Writer, clauses: Clauses) -> Iterator[None]:
     literals = clauses.literals.tolist()
+    translated = cache(writer.literal)
     for start, stop in pairwise(clauses.start.tolist()):
-        writer.clause([writer.literal(literal) for literal in literals[start:stop]])
+        writer.clause(list(map(translated, literals[start:stop])))
         yield
 
 
