@@ -3,7 +3,9 @@
 import math
 from collections import Counter
 from itertools import pairwise
+from random import Random
 
+import numpy as np
 import pytest
 
 from tests.pricing import Truth, with_random_prices
@@ -58,6 +60,14 @@ def test_tilted_samples_are_uniform_whatever_the_tilt(monkeypatch, tilt):
             products = Counter(tuple(product.values()) for product, _ in truth.under(car.decisions))
             assert is_uniform(Counter(tuple(each.values()) for each in car.sample(300, seed=seed)), products)
     assert accepted.count(True) > 2000 and accepted.count(False) > 100
+
+
+def test_a_close_call_is_settled_as_any_other_is(monkeypatch):
+    factors = np.array([3 << 50, 5 << 49, 7 << 50])
+    roughly = [tilting._wins(factors, 1, Random(seed)) for seed in range(1000)]
+    monkeypatch.setattr(tilting, "_CLOSE", 1)
+    assert [tilting._wins(factors, 1, Random(seed)) for seed in range(1000)] == roughly
+    assert sum(roughly) == pytest.approx(1000 / (2 * 3 / 4 * 5 / 8 * 7 / 4), abs=50)
 
 
 def test_many_options_are_sampled_with_no_count_at_each_price(monkeypatch):

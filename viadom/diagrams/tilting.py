@@ -31,6 +31,8 @@ from viadom.runtime.structs import Ints, Struct
 _TICKET_BITS = 52
 #: `c` is lower than it need be by this many bits, which is far more than all rounding can add up to.
 _MARGIN = 1 / 64
+#: The same holds for this difference between two chances.
+_CLOSE = 1e-4
 #: It gives up after this many rejections in a row, times the root of the number of choices in a solution.
 _PATIENCE = 200
 #: The halvings in the search for the tilt.
@@ -106,18 +108,29 @@ class TiltedSampler:
             return False
         whole_bits = math.floor(self._bits)
         mantissa = math.ceil(2 ** (_TICKET_BITS + self._bits - whole_bits))
-        # Each of these factors is a number times 2 ** _TICKET_BITS.
-        factors = [rough, mantissa, *self._lottery.tickets[places].tolist()]
-        denominator = product(factors) << whole_bits
-        numerator = 1 << (_TICKET_BITS * len(factors))
-        assert numerator <= denominator
-        return random.randrange(denominator) < numerator
+        return _wins(np.append(self._lottery.tickets[places], [rough, mantissa]), whole_bits, random)
 
     def _solution(self, places: Indices) -> Solution:
         diagram = self._diagram
         arcs = self._lottery.arcs[places]
         items = diagram.items[ranges(diagram.item_start[arcs], diagram.item_start[arcs + 1])]
         return np.sort(items[items < diagram.leaves])
+
+
+def _wins(factors: Indices, shift: int, random: Random) -> bool:
+    """With a chance of exactly 1 over 2 ** `shift` times the `factors`, each of which counts in tickets.
+
+    Their product is long, so it is worked out only if the first digits of the draw are too close to call.
+    """
+    chance = 2 ** -(shift + math.fsum(np.log2(np.ldexp(factors, -_TICKET_BITS)).tolist()))
+    assert chance < 1
+    first_digits = random.getrandbits(_TICKET_BITS)
+    lead = chance - math.ldexp(first_digits, -_TICKET_BITS)
+    if abs(lead) > _CLOSE:
+        return lead > 0
+    denominator = product(factors.tolist()) << shift
+    drawn = first_digits * denominator + random.randrange(denominator)
+    return drawn < 1 << (_TICKET_BITS * (len(factors) + 1))
 
 
 class _Weights:
