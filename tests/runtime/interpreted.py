@@ -87,7 +87,7 @@ def counts_and_prices():
             {each[first] for each in all_solutions(network)}
         )
     assert checked > 20
-    options = viadom.Network({f"x{place}": (0, 1) for place in range(130)})
+    options = viadom.Network({f"x{place}": (0, 1) for place in range(140)})
     shop = viadom.Configurator(options.with_prices({name: {1: 1} for name in options.variables}))
     shop.set_decisions(viadom.Decision.assign(name, 1) for name in options.variables[:4])
     shop.assign("x4", 0)

@@ -39,7 +39,7 @@ class BudgetTally(Tally):
 
     def _bits_of_moduli(self, bits: Indices) -> int:
         """Terms have only residues, so no count is long."""
-        return self.bits
+        return self._bits
 
     def _count_terms(self, room: int, deadline: Deadline) -> bool:
         """Extend `_inside` from the nodes to all terms. False if there is not enough `room`."""

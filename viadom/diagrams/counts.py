@@ -57,13 +57,15 @@ class Tally:
         self._arcs = np.flatnonzero(Extreme(diagram, within).totals != IMPOSSIBLE)
         bits = self._bits_by_node()
         #: An upper bound on the length of the total.
-        self.bits = int(bits[diagram.root])
+        self._bits = int(bits[diagram.root])
         # A node that some solution goes through has no more solutions than the root.
-        np.minimum(bits, self.bits, out=bits)
+        np.minimum(bits, self._bits, out=bits)
         short_bits = self._bits_of_moduli(bits)
         self._moduli, self._inside = self._residues(short_bits, deadline)
         self._long: dict[int, int] = {}
         self._count_long(bits, short_bits, deadline)
+        #: The pass down needs residues that suffice for the long counts too. They are made when it does.
+        self._of_all_counts: tuple[_Moduli, NDArray[np.int32]] | None = None
         #: The solutions of these nodes, together, are all the solutions.
         self._roots = range(diagram.root, diagram.root + 1)
 
@@ -76,9 +78,9 @@ class Tally:
 
     def by_value(self, deadline: Deadline) -> list[int]:
         """For each value, how many solutions have it."""
-        moduli, inside = self._moduli, self._inside
-        if self._long:
-            moduli, inside = self._residues(self.bits, deadline)
+        if self._long and self._of_all_counts is None:
+            self._of_all_counts = self._residues(self._bits, deadline)
+        moduli, inside = self._of_all_counts or (self._moduli, self._inside)
         # Many values have the same count, and a long one takes a while to put together.
         known: dict[bytes, int] = {}
         counts = []
@@ -112,14 +114,14 @@ class Tally:
     def _bits_of_moduli(self, bits: Indices) -> int:
         """The length up to which it is the least work to count by residues."""
         diagram = self._diagram
-        if self.bits < _MODULUS_BITS * _FEW_MODULI:
-            return self.bits
+        if self._bits < _MODULUS_BITS * _FEW_MODULI:
+            return self._bits
         item_counts = np.diff(diagram.item_start)[self._arcs]
         # Both are by the number of moduli, less 1.
         items = np.bincount(bits[diagram.head[self._arcs]] // _MODULUS_BITS, item_counts)
         long_items = items.sum() - items.cumsum()
         work = items.sum() * np.arange(len(items)) + _LONG_ITEM_WORK * long_items
-        return min(_MODULUS_BITS * (int(work.argmin()) + 1) - 1, self.bits)
+        return min(_MODULUS_BITS * (int(work.argmin()) + 1) - 1, self._bits)
 
     def _residues(self, bits: int, deadline: Deadline) -> tuple["_Moduli", NDArray[np.int32]]:
         """Moduli for counts of so many `bits`. For each, a row with a residue for each node."""
