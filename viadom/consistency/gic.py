@@ -136,6 +136,8 @@ class GIC4(GIC2):
 
     #: Whether it may use an oracle's sweep or single pass, and leave out the values of `trees.py`.
     takes_shortcuts = True
+    #: It is looked into at the first click, since one closure does not repay the look.
+    _was_forest: bool | None = None
 
     @cached_property
     def _looks_for_trees(self) -> bool:
@@ -173,6 +175,11 @@ class GIC4(GIC2):
             run.took("budget's pass")
             pruning.close(possible)
             return
+        if pruning.closed is not None and self._is_forest(run):
+            run.took("forest")
+            super().start(pruning, run)
+            pruning.unproved[:] = False
+            return
         disturbance = None
         if pruning.closed is None:
             super().start(pruning, run)
@@ -183,6 +190,13 @@ class GIC4(GIC2):
             self._credit_solutions(pruning.domains, pruning, run)
         else:
             self._keep_to_region(disturbance, pruning, run)
+
+    def _is_forest(self, run: Run) -> bool:
+        if not (self.takes_shortcuts and self.oracle.defers_to_propagation):
+            return False
+        if self._was_forest is None:
+            self._was_forest = trees.is_forest(self.engine, self.oracle.index, run.deadline)
+        return self._was_forest
 
     def _credit_solutions(self, allowed: Mask, pruning: Pruning, run: Run) -> int:
         """The known solutions with only `allowed` values prove those. Returns their number.

@@ -13,9 +13,11 @@ unproved.
 import numpy as np
 
 from viadom.engine.service import Engine
+from viadom.flat import Distinct, Sum, Table
 from viadom.models.constraints import Constraint
 from viadom.models.index import Mask, ValueIndex
 from viadom.models.network import Network, clause_list_of
+from viadom.runtime.deadline import Deadline
 
 #: With more values than this in the scope of one constraint, looking for the tree costs less than the searches.
 WIDE = 512
@@ -28,8 +30,23 @@ def is_worth_a_look(network: Network, index: ValueIndex) -> bool:
     return any(sum(map(sizes.__getitem__, constraint.scope)) > WIDE for constraint in network.constraints)
 
 
+def is_forest(engine: Engine, index: ValueIndex, deadline: Deadline) -> bool:
+    """Whether no core is left, even with every variable open. GAC is then GIC, within any domains."""
+    flat = engine.flattened(deadline)
+    primitives: list[Table | Sum | Distinct] = [*flat.tables, *flat.sums, *flat.distincts]
+    # A constraint of a forest ties all its variables but one to that one, and no variable is tied twice.
+    ties = (
+        len(flat.clauses.literals)
+        - len(flat.clauses.source)
+        + sum(len(each.scope) - 1 for each in primitives)
+    )
+    if ties >= flat.visible or len(flat.helper_source) or not engine.exact(deadline).all():
+        return False
+    return bool(values_outside_the_core(engine, index, index.mask()).all())
+
+
 def values_outside_the_core(engine: Engine, index: ValueIndex, domains: Mask) -> Mask:
-    """The `domains` must be at the engine's fixpoint."""
+    """They need no witness once the `domains`, or any within them, are at the engine's fixpoint."""
     is_open = (index.sizes(domains) > 1).tolist()
     scopes = {
         constraint: [x for x in map(index.position.__getitem__, constraint.scope) if is_open[x]]

@@ -12,6 +12,9 @@ from viadom.engine.structure import clauses_of, propagators_of
 from viadom.engine.trail import backtrack, open_level
 from viadom.runtime.kernels import kernel
 
+#: The domains are loaded so many values at a time.
+_BLOCK = 512
+
 
 @kernel
 def switch_part(state: State) -> bool:
@@ -69,13 +72,28 @@ def _compare_with_loaded(state: State) -> tuple[int, int]:
 @kernel
 def _remove_excluded_values(state: State) -> bool:
     """It goes on after a wipe-out, because `loaded` must be complete for the next query."""
-    query = state.query
     part = state.part
     is_consistent = True
     for number in range(part.range_count):
-        for value in range(part.range_start[number], part.range_stop[number]):
-            query.loaded[value] = query.within[value]
-            if not query.within[value] and not remove(state.domains, value):
+        stop = part.range_stop[number]
+        for start in range(part.range_start[number], stop, _BLOCK):
+            is_consistent &= _load_block(state, start, min(start + _BLOCK, stop))
+    return is_consistent
+
+
+@kernel
+def _load_block(state: State, start: int, stop: int) -> bool:
+    """Most blocks lose no value. The first loop finds that out with no jump, so it takes many values at a time."""
+    query = state.query
+    domains = state.domains
+    loses_a_value = 0
+    for value in range(start, stop):
+        query.loaded[value] = query.within[value]
+        loses_a_value |= domains.present[value] > query.within[value]
+    is_consistent = True
+    if loses_a_value:
+        for value in range(start, stop):
+            if not query.within[value] and not remove(domains, value):
                 is_consistent = False
     return is_consistent
 

@@ -23,7 +23,16 @@ from viadom.interactive.alternatives import alternative_domains
 from viadom.interactive.completion import cheapest_solution, closest_solution
 from viadom.interactive.explanations import ImpossibleDecision, InconsistentModel, Question
 from viadom.interactive.restoration import PICKS
-from viadom.interactive.steps import Dropped, Step, establish, forced, retrace, take, work_out_stages
+from viadom.interactive.steps import (
+    Dropped,
+    Step,
+    establish,
+    forced,
+    retrace,
+    take,
+    unproved_in,
+    work_out_stages,
+)
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import Workspace, WorkspacePool
 from viadom.models.constraints import Constraint
@@ -33,7 +42,7 @@ from viadom.models.index import Domains, Mask
 from viadom.models.money import Money
 from viadom.models.network import Network, prices_of, starting_domains
 from viadom.models.prices import PricePart
-from viadom.models.projection import Over, Projection
+from viadom.models.projection import Over, Projection, asked_values
 from viadom.models.values import Value
 from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.queries.conflict import Explanation, is_refuted
@@ -52,7 +61,8 @@ class Configurator:
     one `Deadline` for all. After it, domains stay sound and `undecided` says what is unproved.
     `restoration` picks the stage at which `stages` tests a value after a retraction: "last" or "dichotomic".
     `history` steps can be undone. With `verify`, each step is compared with a closure that takes no shortcut, and a
-    fault raises `VerificationError`. Give each thread its own `copy()`.
+    fault raises `VerificationError`. Under GIC, `only` these variables' values are proved: the others keep sound
+    supersets, listed as undecided. Give each thread its own `copy()`.
     """
 
     def __init__(
@@ -67,6 +77,7 @@ class Configurator:
         history: int = 100,
         progress: Callable[[Progress], None] | None = None,
         verify: bool = False,
+        only: Over = None,
     ) -> None:
         if restoration not in PICKS:
             raise unknown_name("restoration", restoration, PICKS)
@@ -79,12 +90,15 @@ class Configurator:
         self._network, self._index, self._pick, self._progress = network, network.index, restoration, progress
         self._past: deque[Trace] = deque(maxlen=history)
         self._future: list[Trace] = []
-        self._workspaces = WorkspacePool(create_oracle(network, oracle), as_level(level), algorithm)
+        #: Some decisions, and their variables.
+        self._decided: tuple[tuple[Decision, ...], set[str | None]] = (), set()
+        asked = None if only is None else asked_values(network, only)
+        self._workspaces = WorkspacePool(create_oracle(network, oracle), as_level(level), algorithm, asked)
         self._verifier: Verifier | None = None
         if verify:
             from viadom.interactive import verification
 
-            self._verifier = verification.Verifier(network, as_level(level))
+            self._verifier = verification.Verifier(network, as_level(level), self._workspaces.asked)
         with self._working(towards=()) as (workspace, run):
             self._trace = establish(workspace, run)
             self._workspaces.keep_root(workspace, self._trace.domains)
@@ -110,12 +124,14 @@ class Configurator:
     @property
     def domains(self) -> Domains:
         """What is still possible. This is a snapshot: later steps do not change it."""
-        return Domains(self._index, self._trace.domains)
+        return Domains(self._index, self._trace.domains.copy())
 
     @property
     def undecided(self) -> Domains:
-        """The values in `domains` that a time limit left unproved. `resume` works on them."""
-        return Domains(self._index, self._trace.undecided, sparse=True)
+        """The values in `domains` that a time limit left unproved, on which `resume` works, or that `only` left out."""
+        return Domains(
+            self._index, unproved_in(self._trace, self._index, self._workspaces.asked), sparse=True
+        )
 
     @property
     def stages(self) -> tuple[Domains, ...]:
@@ -166,13 +182,16 @@ class Configurator:
         return self._choose(Decision.budget(amount), force)
 
     def decide(self, decision: Decision) -> Step:
-        if not isinstance(decision, Decision) or decision.variable in [
-            each.variable for each in self.decisions
-        ]:
+        variables = self._decided_variables()
+        if not isinstance(decision, Decision) or decision.variable in variables:
             return self.set_decisions([*self.decisions, decision])
-        with self._working(towards=(*self.decisions, decision)) as (workspace, run):
+        towards = (*self.decisions, decision) if self._verifier else None
+        with self._working(towards) as (workspace, run):
             trace = take(workspace, self._trace, [decision], run)
-        return self._move_to(trace)
+        step = self._move_to(trace)
+        variables.add(decision.variable)
+        self._decided = trace.decisions, variables
+        return step
 
     def retract(self, target: str | Decision | Constraint | Expression) -> Step:
         """Take back a decision; or a posted constraint, itself or by name; or all the decisions on a variable."""
@@ -372,7 +391,9 @@ class Configurator:
     def copy(self) -> Self:
         """An independent configurator in the same state. It shares the network, the root closure and the witnesses."""
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self), _past=self._past.copy(), _future=list(self._future))
+        vars(twin).update(
+            vars(self), _past=self._past.copy(), _future=list(self._future), _decided=((), set())
+        )
         return twin
 
     def with_timeout(self, timeout: TimeLimit) -> Self:
@@ -427,6 +448,13 @@ class Configurator:
             census = self._census = Census(workspace.diagrams, decisions, projection.counted)
         return census
 
+    def _decided_variables(self) -> set[str | None]:
+        """It is kept from one click to the next, so that a click does not read all the decisions."""
+        decisions, variables = self._decided
+        if decisions is not self.decisions:
+            variables = {decision.variable for decision in self.decisions}
+        return variables
+
     def _choose(self, choice: Decision, force: bool) -> Step:
         try:
             return self.decide(choice)
@@ -456,10 +484,10 @@ class Configurator:
         if self._verifier:
             self._verifier.check_step(trace, Run(self.timeout))
         before, self._trace = self._trace, trace
-        if trace.decisions != before.decisions:
+        if len(trace.decisions) != len(before.decisions) or trace.decisions != before.decisions:
             self._past.append(before)
             self._future.clear()
-        return Step(self._index, before, trace, self._stats, dropped)
+        return Step(self._index, before, trace, self._stats, dropped, self._workspaces.asked)
 
     def _travel(
         self, source: deque[Trace] | list[Trace], destination: deque[Trace] | list[Trace], verb: str
@@ -468,7 +496,7 @@ class Configurator:
             raise InputError(f"There is nothing to {verb}.")
         before, self._trace, self._stats = self._trace, source.pop(), Stats()
         destination.append(before)
-        return Step(self._index, before, self._trace, self._stats)
+        return Step(self._index, before, self._trace, self._stats, (), self._workspaces.asked)
 
 
 def _role(decision: Decision) -> object:

@@ -41,7 +41,7 @@ def bounds_after_deleting(index: ValueIndex, old: Trace, kept: Sequence[int]) ->
     latest = np.where(old.latest <= unchanged, old.latest, np.int32(len(kept) + 1))
     # Lines 7 and 8 take a directly deleted value as known. Under decisions of any kind it is only a bound.
     np.minimum(latest, first_to_shut_out(index, decisions) + 1, out=latest)
-    return Trace(decisions, earliest, latest).prefix(len(kept))
+    return Trace.of(decisions, earliest, latest).prefix(len(kept))
 
 
 def with_exact_stages(
@@ -54,7 +54,7 @@ def with_exact_stages(
         if only is None:
             restoration.refine_intervals()
         restoration.finalise(PICKS[pick if only is None else "dichotomic"], only)
-    return Trace(trace.decisions, restoration.earliest, restoration.latest).prefix(len(trace.decisions))
+    return Trace.of(trace.decisions, restoration.earliest, restoration.latest).prefix(len(trace.decisions))
 
 
 class _Restoration:

@@ -15,7 +15,7 @@ from viadom.interactive.restoration import bounds_after_deleting, with_exact_sta
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import Workspace, subject_of
 from viadom.models.decisions import Decision, budget_among, first_to_shut_out, narrowed, posted
-from viadom.models.index import Domains, ValueIndex
+from viadom.models.index import Domains, Mask, ValueIndex
 from viadom.models.values import Value
 from viadom.runtime.deadline import OutOfTime
 
@@ -38,6 +38,7 @@ class Step:
     stats: Stats
     #: After `load`, the saved decisions that were left out. After a forced `assign`, those that gave way.
     dropped: tuple[Dropped, ...] = ()
+    _asked: Mask | None = None
 
     @property
     def removed(self) -> Domains:
@@ -58,16 +59,32 @@ class Step:
 
     @property
     def undecided(self) -> Domains:
-        """The values that a time limit left unproved."""
-        return Domains(self._index, self._after.undecided, sparse=True)
+        """As `Configurator.undecided`, after this step."""
+        return Domains(self._index, unproved_in(self._after, self._index, self._asked), sparse=True)
 
     def __repr__(self) -> str:
         return f"<Step: {self.removed.size} values removed, {self.restored.size} restored, {len(self.fixed)} fixed>"
 
 
+def unproved_in(trace: Trace, index: ValueIndex, asked: Mask | None) -> Mask:
+    """The values that a time limit left unproved, and those that were not `asked` for.
+
+    A trace counts the latter as settled, since no work is left to do on them.
+    """
+    if asked is None:
+        return trace.undecided
+    unasked = trace.domains & ~asked
+    has_solution = bool(np.count_nonzero(trace.domains & asked & ~trace.undecided))
+    if has_solution:
+        # The last value of a variable is in every solution.
+        unasked &= (index.sizes(trace.domains) > 1)[index.owner]
+    return trace.undecided | unasked
+
+
 def establish(workspace: Workspace, run: Run) -> Trace:
+    pruning = workspace.as_asked(Pruning(workspace.index.mask()))
     try:
-        return Trace.root(workspace.plain.enforce(Pruning(workspace.index.mask()), run))
+        return Trace.root(workspace.plain.enforce(pruning, run))
     except WipeOut:
         raise InconsistentModel(workspace.network) from None
 
@@ -142,7 +159,7 @@ def _in_one_closure(workspace: Workspace, trace: Trace, new: Sequence[Decision],
     if not new:
         pruning.unproved &= trace.undecided
     pruning.decided = [subject_of(decision) for decision in new]
-    workspace.maintainer([*trace.decisions, *new]).enforce(pruning, run)
+    workspace.maintainer([*trace.constraining, *new]).enforce(workspace.as_asked(pruning), run)
     return trace.extended(new, pruning, shut_out)
 
 

@@ -27,11 +27,19 @@ class Trace:
     decisions: tuple[Decision, ...]
     earliest: Stages
     latest: Stages
+    #: The last stage. It is read often, so it is kept, and must not be changed.
+    domains: Mask
+    #: The decisions that add a constraint: posts and budgets.
+    constraining: tuple[Decision, ...]
+
+    @classmethod
+    def of(cls, decisions: tuple[Decision, ...], earliest: Stages, latest: Stages) -> Trace:
+        return cls(decisions, earliest, latest, _read_only(latest > len(decisions)), _constraining(decisions))
 
     @classmethod
     def root(cls, pruning: Pruning) -> Trace:
         everything = np.ones(len(pruning.domains), np.int32)
-        return cls((), 0 * everything, everything).extended((), pruning)
+        return cls.of((), 0 * everything, everything).extended((), pruning)
 
     def extended(
         self, decisions: Sequence[Decision], pruning: Pruning, shut_out: Indices | None = None
@@ -40,28 +48,28 @@ class Trace:
 
         Several need `first_to_shut_out`, so that each stage that is passed over still obeys its own decisions.
         """
-        together, latest = (*self.decisions, *decisions), self.latest + pruning.domains
+        together = self.decisions + tuple(decisions)
+        latest = self.latest + pruning.domains
         if len(decisions) != 1:
             latest += self.domains * np.int32(len(decisions) - 1)
         if shut_out is not None:
             np.minimum(latest, shut_out + len(self.decisions) + 1, out=latest)
         if pruning.is_finished and (not together or (len(decisions) == 1 and self.earliest is self.latest)):
-            return Trace(together, latest, latest)
-        return Trace(together, np.where(pruning.domains > pruning.unproved, latest, self.earliest), latest)
+            earliest = latest
+        else:
+            earliest = np.where(pruning.domains > pruning.unproved, latest, self.earliest)
+        constraining = self.constraining + _constraining(decisions)
+        return Trace(together, earliest, latest, _read_only(latest > len(together)), constraining)
 
     def prefix(self, length: int) -> Trace:
         latest = np.minimum(self.latest, np.int32(length + 1))
         earliest = np.minimum(self.earliest, latest)
-        return Trace(
-            self.decisions[:length], latest if np.array_equal(earliest, latest) else earliest, latest
-        )
+        if np.array_equal(earliest, latest):
+            earliest = latest
+        return Trace.of(self.decisions[:length], earliest, latest)
 
     def stage(self, number: int) -> Mask:
         return self.latest > number
-
-    @property
-    def domains(self) -> Mask:
-        return self.stage(len(self.decisions))
 
     @property
     def undecided(self) -> Mask:
@@ -76,3 +84,12 @@ class Trace:
     def exact_stages(self) -> int:
         """How many stages, from the root on, hold no undecided value."""
         return int(self.earliest[self.earliest < self.latest].min(initial=len(self.decisions) + 1))
+
+
+def _constraining(decisions: Sequence[Decision]) -> tuple[Decision, ...]:
+    return tuple(decision for decision in decisions if decision.variable is None)
+
+
+def _read_only(mask: Mask) -> Mask:
+    mask.flags.writeable = False
+    return mask

@@ -17,6 +17,7 @@ from viadom.consistency.checks import Level, traits_of
 from viadom.consistency.definitions import gic
 from viadom.consistency.run import OutOfMemory, Pruning, Run, WipeOut
 from viadom.errors import VerificationError, ViadomWarning, shortened
+from viadom.interactive.steps import unproved_in
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import subject_of
 from viadom.models.constraints import Constraint
@@ -31,8 +32,9 @@ from viadom.runtime.deadline import OutOfTime
 class Verifier:
     """Each check raises `VerificationError` on a fault, and warns if its `run` ends first. Threads may share it."""
 
-    def __init__(self, network: Network, level: Level) -> None:
+    def __init__(self, network: Network, level: Level, asked: Mask | None) -> None:
         self._network, self._index = network, network.index
+        self._asked = asked
         self._level, self._traits = level, traits_of(level)
         #: Some solutions of the network. Large constraints are compared with their lowering near these.
         self.witnesses: list[Solution] = []
@@ -41,7 +43,7 @@ class Verifier:
 
     def check_step(self, trace: Trace, run: Run) -> None:
         self._check_lowering(trace.decisions, run)
-        self._compare(trace.decisions, trace.domains, trace.undecided, run)
+        self._compare(trace.decisions, trace.domains, unproved_in(trace, self._index, self._asked), run)
 
     def check_refusal(self, decisions: Sequence[Decision], run: Run) -> None:
         self._check_lowering(decisions, run)
@@ -51,7 +53,7 @@ class Verifier:
     def check_stages(self, trace: Trace, run: Run) -> None:
         for count in range(len(trace.decisions)):
             stage = trace.prefix(count)
-            self._compare(stage.decisions, stage.domains, stage.undecided, run)
+            self._compare(stage.decisions, stage.domains, unproved_in(stage, self._index, self._asked), run)
 
     def check_alternatives(self, decisions: Sequence[Decision], alternatives: Mask, run: Run) -> None:
         for decision in decisions:

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from viadom.consistency.checks import Level, traits_of
+from viadom.consistency.gic import GIC1
 from viadom.consistency.names import as_level
 from viadom.consistency.run import Pruning, Run, WipeOut
 from viadom.diagrams.store import Diagrams
@@ -42,10 +43,14 @@ class Workspace:
     the present domains whenever it is used. No removal is kept: those belong to a configurator's trace.
     """
 
-    def __init__(self, oracle: Oracle, level: Level, algorithm: str | None, diagrams: Diagrams) -> None:
+    def __init__(
+        self, oracle: Oracle, level: Level, algorithm: str | None, diagrams: Diagrams, asked: Mask | None
+    ) -> None:
         self.network, self.index, self.level = oracle.network, oracle.index, level
         self.traits, self.diagrams = traits_of(level), diagrams
         self.plain = Maintainer(oracle, level, algorithm)
+        #: The values that steps are to prove, if not all. Only GIC1 to GIC4 can leave some out.
+        self.asked = asked if isinstance(self.plain.algorithm, GIC1) else None
         #: That of the operation that it serves.
         self.deadline = NEVER
         self._algorithm, self._widest = algorithm, oracle
@@ -66,6 +71,13 @@ class Workspace:
                 self._extended.popitem(last=False)
         self._extended.move_to_end(key)
         return self._extended[key]
+
+    def as_asked(self, pruning: Pruning) -> Pruning:
+        """Take the values that nobody asks for off those that are to be proved."""
+        if self.asked is not None:
+            pruning.unproved &= self.asked
+            pruning.is_partial = True
+        return pruning
 
     def with_own_budget(self, decisions: Sequence[Decision]) -> Sequence[Decision]:
         """The diagrams know nothing of a budget that is part of the network."""
@@ -143,10 +155,11 @@ class Workspace:
 class WorkspacePool:
     """The workspaces that a configurator shares with its copies. There are as many as have run at once."""
 
-    def __init__(self, oracle: Oracle, level: Level, algorithm: str | None) -> None:
+    def __init__(self, oracle: Oracle, level: Level, algorithm: str | None, asked: Mask | None) -> None:
         self._first, self._level, self._algorithm = oracle, level, algorithm
         self.diagrams = Diagrams(oracle.network)
-        self._idle = [Workspace(oracle, level, algorithm, self.diagrams)]
+        self._idle = [Workspace(oracle, level, algorithm, self.diagrams, asked)]
+        self.asked = self._idle[0].asked
         self._root_witnesses = self._idle[0].plain.solutions.rows
 
     def keep_root(self, workspace: Workspace, root: Mask) -> None:
@@ -176,7 +189,7 @@ class WorkspacePool:
 
     def _new_workspace(self) -> Workspace:
         oracle = self._first.for_network(self._first.network)
-        workspace = Workspace(oracle, self._level, self._algorithm, self.diagrams)
+        workspace = Workspace(oracle, self._level, self._algorithm, self.diagrams, self.asked)
         workspace.plain.solutions.extend(self._root_witnesses)
         workspace.plain.solutions.pin()
         return workspace

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from viadom.errors import InputError
 from viadom.models.index import Mask, Solution
-from viadom.models.network import Network
+from viadom.models.network import Network, introduced_variables
 from viadom.models.values import Value
 
 #: A variable or several. `None` is all that are not auxiliary.
@@ -29,3 +30,15 @@ class Projection:
     def product(self, solution: Solution) -> dict[str, Value]:
         whole = self._index.assignment(solution)
         return whole if self._named is None else {name: whole[name] for name in self._named}
+
+
+def asked_values(network: Network, only: Over) -> Mask | None:
+    """The values of `only` these variables, or `None` for all. By default it is all that MiniZinc did not introduce."""
+    if only is None and not introduced_variables(network):
+        return None
+    asked = Projection(network, only).counted
+    if only is not None and not asked.any():
+        raise InputError("only needs at least one variable. To ask just for a solution, use solve.")
+    if asked.all() or not asked.any():
+        return None
+    return asked[network.index.owner]

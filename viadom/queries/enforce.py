@@ -16,9 +16,8 @@ from viadom.consistency.gic import GIC1, GIC4
 from viadom.consistency.names import as_level
 from viadom.consistency.run import OutOfMemory, Progress, Pruning, Run, WipeOut
 from viadom.errors import InputError, ViadomWarning, require_jobs
-from viadom.models.index import Mask
-from viadom.models.network import Assignment, Network, introduced_variables, starting_domains
-from viadom.models.projection import Over, Projection
+from viadom.models.network import Assignment, Network, starting_domains
+from viadom.models.projection import asked_values
 from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.runtime.deadline import OutOfTime, TimeLimit
 
@@ -65,7 +64,7 @@ def enforce(
     `trace` is called with each support that is found or lost, and each removal.
     """
     run, start = Run(timeout, progress), starting_domains(network, assign)
-    level, wanted = as_level(level), _wanted(network, only)
+    level, wanted = as_level(level), asked_values(network, only)
     if trace is not None and not callable(trace):
         raise InputError(f"A trace is a function that takes each event, such as print; not {trace!r}.")
     if trace and (jobs != 1 or scheduler):
@@ -127,16 +126,6 @@ def enforce(
         # What could not be verified or certified is not claimed.
         pruning, wiped_out_in, stopped_by, folder = Pruning(start), None, STOPS[type(stop)], None
     return Closure(network, start, pruning, solutions, stats, wiped_out_in, stopped_by, is_global, folder)
-
-
-def _wanted(network: Network, only: Over) -> Mask | None:
-    """The values to prove, or `None` for all."""
-    if only is None and not introduced_variables(network):
-        return None
-    wanted = Projection(network, only).counted
-    if only is not None and not wanted.any():
-        raise InputError("only needs at least one variable. To ask just for a solution, use solve.")
-    return wanted[network.index.owner] if wanted.any() and not wanted.all() else None
 
 
 @contextmanager
