@@ -16,6 +16,7 @@ from bench import (
     catalogues,
     certificates,
     failed_values,
+    kernel,
     lint,
     operation,
     oracles,
@@ -34,10 +35,11 @@ EXPERIMENTS = {
     for experiment in (
         *(scripts.against_scripts, scripts.against_cpsat, scripts.against_ace, against_cpmpy.against_cpmpy),
         *(papers.gic_algorithms, papers.dead_ends, papers.restoration, papers.positive_consistency),
+        kernel.kernel,
         search.maintaining,
         *(papers.alternatives, papers.levels, failed_values.failed_values, failed_values.switches),
         *(operation.latency, operation.memory, operation.start_up, operation.more_cores),
-        *(sizes.growth, sizes.arithmetic, sizes.saved_configurations, sizes.csv_catalogue),
+        *(sizes.growth, sizes.chains, sizes.arithmetic, sizes.saved_configurations, sizes.csv_catalogue),
         *(
             prices.counts,
             prices.priced_clicks,
@@ -58,7 +60,9 @@ EXPERIMENTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
     parser.add_argument("suite", choices=["quick", "full"])
-    parser.add_argument("--instances", type=Path, help="a folder with renault/, feature-models/ and xcsp3/")
+    parser.add_argument(
+        "--instances", type=Path, help="a folder with renault/, feature-models/, kconfig/ and xcsp3/"
+    )
     parser.add_argument(
         "--only",
         nargs="+",

@@ -66,7 +66,7 @@ class Suite:
         real = self.named(
             *(
                 f"feature-models/{name}.dimacs"
-                for name in ("busybox", "automotive01", "linux", "automotive02")
+                for name in ("berkeleydb", "busybox", "automotive01", "linux", "automotive02")
             )
         )
         if real:

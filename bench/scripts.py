@@ -130,7 +130,7 @@ def against_cpsat(suite: Suite) -> Iterator[Table]:
         f"Seconds to establish GIC. The script is stopped after {cap:g} s.",
         ["instance", "script", "viadom", "ratio"],
     )
-    for name, network in (suite.catalogues() | dict(islice(suite.feature_models().items(), 1))).items():
+    for name, network in (suite.catalogues() | dict(islice(suite.feature_models().items(), 2))).items():
         ours, closure = median_closure(network, suite.repeats)
         try:
             theirs, script = timed(PlainCpSat, network, cap)

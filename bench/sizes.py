@@ -4,8 +4,10 @@ import random
 import tempfile
 import tracemalloc
 from collections.abc import Iterator
-from itertools import product
+from itertools import pairwise, product
 from pathlib import Path
+from statistics import median
+from time import perf_counter
 
 import viadom
 from bench.harness import Suite, Table, best_of, check, fresh, median_closure
@@ -38,6 +40,39 @@ def growth(suite: Suite) -> Iterator[Table]:
             peaks.append(_peak_bytes(fresh(network)))
         table.rows.append([family.__name__, size, *times, times[1] / times[0], peaks[1] / peaks[0]])
     yield table
+
+
+def chains(suite: Suite) -> Iterator[Table]:
+    table = Table(
+        "Clicks along a chain",
+        "Seconds to assign every variable in turn. A ring is a chain whose ends are tied too.",
+        ["network", "variables", "seconds", "ten times", "factor"],
+    )
+    size = 300 if suite.is_full else 30
+    for name, is_ring in (("chain", False), ("ring", True)):
+        networks = [_chain(size, is_ring), _chain(10 * size, is_ring)]
+        rounds = [[_assign_all(network) for network in networks] for _ in range(suite.repeats)]
+        short, long = map(median, zip(*rounds))
+        table.rows.append([name, size, short, long, long / short])
+    yield table
+
+
+def _chain(length: int, is_ring: bool) -> Network:
+    links = [Variable(f"x{number}", range(3)) for number in range(length)]
+    pairs = pairwise([*links, links[0]] if is_ring else links)
+    return Network(links, [left != right for left, right in pairs])
+
+
+def _assign_all(network: Network) -> float:
+    configurator = Configurator(network)
+    rng = random.Random(0)
+    started = perf_counter()
+    for variable in network.variables:
+        configurator.assign(variable, rng.choice(configurator.domains[variable]))
+    seconds = perf_counter() - started
+    solution = {variable: value for variable, (value,) in configurator.domains.items()}
+    check(not network.violated_by(solution), "the end of a chain")
+    return seconds
 
 
 def _peak_bytes(network: Network) -> int:

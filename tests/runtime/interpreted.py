@@ -14,7 +14,9 @@ from tests.formats.reading import read
 from tests.fuzz import mutated
 from tests.pricing import shop_at_random, with_random_prices
 from tests.random_networks import KINDS, small_network, tight_network
+from tests.shortcuts.circuits import as_network, circuit, pigeons
 from tests.shortcuts.crowds import BruteForce, Crowd
+from tests.shortcuts.flipping import ask_at_random
 from tests.shortcuts.loose_networks import loosely_tied
 from viadom import Variable, generators
 from viadom.oracles import create_oracle
@@ -77,6 +79,14 @@ def clicks():
         crowd.check_history(crowd.click())
 
 
+def flips():
+    for seed in range(6):
+        ask_at_random(*circuit(seed, 8, 25), seed, 8)
+    network = as_network(*circuit(1, 10, 120))
+    assert viadom.enforce(network).domains == viadom.enforce(network, oracle="sat").domains
+    assert viadom.solve(as_network(*pigeons(5)), oracle="mac").status == "unsatisfiable"
+
+
 def counts_and_prices():
     checked = 0
     for seed, kind in enumerate(KINDS):
@@ -134,7 +144,16 @@ def main():
     assert kernels.IS_INTERPRETED and len(kernels._kernels) > 200
     reached = set()
     sys.settrace(lambda frame, event, argument: reached.add(id(frame.f_code)))
-    for work in (closures, wide_domains, long_constraints, clicks, counts_and_prices, users_bytes, proofs):
+    for work in (
+        closures,
+        wide_domains,
+        long_constraints,
+        clicks,
+        flips,
+        counts_and_prices,
+        users_bytes,
+        proofs,
+    ):
         work()
     missed = [
         f"{each.__module__}.{each.__name__}" for each in kernels._kernels if id(each.__code__) not in reached

@@ -34,7 +34,7 @@ def test_customers_on_copies_are_offered_exactly_what_is_possible(oracle, seeds,
             click(crowd, 10)
     expected = ["region", "empty region", "region with helpers", "known solutions", "budget's pass"]
     expected += ["one closure for many", "bounds after a retraction"]
-    expected += ["sweep"] if oracle == "auto" else []
+    expected += ["sweep", "mended solutions"] if oracle == "auto" else []
     assert [name for name in expected if taken[name] < 10] == []
 
 
@@ -77,6 +77,7 @@ def test_clicks_on_real_models_equal_a_closure_with_no_shortcut(name, runs, take
     customers = list(soak(instances.network(f"feature-models/{name}"), runs))
     assert len(customers) == runs
     assert taken["region"] + taken["empty region"] and taken["known solutions"] and taken["sweep"]
+    assert taken["mended solutions"]
 
 
 def test_the_other_shortcuts_fire_on_a_real_model_too(taken):

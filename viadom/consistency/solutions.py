@@ -9,8 +9,9 @@ from viadom.models.index import Mask, Solution
 
 Bits = NDArray[np.uint64]
 
-#: At least this many solutions are kept besides the pinned ones.
+#: Besides the pinned solutions, this many recent ones are kept, or as many as fit in so many words if that is fewer.
 _RECENT = 1024
+_RECENT_WORDS = 1 << 19
 
 
 class SolutionTable:
@@ -52,7 +53,8 @@ class SolutionTable:
 
     def forget_old(self) -> None:
         """Bound the memory of a long session. Row numbers change."""
-        recent = max(_RECENT, self._pinned)
+        fitting = _RECENT_WORDS // max(self._rows.shape[1], 1)
+        recent = max(min(_RECENT, fitting), self._pinned)
         if self._count > self._pinned + 2 * recent:
             self._rows[self._pinned : self._pinned + recent] = self._rows[self._count - recent : self._count]
             self._count = self._pinned + recent
