@@ -10,13 +10,17 @@ from tests.random_networks import small_network, spare_hole, tight_network
 from tests.spying import results_of
 from viadom import Configurator, Decision, Network, Variable
 from viadom.engine import runner
+from viadom.engine.flips import flipper
 from viadom.engine.sweeping import MOST_ROWS
 from viadom.runtime.deadline import NEVER
 
 
 @pytest.fixture
 def slices(monkeypatch):
-    return results_of(monkeypatch, runner, "Swept")
+    """Those of MAC and those of the search by flips."""
+    results = results_of(monkeypatch, runner, "Swept")
+    monkeypatch.setattr(flipper, "Swept", runner.Swept)
+    return results
 
 
 @pytest.mark.parametrize("draw", [mixed_components, clause_components, tight_network, small_network])
@@ -26,7 +30,7 @@ def test_a_closure_is_the_same_with_and_without_the_sweep(draw, slices):
         before = len(slices)
         assert dict(viadom.enforce(network, oracle="mac:no-sweep").domains) == expected, seed
         assert len(slices) == before
-        for oracle in ("mac", "auto"):
+        for oracle in ("mac", "mac:no-flips", "auto"):
             assert dict(viadom.enforce(network, oracle=oracle).domains) == expected, seed
     assert sum(len(each.rows) for each in slices) > 40
     assert draw is small_network or any(each.refutations for each in slices)
@@ -46,7 +50,7 @@ def test_a_value_beyond_the_budget_is_left_to_an_ordinary_query(slices):
     assert any(each.hard is not None for each in slices)
 
 
-@pytest.mark.parametrize("oracle", ["auto", "mac", "mac:no-sweep"])
+@pytest.mark.parametrize("oracle", ["auto", "mac", "mac:no-flips", "mac:no-sweep"])
 @pytest.mark.parametrize("draw", [mixed_components, clause_components])
 def test_clicks_that_prove_only_their_region_match_brute_force(draw, oracle, monkeypatch):
     partial, narrow = [], runner.Runner.narrow
@@ -74,7 +78,8 @@ def test_a_region_that_is_given_up_changes_no_answer(draw, monkeypatch):
 def test_a_click_asks_nothing_about_the_components_that_it_leaves_alone():
     """Each component says that `a` implies `b` or `c`, so excluding `b` leaves four values to prove."""
     lines = [f"-{a} {a + 1} {a + 2} 0\n" for a in range(1, 300, 3)]
-    car = Configurator(read(f"p cnf 300 100\n{''.join(lines)}"), oracle="mac")
+    # Each clause stands twice, since a forest would need no witness at all.
+    car = Configurator(read(f"p cnf 300 200\n{''.join(2 * lines)}"), oracle="mac")
     for number in random.Random(0).sample(range(2, 300, 3), 30):
         step = car.assign(f"x{number}", 0)
         assert dict(step.removed) == {f"x{number}": (1,)}
@@ -82,7 +87,7 @@ def test_a_click_asks_nothing_about_the_components_that_it_leaves_alone():
     assert car.stats.reused_witnesses > 0
 
 
-@pytest.mark.parametrize("oracle", ["auto", "mac", "mac:fvc", "mac:no-sweep"])
+@pytest.mark.parametrize("oracle", ["auto", "mac", "mac:no-flips", "mac:fvc", "mac:no-sweep"])
 @pytest.mark.parametrize("draw", [mixed_components, clause_components, tight_network])
 def test_alternatives_match_brute_force(draw, oracle, slices):
     """The configurator has no witnesses to start from, so each alternative takes a search."""

@@ -84,7 +84,7 @@ def flips():
         ask_at_random(*circuit(seed, 8, 25), seed, 8)
     network = as_network(*circuit(1, 10, 120))
     assert viadom.enforce(network).domains == viadom.enforce(network, oracle="sat").domains
-    assert viadom.solve(as_network(*pigeons(5)), oracle="mac").status == "unsatisfiable"
+    assert viadom.solve(as_network(*pigeons(6)), oracle="mac").status == "unsatisfiable"
 
 
 def counts_and_prices():

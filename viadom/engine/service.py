@@ -35,7 +35,7 @@ class Engine:
         self._runner: Runner | None = None
         self._part: Part | None = None
         self._flipper: Flipper | None = None
-        self._is_prepared = False
+        self._is_built = False
         #: The domains of the last `propagate`, if the flipper did it. It lays no blame.
         self._unblamed: Mask | None = None
 
@@ -47,7 +47,7 @@ class Engine:
 
     def prepare(self, deadline: Deadline) -> None:
         """Build what takes the first query: the flipper if the network suits it, or else MAC. May raise `OutOfTime`."""
-        if self._is_prepared:
+        if self._is_built:
             return
         if self._whole is None and self.options.takes_flips:
             # Imported here, so that a program that never propagates does not import the kernels.
@@ -56,7 +56,7 @@ class Engine:
             self._flipper = flipper_for(self.flattened(deadline), deadline)
         if self._flipper is None:
             self.engaged(deadline)
-        self._is_prepared = True
+        self._is_built = True
 
     def propagate(self, within: Mask, value: int | None = None, deadline: Deadline = NEVER) -> Mask | None:
         """What is left of the domains with `value` assigned, or `None` after a wipe-out. May raise `OutOfTime`."""
