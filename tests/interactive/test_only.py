@@ -9,6 +9,7 @@ from tests.shortcuts.circuits import as_network, circuit
 from tests.shortcuts.crowds import BruteForce, PlainClosure
 from tests.shortcuts.loose_networks import loosely_tied
 from viadom import Configurator, Decision, ImpossibleDecision, Network, Variable
+from viadom.consistency import trees
 
 A, B, C, D = VARIABLES = [Variable(name, (0, 1)) for name in "abcd"]
 #: Propagation does not see that a = 1 is impossible.
@@ -89,3 +90,9 @@ def test_bad_names_are_refused():
         Configurator(HIDDEN, only=["e"])
     with pytest.raises(viadom.InputError, match="at least one"):
         Configurator(HIDDEN, only=[])
+
+
+def test_a_variable_that_hangs_on_an_unproved_core_is_exact(monkeypatch):
+    monkeypatch.setattr(trees, "WIDE", 1)
+    network = HIDDEN.with_constraints([A == D])
+    assert Configurator(network, only="d").domains["d"] == (0,)

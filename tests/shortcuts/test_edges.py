@@ -35,3 +35,14 @@ def test_what_a_sweep_removes_under_held_values_is_back_for_the_next_query():
     assert not list(GIC4(oracle, oracle.shared_propagator()).sweep(pruning, Run(), held=[index.of("a", 1)]))
     assert index.values("b", pruning.domains) == (0,)
     assert oracle.ask(index.mask(), index.of("b", 1)).solution is not None
+
+
+def test_a_solution_of_a_view_is_not_mended_into_one_of_the_whole_network():
+    x, y, z = variables = [Variable(name, range(3)) for name in "xyz"]
+    hidden = [(x != 2) | (y == z), (x != 2) | (y != z)]
+    network = Network(variables, hidden)
+    whole = create_oracle(network, "mac")
+    for oracle, expected in ((whole.view(network.subinstance(hidden[:1])), (0, 1, 2)), (whole, (0, 1))):
+        pruning = Pruning(network.index.mask())
+        assert not list(GIC4(oracle, oracle.shared_propagator()).sweep(pruning, Run()))
+        assert network.index.values("x", pruning.domains) == expected
