@@ -94,5 +94,5 @@ def test_bad_names_are_refused():
 
 def test_a_variable_that_hangs_on_an_unproved_core_is_exact(monkeypatch):
     monkeypatch.setattr(trees, "WIDE", 1)
-    network = HIDDEN.with_constraints([A == D])
+    network = HIDDEN.with_constraints([viadom.table([A, D], [(0, 0), (1, 1)])])
     assert Configurator(network, only="d").domains["d"] == (0,)

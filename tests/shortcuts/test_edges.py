@@ -4,7 +4,8 @@ import viadom
 from viadom import Configurator, Decision, Network, Variable
 from viadom.consistency.gic import GIC4
 from viadom.consistency.run import Pruning, Run
-from viadom.oracles import create_oracle
+from viadom.engine.options import Budget
+from viadom.oracles import Deadline, create_oracle
 
 A, B, C, D, E = BOOLEANS = [Variable(name, (0, 1)) for name in "abcde"]
 #: Propagation does not see that it rules out a = 1.
@@ -39,10 +40,10 @@ def test_what_a_sweep_removes_under_held_values_is_back_for_the_next_query():
 
 def test_a_solution_of_a_view_is_not_mended_into_one_of_the_whole_network():
     x, y, z = variables = [Variable(name, range(3)) for name in "xyz"]
-    hidden = [(x != 2) | (y == z), (x != 2) | (y != z)]
-    network = Network(variables, hidden)
-    whole = create_oracle(network, "mac")
-    for oracle, expected in ((whole.view(network.subinstance(hidden[:1])), (0, 1, 2)), (whole, (0, 1))):
-        pruning = Pruning(network.index.mask())
-        assert not list(GIC4(oracle, oracle.shared_propagator()).sweep(pruning, Run()))
-        assert network.index.values("x", pruning.domains) == expected
+    network = Network(variables, [(x != 2) | (y == z), (x != 2) | (y != z)])
+    whole = create_oracle(network, "mac").shared_propagator()
+    view = whole.view(network.subinstance(network.constraints[:1]))
+    for engine, expected in ((view, (0, 1, 2)), (whole, (0, 1))):
+        domains = network.index.mask()
+        list(engine.sweep(domains, domains.copy(), [], Deadline(), Budget()))
+        assert network.index.values("x", domains) == expected
