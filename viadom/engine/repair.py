@@ -88,6 +88,15 @@ def _mend_propagators(state: State, variable: int) -> int:
 
 @kernel
 def _mend_propagator(state: State, propagator: int) -> int:
+    smallest = smallest_open_variable(state, propagator)
+    if smallest == NONE:
+        # All its variables are fixed, so propagation has checked it.
+        return NONE
+    return mend(state, propagator, smallest)
+
+
+@kernel
+def smallest_open_variable(state: State, propagator: int) -> int:
     propagators = state.propagators
     size = state.domains.size
     start = propagators.start[propagator]
@@ -98,7 +107,4 @@ def _mend_propagator(state: State, propagator: int) -> int:
         variable = propagators.variable[slot]
         if size[variable] > 1 and (smallest == NONE or size[variable] < size[smallest]):
             smallest = variable
-    if smallest == NONE:
-        # All its variables are fixed, so propagation has checked it.
-        return NONE
-    return mend(state, propagator, smallest)
+    return smallest

@@ -11,6 +11,7 @@ from viadom.engine.arrays import pool_capacity, words_for
 from viadom.engine.layout import build_state
 from viadom.engine.mending import Pool
 from viadom.engine.options import Budget, Options
+from viadom.engine.patching import Patches
 from viadom.engine.probing import Probes
 from viadom.engine.regions import Region, find_region
 from viadom.engine.slices import probe_slice, search_slice, set_up_query, sweep_slice
@@ -252,7 +253,9 @@ class Runner:
         capacity = pool_capacity(pool_words, lengths["value"])
         lengths["row word"] = MOST_ROWS * words
         lengths["pool word"] = capacity * pool_words
-        pool = Pool(lengths=lengths, word_count=pool_words, capacity=capacity)
+        lengths["patch"] = 2 * lengths["variable"]
+        patches = Patches(lengths=lengths, capacity=lengths["patch"])
+        pool = Pool(lengths=lengths, patches=patches, word_count=pool_words, capacity=capacity)
         return Sweep(lengths=lengths, row_words=words, pool=pool)
 
     @cached_property

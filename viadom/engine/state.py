@@ -238,6 +238,8 @@ class Repair(Struct):
     clean_until: int = 0
     #: The place in `Propagators.on` of the last propagator that was mended.
     last_mended: int = 0
+    #: Whether `patching.py` is at work. A violated table must then propose a value that the candidate lacks.
+    is_patching: int = 0
     #: Whether a query's first run heads for preferred values. Each repair that ends in a restart flips it.
     follows_preferences: int = 1
 

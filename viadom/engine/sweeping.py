@@ -37,8 +37,9 @@ class Sweep(Struct):
     order: Shorts = per("value")
     count: int = 0
     cursor: int = 0
-    #: Scratch space to sort them: how many each variable has, and the next place in `order` for each such number.
+    #: To sort them: how many each variable had, the most that any had, and the next place in `order` for each number.
     unproved_count: Shorts = per("variable")
+    largest_count: int = 0
     next_place: Shorts = per("value+2")
     #: Assignments that hold in every query but those on their own variable.
     held: Shorts = per("variable")
@@ -73,7 +74,7 @@ def sweep_values(state: State, sweep: Sweep, resume: int) -> int:
     sweep.mended_count = 0
     if not resume:
         _order_values(state, sweep)
-        start_mending(sweep.pool)
+        start_mending(sweep.pool, sweep.count)
     if sweep.uses_pool and sweep.pool.rows_left:
         outcome = _mend_solutions(state, sweep, pause_at)
         if outcome != SOLVED:
@@ -106,7 +107,7 @@ def _must_pause(state: State, sweep: Sweep, pause_at: int) -> bool:
 def _mend_solutions(state: State, sweep: Sweep, pause_at: int) -> int:
     """`SOLVED` once there is none left to mend."""
     pool = sweep.pool
-    note_unproved_values(state, pool)
+    note_unproved_values(state, pool, sweep.unproved_count, sweep.largest_count)
     while not _must_pause(state, sweep, pause_at):
         if not find_row_to_mend(state, pool):
             return SOLVED
@@ -131,6 +132,7 @@ def _order_values(state: State, sweep: Sweep) -> None:
     sweep.count = state.query.preferred_count
     sweep.cursor = 0
     largest = _count_unproved_values(state, sweep)
+    sweep.largest_count = largest
 
     # The values whose variable has n of them start after all those whose variable has more.
     for count in range(largest + 2):

@@ -59,7 +59,7 @@ class Trace:
         else:
             earliest = np.where(pruning.domains > pruning.unproved, latest, self.earliest)
         constraining = self.constraining + _constraining(decisions)
-        return Trace(together, earliest, latest, _read_only(latest > len(together)), constraining)
+        return Trace(together, earliest, latest, _read_only(pruning.domains.copy()), constraining)
 
     def prefix(self, length: int) -> Trace:
         latest = np.minimum(self.latest, np.int32(length + 1))

@@ -124,7 +124,23 @@ def _mend_matrix(state: State, matrices: Matrices, matrix: int, smallest: int) -
     offset = candidate(state, partner) - state.domains.first[partner]
     if _allowed_word(state, matrices, slot, value, partner, offset >> 6) & one_bit(offset):
         return NONE
+    if state.repair.is_patching:
+        return _partner_of_candidate(state, matrices, slot + 1 if smallest != partner else slot, smallest)
     return choose_value(state, smallest)
+
+
+@kernel
+def _partner_of_candidate(state: State, matrices: Matrices, slot: int, partner: int) -> int:
+    """A present value of `partner` that goes with the candidate's value for `slot`. Propagation has left one."""
+    domains = state.domains
+    value = candidate(state, state.propagators.variable[slot])
+    word = -1
+    allowed = 0
+    while not allowed:
+        word += 1
+        present = domains.bits[domains.bits_start[partner] + word]
+        allowed = present & _allowed_word(state, matrices, slot, value, partner, word)
+    return domains.first[partner] + 64 * word + lowest_bit(allowed)
 
 
 @kernel

@@ -202,7 +202,7 @@ def _supports_of(tables: Tables, table: int, slot: int, value: int) -> int:
 
 @kernel
 def _mend_table(state: State, tables: Tables, table: int, smallest: int) -> int:
-    """For repair: `NONE` if the candidate's values are a row, or else a value of the open variable `smallest`."""
+    """For repair: `NONE` if the candidate's values are a row, or else a value of an open variable."""
     cells = state.trail.cells
     valid_at = tables.limit_cell[table] + 1
     limit = cells[tables.limit_cell[table]]
@@ -216,7 +216,52 @@ def _mend_table(state: State, tables: Tables, table: int, smallest: int) -> int:
                 break
         if rows:
             return NONE
+    if state.repair.is_patching:
+        return _step_to_a_near_row(state, tables, table)
     return choose_value(state, smallest)
+
+
+@kernel
+def _step_to_a_near_row(state: State, tables: Tables, table: int) -> int:
+    """The candidate is no row. Keep as many of its values as some row has, and return that row's value for the next.
+
+    The largest variable is kept first, since its values are the least likely to be in other solutions.
+    """
+    propagators = state.propagators
+    domains = state.domains
+    valid_at = tables.limit_cell[table] + 1
+    for rank in range(state.trail.cells[tables.limit_cell[table]]):
+        tables.mask[rank] = state.trail.cells[valid_at + tables.live[valid_at + rank]]
+    largest = propagators.start[table]
+    for slot in slots_of(propagators, table):
+        if domains.size[propagators.variable[slot]] > domains.size[propagators.variable[largest]]:
+            largest = slot
+    _narrow_mask(state, tables, table, largest, candidate(state, propagators.variable[largest]))
+
+    slot = propagators.start[table]
+    while _narrow_mask(state, tables, table, slot, candidate(state, propagators.variable[slot])):
+        slot += 1
+    # The rows in the mask are valid, so each has a present value of this variable.
+    place = domains.first[propagators.variable[slot]]
+    while not _narrow_mask(state, tables, table, slot, domains.dense[place]):
+        place += 1
+    return domains.dense[place]
+
+
+@kernel
+def _narrow_mask(state: State, tables: Tables, table: int, slot: int, value: int) -> bool:
+    """Keep the rows of `mask` that support the value, unless there is none."""
+    valid_at = tables.limit_cell[table] + 1
+    limit = state.trail.cells[tables.limit_cell[table]]
+    first_word = _supports_of(tables, table, slot, value)
+    state.work += limit
+    common = 0
+    for rank in range(limit):
+        common |= tables.mask[rank] & tables.supports[first_word + tables.live[valid_at + rank]]
+    if common:
+        for rank in range(limit):
+            tables.mask[rank] &= tables.supports[first_word + tables.live[valid_at + rank]]
+    return common != 0
 
 
 @kernel
