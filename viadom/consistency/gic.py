@@ -169,6 +169,14 @@ class GIC4(GIC2):
             if not is_core_closed:
                 pruning.unproved |= deferred & pruning.domains
 
+    def settle(self, pruning: Pruning, run: Run) -> None:
+        if self.engine.searches_by_flips and not np.count_nonzero(pruning.domains > pruning.unproved):
+            # Flips find out soon enough if there is no solution, so they need no query for any solution first.
+            next(self.sweep(pruning, run), None)
+            if pruning.is_finished:
+                return
+        super().settle(pruning, run)
+
     def start(self, pruning: Pruning, run: Run) -> None:
         possible = self.oracle.possible(pruning.domains, run.deadline) if self._asks_in_bulk else None
         if possible is not None:

@@ -58,6 +58,11 @@ class Engine:
             self.engaged(deadline)
         self._is_built = True
 
+    @property
+    def searches_by_flips(self) -> bool:
+        """It is known once the engine has been used."""
+        return self._flipper is not None
+
     def propagate(self, within: Mask, value: int | None = None, deadline: Deadline = NEVER) -> Mask | None:
         """What is left of the domains with `value` assigned, or `None` after a wipe-out. May raise `OutOfTime`."""
         self.prepare(deadline)
@@ -100,7 +105,8 @@ class Engine:
                 yield swept
                 if swept.is_wiped_out:
                     return
-            if not np.count_nonzero(unproved):
+            # If they have found no solution, the caller does best to ask MAC for any.
+            if not np.count_nonzero(unproved) or not np.count_nonzero(domains > unproved):
                 return
         runner, part = self.engaged(deadline)
         yield from runner.sweep(part, domains, unproved, held, deadline, budget)

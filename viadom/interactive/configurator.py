@@ -90,8 +90,8 @@ class Configurator:
         self._network, self._index, self._pick, self._progress = network, network.index, restoration, progress
         self._past: deque[Trace] = deque(maxlen=history)
         self._future: list[Trace] = []
-        #: Some decisions, and their variables.
-        self._decided: tuple[tuple[Decision, ...], set[str | None]] = (), set()
+        #: The trace that the last click gave, and the variables of its decisions.
+        self._decided: tuple[Trace | None, set[str | None]] = None, set()
         asked = None if only is None else asked_values(network, only)
         self._workspaces = WorkspacePool(create_oracle(network, oracle), as_level(level), algorithm, asked)
         self._verifier: Verifier | None = None
@@ -190,7 +190,7 @@ class Configurator:
             trace = take(workspace, self._trace, [decision], run)
         step = self._move_to(trace)
         variables.add(decision.variable)
-        self._decided = trace.decisions, variables
+        self._decided = trace, variables
         return step
 
     def retract(self, target: str | Decision | Constraint | Expression) -> Step:
@@ -392,7 +392,7 @@ class Configurator:
         """An independent configurator in the same state. It shares the network, the root closure and the witnesses."""
         twin = object.__new__(type(self))
         vars(twin).update(
-            vars(self), _past=self._past.copy(), _future=list(self._future), _decided=((), set())
+            vars(self), _past=self._past.copy(), _future=list(self._future), _decided=(None, set())
         )
         return twin
 
@@ -450,8 +450,8 @@ class Configurator:
 
     def _decided_variables(self) -> set[str | None]:
         """It is kept from one click to the next, so that a click does not read all the decisions."""
-        decisions, variables = self._decided
-        if decisions is not self.decisions:
+        trace, variables = self._decided
+        if trace is not self._trace:
             variables = {decision.variable for decision in self.decisions}
         return variables
 
@@ -484,7 +484,7 @@ class Configurator:
         if self._verifier:
             self._verifier.check_step(trace, Run(self.timeout))
         before, self._trace = self._trace, trace
-        if len(trace.decisions) != len(before.decisions) or trace.decisions != before.decisions:
+        if trace.length != before.length or trace.decisions != before.decisions:
             self._past.append(before)
             self._future.clear()
         return Step(self._index, before, trace, self._stats, dropped, self._workspaces.asked)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from viadom.models.decisions import Decision
 from viadom.models.index import Indices, Mask
 
 Stages = NDArray[np.int32]
+_MOST_RECENT = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +26,9 @@ class Trace:
     after a retraction, or many decisions at once, only the last stage is worked out until another is asked for.
     """
 
-    decisions: tuple[Decision, ...]
+    #: The decisions, in two parts, so that a click need not copy them all.
+    _earlier: tuple[Decision, ...]
+    _recent: tuple[Decision, ...]
     earliest: Stages
     latest: Stages
     #: The last stage. It is read often, so it is kept, and must not be changed.
@@ -34,12 +38,23 @@ class Trace:
 
     @classmethod
     def of(cls, decisions: tuple[Decision, ...], earliest: Stages, latest: Stages) -> Trace:
-        return cls(decisions, earliest, latest, _read_only(latest > len(decisions)), _constraining(decisions))
+        return cls(
+            decisions, (), earliest, latest, _read_only(latest > len(decisions)), _constraining(decisions)
+        )
 
     @classmethod
     def root(cls, pruning: Pruning) -> Trace:
         everything = np.ones(len(pruning.domains), np.int32)
         return cls.of((), 0 * everything, everything).extended((), pruning)
+
+    @cached_property
+    def decisions(self) -> tuple[Decision, ...]:
+        return self._earlier + self._recent
+
+    @property
+    def length(self) -> int:
+        """The number of decisions."""
+        return len(self._earlier) + len(self._recent)
 
     def extended(
         self, decisions: Sequence[Decision], pruning: Pruning, shut_out: Indices | None = None
@@ -48,18 +63,24 @@ class Trace:
 
         Several need `first_to_shut_out`, so that each stage that is passed over still obeys its own decisions.
         """
-        together = self.decisions + tuple(decisions)
-        latest = self.latest + pruning.domains
+        earlier = self._earlier
+        recent = self._recent + tuple(decisions)
+        if len(recent) > _MOST_RECENT:
+            earlier += recent
+            recent = ()
+        latest = pruning.domains.astype(np.int32)
+        latest += self.latest
         if len(decisions) != 1:
             latest += self.domains * np.int32(len(decisions) - 1)
         if shut_out is not None:
-            np.minimum(latest, shut_out + len(self.decisions) + 1, out=latest)
-        if pruning.is_finished and (not together or (len(decisions) == 1 and self.earliest is self.latest)):
+            np.minimum(latest, shut_out + self.length + 1, out=latest)
+        is_root = self.length + len(decisions) == 0
+        if pruning.is_finished and (is_root or (len(decisions) == 1 and self.earliest is self.latest)):
             earliest = latest
         else:
             earliest = np.where(pruning.domains > pruning.unproved, latest, self.earliest)
         constraining = self.constraining + _constraining(decisions)
-        return Trace(together, earliest, latest, _read_only(pruning.domains.copy()), constraining)
+        return Trace(earlier, recent, earliest, latest, _read_only(pruning.domains.copy()), constraining)
 
     def prefix(self, length: int) -> Trace:
         latest = np.minimum(self.latest, np.int32(length + 1))

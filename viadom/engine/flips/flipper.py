@@ -56,6 +56,7 @@ class Flipper:
         self._queries = Queries(lengths=lengths, flips=self._flips)
         self._cover = Cover(lengths=lengths, queries=self._queries, capacity=capacity)
         lay_out(self._flips, len(flat.clauses.source), flat.clauses.start, flat.clauses.literals)
+        self._found = self._cover.found.view(np.uint64).reshape(MOST_FOUND, -1)
         #: It rises with each use. A new one ends a sweep that is under way.
         self._turn = 0
 
@@ -117,9 +118,10 @@ class Flipper:
             resume = True
             if outcome != REFUTED:
                 domains &= self._unpacked(queries.allowed)
-                unproved &= self._unpacked(queries.wanted & queries.allowed)
+                unproved &= domains
+                unproved &= self._unpacked(queries.wanted)
             yield Swept(
-                rows=cover.found.view(np.uint64).reshape(MOST_FOUND, -1)[: cover.found_count],
+                rows=self._found[: cover.found_count],
                 refutations=cover.refutations,
                 nodes=self._flips.decisions - nodes_before,
                 is_wiped_out=outcome == REFUTED,
