@@ -68,6 +68,8 @@ def test_the_named_variables_are_exact_and_the_others_sound(family):
 def test_a_value_that_was_not_proved_is_undecided_and_is_refused_when_chosen():
     car = Configurator(HIDDEN, only="d", verify=True)
     assert car.domains["a"] == car.undecided["a"] == (0, 1)
+    with pytest.raises(viadom.InputError, match="a = 1 is undecided"):
+        car.explain("a", 1)
     with pytest.raises(ImpossibleDecision):
         car.assign("a", 1)
     step = car.assign("b", 0)

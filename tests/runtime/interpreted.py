@@ -18,6 +18,7 @@ from tests.shortcuts.circuits import as_network, circuit, pigeons
 from tests.shortcuts.crowds import BruteForce, Crowd
 from tests.shortcuts.flipping import ask_at_random
 from tests.shortcuts.loose_networks import loosely_tied
+from tests.shortcuts.test_mending import click_and_check, star
 from viadom import Variable, generators
 from viadom.oracles import create_oracle
 from viadom.runtime import kernels
@@ -77,6 +78,11 @@ def clicks():
         for _ in range(15):
             crowd.check(crowd.click())
         crowd.check_history(crowd.click())
+
+
+def mending():
+    for seed in range(3):
+        click_and_check(star(seed), seed, 6)
 
 
 def flips():
@@ -149,6 +155,7 @@ def main():
         wide_domains,
         long_constraints,
         clicks,
+        mending,
         flips,
         counts_and_prices,
         users_bytes,

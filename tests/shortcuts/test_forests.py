@@ -6,7 +6,9 @@ import pytest
 
 import viadom
 from tests.shortcuts.crowds import BruteForce, Crowd
-from viadom import Configurator, Decision, Network, Variable
+from viadom import Configurator, Deadline, Decision, Network, Variable
+from viadom.consistency.trees import is_forest
+from viadom.oracles import create_oracle
 
 
 def random_tree(seed, extra_ties):
@@ -46,3 +48,10 @@ def test_a_tree_whose_constraint_is_propagated_on_its_bounds_is_no_forest(taken)
     car = Configurator(Network(x, [viadom.sum_of(x, [2, 2, 2, 2, 3, 3]) == 60]))
     car.assign("x4", 0)
     assert car.domains["x5"] == (0, 2, 4, 6, 8, 10)
+
+
+def test_the_look_for_a_forest_gives_up_at_its_deadline():
+    network = random_tree(0, 0)
+    engine = create_oracle(network, "mac").shared_propagator()
+    assert is_forest(engine, network.index, Deadline())
+    assert not is_forest(engine, network.index, Deadline(0))

@@ -151,7 +151,7 @@ class GIC4(GIC2):
         if not (is_long and self.takes_shortcuts and self._looks_for_trees):
             self.settle(pruning, run)
             return
-        outside = trees.values_outside_the_core(self.engine, self.oracle.index, pruning.domains)
+        outside = trees.values_outside_the_core(self.engine, self.oracle.index, pruning.domains, run.deadline)
         deferred, core = pruning.unproved & outside, pruning.domains & ~outside
         if pruning.is_partial:
             # The argument needs the whole core, whether or not it was asked for.

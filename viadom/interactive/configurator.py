@@ -61,8 +61,8 @@ class Configurator:
     one `Deadline` for all. After it, domains stay sound and `undecided` says what is unproved.
     `restoration` picks the stage at which `stages` tests a value after a retraction: "last" or "dichotomic".
     `history` steps can be undone. With `verify`, each step is compared with a closure that takes no shortcut, and a
-    fault raises `VerificationError`. Under GIC, `only` these variables' values are proved: the others keep sound
-    supersets, listed as undecided. Give each thread its own `copy()`.
+    fault raises `VerificationError`. `only` names the variables whose values are proved. The others keep sound
+    supersets, which `undecided` lists. Below GIC it has no effect. Give each thread its own `copy()`.
     """
 
     def __init__(
@@ -135,7 +135,7 @@ class Configurator:
 
     @property
     def stages(self) -> tuple[Domains, ...]:
-        """The domains before any decision, and after each."""
+        """The domains before any decision, and after each. Those of variables outside `only` are supersets."""
         self._work_out_stages()
         return tuple(
             Domains(self._index, self._trace.stage(stage)) for stage in range(len(self.decisions) + 1)
@@ -147,7 +147,10 @@ class Configurator:
         return self._stats
 
     def removed_after(self, variable: str, value: Value) -> Decision | None:
-        """The decision after which the value went. `None` if it is still possible, or never was."""
+        """The decision after which the value went. `None` if it is still possible, or never was.
+
+        Outside `only`, it says when the value left `domains`, which may be after it became impossible.
+        """
         self._work_out_stages(index := self._index.of(variable, value))
         stage = self._trace.latest[index]
         return self.decisions[stage - 1] if 0 < stage <= len(self.decisions) else None
@@ -217,7 +220,10 @@ class Configurator:
         return self._move_to(trace)
 
     def resume(self) -> Step:
-        """Spend another `timeout` on the undecided values. A `Deadline` that has passed must be replaced first."""
+        """Spend another `timeout` on the undecided values, other than those that `only` leaves out.
+
+        A `Deadline` that has passed must be replaced first.
+        """
         return self.set_decisions(self.decisions)
 
     @property
@@ -257,6 +263,8 @@ class Configurator:
         """A minimal set of decisions that rules the value out; with `constraints`, of the model's constraints too."""
         index = self._index.of(variable, value)
         if self._trace.domains[index]:
+            if value in self.undecided.get(variable, ()):
+                raise InputError(f"{variable} = {value} is undecided: it is not ruled out so far.")
             raise InputError(f"{variable} = {value} is not ruled out, so there is nothing to explain.")
         self._work_out_stages(index)
         with self._working() as (workspace, run):

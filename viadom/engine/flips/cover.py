@@ -78,7 +78,7 @@ def continue_cover(cover: Cover, pause_at: int) -> int:
     cover.found_count = 0
     cover.mended_count = 0
     cover.refutations = 0
-    while cover.found_count < MOST_FOUND:
+    while cover.found_count < MOST_FOUND and queries.flips.work < pause_at:
         if not cover.is_searching and not (_start_mending(cover) or _start_for_a_value(cover)):
             return SOLVED
         outcome = _continue_search(cover, pause_at)

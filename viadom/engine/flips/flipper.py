@@ -100,7 +100,10 @@ class Flipper:
     def sweep(
         self, domains: Mask, unproved: Mask, held: Sequence[int], deadline: Deadline
     ) -> Iterator[Swept]:
-        """As `Runner.sweep`, except that it leaves hard values unproved, and does not name them."""
+        """As `Runner.sweep`, except that it leaves hard values unproved, and does not name them.
+
+        If it has given up several in a row, it stops, and leaves all the rest unproved too.
+        """
         cover = self._cover
         queries = self._queries
         self._turn += 1

@@ -17,10 +17,12 @@ _STEERING_CONFLICTS = 5
 _STEERING_FAILURES = 3
 #: Steering one solution may take this much work for each member of the formula.
 _STEERING_WORK = 16
+#: It cannot pause for a look at the clock, so on a very long formula it stops here.
+_MOST_STEERING_WORK = 32_000_000
 #: A query may take `2 ** patience` work for each member of the formula. A success raises the patience by one, up to
 #: the most, and a failure lowers it by two. So on a network that is too hard for flips, they soon cost next to nothing.
 _MOST_PATIENCE = 6
-#: In the two limits above, a formula counts as this much longer than it is.
+#: In the limits for each member, a formula counts as this much longer than it is.
 _PADDING = 1000
 
 
@@ -106,6 +108,7 @@ def _begin_within_allowed(queries: Queries, target: int) -> None:
         forget_learnt(flips)
         queries.has_assumed = False
     make_room_to_learn(flips)
+    flips.work += flips.formula.word_count
     copy_set(flips.formula, queries.allowed, flips.possible)
     begin(flips, target)
 
@@ -220,7 +223,8 @@ def steer(queries: Queries) -> None:
     Each value that it has come to hold stays assigned, with what follows from that, so later ones cannot undo it.
     """
     flips = queries.flips
-    stop_at = flips.work + _STEERING_WORK * (flips.formula.length + _PADDING)
+    allowance = _STEERING_WORK * (flips.formula.length + _PADDING)
+    stop_at = flips.work + min(allowance, _MOST_STEERING_WORK)
     value = next_wanted(queries, as_word(0))
     if value != NO_VALUE and flips.target != NO_VALUE and not is_certain(flips, flips.target):
         _try_to_add(queries, flips.target, stop_at)
