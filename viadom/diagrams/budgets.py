@@ -84,7 +84,7 @@ class BudgetTally(Tally):
         for product in range(series.first[number], series.first[number + 1]):
             yield from self._pairs_at(series.prices[node], product)
 
-    def _pairs_at(self, price: int, product: int) -> Iterator[Way]:
+    def _pairs_at(self, price: int, product: int) -> list[Way]:
         """The pairs of terms, one of each factor of the `product`, whose prices add up to this one."""
         series = self._series
         factors = [self._terms(series.left[product]), self._terms(series.right[product])]
@@ -92,8 +92,9 @@ class BudgetTally(Tally):
         wanted = price - series.prices[short.start : short.stop]
         # The last term is left out of the bisection, so that no result lies past it.
         partners = long.start + series.prices[long.start : long.stop - 1].searchsorted(wanted)
-        for place in np.flatnonzero(series.prices[partners] == wanted).tolist():
-            yield np.array([short.start + place, partners[place]])
+        places = np.flatnonzero(series.prices[partners] == wanted)
+        pairs = np.column_stack([short.start + places, partners[places]])
+        return pairs.tolist()
 
     @cached_property
     def _sum_stops(self) -> Indices:

@@ -33,7 +33,7 @@ _LONG_ITEM_WORK = 100
 
 
 #: Nodes whose solutions combine.
-Way = NDArray[np.integer]
+Way = list[int]
 
 
 class _Choice(NamedTuple):
@@ -45,7 +45,7 @@ class _Choice(NamedTuple):
     def draw(self, random: Random) -> list[int]:
         """A way is as likely as its share of the solutions."""
         ticket = random.randrange(self.running_totals[-1])
-        return self.ways[bisect_right(self.running_totals, ticket)].tolist()
+        return self.ways[bisect_right(self.running_totals, ticket)]
 
 
 class Tally:
@@ -94,7 +94,7 @@ class Tally:
 
     def draws(self, random: Random, deadline: Deadline) -> Iterator[Solution]:
         """Independent and uniform, without end. There must be a solution."""
-        among_roots = self._choice((np.array([root]) for root in self._roots), deadline)
+        among_roots = self._choice(([root] for root in self._roots), deadline)
         choices: dict[int, _Choice] = {}
         while True:
             deadline.check()
@@ -190,7 +190,7 @@ class Tally:
 
     def _items(self, arc: int) -> Way:
         diagram = self._diagram
-        return diagram.items[diagram.item_start[arc] : diagram.item_start[arc + 1]]
+        return diagram.items[diagram.item_start[arc] : diagram.item_start[arc + 1]].tolist()
 
     def _choice(self, ways: Iterable[Way], deadline: Deadline) -> _Choice:
         listed = []
@@ -203,11 +203,12 @@ class Tally:
     def _weight(self, way: Way, deadline: Deadline) -> int:
         """How many solutions these nodes have together."""
         deadline.check()
+        leaves = self._diagram.leaves
         counts = []
-        for node in way[way >= self._diagram.leaves].tolist():
+        for node in way:
             if node in self._long:
                 counts.append(self._long[node])
-            else:
+            elif node >= leaves:
                 deadline.check()
                 counts.append(self._moduli.whole(self._inside[:, node]))
         return product(counts)
