@@ -58,3 +58,9 @@ def test_a_real_catalogue(taken):
     for seed in range(3):
         click_and_check(instances.network("renault/medium.xml"), seed, 5)
     assert taken["mended solutions"]
+
+
+def test_mending_soon_stops_where_each_mending_is_a_whole_search(taken):
+    sudoku = Configurator(generators.sudoku(9), oracle="mac")
+    step = sudoku.assign(sudoku.network.variables[0], 1)
+    assert 0 < taken["mended solutions"] <= 4 < step.stats.oracle_calls

@@ -20,6 +20,11 @@ from viadom.runtime.structs import Ints, Shorts, Struct, per
 _CONFLICTS = 8
 #: The mendings that may prove nothing, before a sweep stops: this many, one for so many values, and one a success.
 _SPARE_MENDINGS = 6
+#: What a success adds to them: its own cost, and one more.
+_BONUS = 2
+#: A mending that takes a decision for each so many variables is a whole search, and a steered query would have proved
+#: more. The spare mendings are then divided by this number too.
+_FAR = 4
 
 
 class Pool(Struct):
@@ -87,8 +92,12 @@ def mend_row(state: State, pool: Pool) -> int:
     assume_target(state)
     # Other rows hold the other unproved values, so steering would only undo what they have.
     query.has_preferences = False
+    nodes_before = state.search.nodes
     outcome = solve(state, as_word(0), state.search.conflicts + _CONFLICTS)
     query.has_preferences = True
+    if _FAR * (state.search.nodes - nodes_before) >= state.part.visible_count:
+        # The bonus of a success may follow, and must not keep such mendings going.
+        pool.spare_mendings = pool.spare_mendings // _FAR - _BONUS
     return outcome
 
 
@@ -121,7 +130,7 @@ def replace_row(state: State, pool: Pool) -> bool:
     if kept:
         _write_reference(state, pool, pool.row)
     if proved:
-        pool.spare_mendings += 2
+        pool.spare_mendings += _BONUS
     return proved != 0
 
 
