@@ -89,6 +89,7 @@ def switches(suite: Suite) -> Iterator[Table]:
         "no-matrices",
         "no-focus",
         "no-sweep",
+        "no-flips",
     ]
     table = Table(
         "The switches of mac",
