@@ -67,7 +67,8 @@ def _saved(sheets: Sheets, scratch: Path) -> tuple[Path, Path]:
 
 def _by_calamine(path: Path) -> object:
     workbook = CalamineWorkbook.from_path(path)
-    return [workbook.get_sheet_by_name(name).to_python() for name in workbook.sheet_names]
+    sheets = (workbook.get_sheet_by_name(name, load_merged_cells=True) for name in workbook.sheet_names)
+    return [sheet.to_python() for sheet in sheets]
 
 
 def _seconds(run: Callable[[], object]) -> float:

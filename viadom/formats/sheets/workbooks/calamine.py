@@ -30,9 +30,11 @@ class Cells(NamedTuple):
     merged: list[Area]
 
 
-def read_cells(data: bytes, unpacked_size: int, limits: Limits) -> Iterator[tuple[str, Cells]]:
-    """Each sheet with its name."""
-    answers, complaint = _run(data, unpacked_size, limits)
+def read_cells(
+    data: bytes, unpacked_size: int, limits: Limits, *, with_merged: bool
+) -> Iterator[tuple[str, Cells]]:
+    """Each sheet with its name. calamine fails if it is asked for the merged cells of an ods file."""
+    answers, complaint = _run(data, unpacked_size, limits, with_merged)
     name = None
     for kind, content in answers:
         if kind == "opens":
@@ -48,11 +50,11 @@ def read_cells(data: bytes, unpacked_size: int, limits: Limits) -> Iterator[tupl
     raise _failure("MemoryError" if "memory allocation" in complaint else "", complaint, name)
 
 
-def _run(data: bytes, size: int, limits: Limits) -> tuple[list[tuple[str, Any]], str]:
+def _run(data: bytes, size: int, limits: Limits, with_merged: bool) -> tuple[list[tuple[str, Any]], str]:
     """The answers that the process gave before it ended, and its last words."""
     if find_spec("python_calamine") is None:
         raise ViadomError("Reading a workbook needs python-calamine. Install it with pip.")
-    request = list(map(str, sys.path)), data, limits.terms, _BYTES + _BYTES_PER_BYTE * size
+    request = list(map(str, sys.path)), data, limits.terms, with_merged, _BYTES + _BYTES_PER_BYTE * size
     try:
         ended = subprocess.run(
             [sys.executable, "-I", "-S", str(Path(__file__).with_name("child.py"))],

@@ -18,19 +18,20 @@ from itertools import chain, count
 from typing import Any
 
 
-def answers(data: bytes, most_cells: int) -> Iterator[tuple[str, Any]]:
+def answers(data: bytes, most_cells: int, with_merged: bool) -> Iterator[tuple[str, Any]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for number, about in enumerate(workbook.sheets_metadata):
         if about.typ == SheetTypeEnum.WorkSheet:
             yield "opens", about.name
-            sheet = workbook.get_sheet_by_index(number)
+            sheet = workbook.get_sheet_by_index(number, load_merged_cells=with_merged)
             shape = (sheet.end[0] + 1, sheet.end[1] + 1) if sheet.end else (0, 0)
             if (most_cells := most_cells - shape[0] * shape[1]) < 0:
                 raise MemoryError
             cells = _numbered(sheet.to_python(skip_empty_area=False))
-            yield "cells", (shape, *cells, sheet.merged_cell_ranges or [])
+            merged = sheet.merged_cell_ranges if with_merged else []
+            yield "cells", (shape, *cells, merged)
 
 
 def _numbered(rows: list[list[Any]]) -> tuple[list[Any], bytes]:
@@ -57,11 +58,11 @@ def _confine(memory: int) -> None:
 
 
 def main() -> None:
-    sys.path[:], data, most_cells, memory = pickle.load(sys.stdin.buffer)
+    sys.path[:], data, most_cells, with_merged, memory = pickle.load(sys.stdin.buffer)
     _confine(memory)
     last: tuple[str, Any] = "done", None
     try:
-        for answer in answers(data, most_cells):
+        for answer in answers(data, most_cells, with_merged):
             sys.stdout.buffer.write(pickle.dumps(answer))
             sys.stdout.buffer.flush()
     # A panic in Rust is not an `Exception`.

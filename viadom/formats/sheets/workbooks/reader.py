@@ -31,11 +31,13 @@ _SIGNS = {"EUR": "€", "GBP": "£", "USD": "$"}
 def read(data: bytes, whole: Source) -> tuple[list[Grid], str]:
     if data.startswith(COMPOUND_MARK):
         stream = workbook_stream(data)
-        sheets = list(read_cells(data, len(data), whole.limits))
+        sheets = list(read_cells(data, len(data), whole.limits, with_merged=True))
         survey = survey_xls(stream, [name for name, _ in sheets])
     elif data.startswith(ZIP_MARKS):
-        size, survey = _survey_zipped(Zip(data), whole)
-        sheets = list(read_cells(data, size, whole.limits))
+        archive = Zip(data)
+        size, survey = _survey_zipped(archive, whole)
+        # The survey of an ods file has its merged cells.
+        sheets = list(read_cells(data, size, whole.limits, with_merged=not _is_ods(archive)))
     else:
         raise FormatError("this is not a workbook, despite its name. Unpack it, and give the file itself.")
     grids, cells = [], 0
@@ -62,8 +64,12 @@ def _survey_zipped(archive: Zip, whole: Source) -> tuple[int, Survey]:
     size = sum(each.file_size for each in archive.members.values())
     whole.require("bytes", size)
     archive.refuse_bomb(size)
-    is_ods = PurePosixPath("mimetype") in archive.members
-    return size, (survey_ods if is_ods else survey_xlsx)(archive, whole.limits)
+    take_survey = survey_ods if _is_ods(archive) else survey_xlsx
+    return size, take_survey(archive, whole.limits)
+
+
+def _is_ods(archive: Zip) -> bool:
+    return PurePosixPath("mimetype") in archive.members
 
 
 def _with_percentages(cells: Cells, places: list[tuple[int, int]]) -> Cells:
