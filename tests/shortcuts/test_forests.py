@@ -5,7 +5,8 @@ import random
 import pytest
 
 import viadom
-from tests.shortcuts.crowds import BruteForce, Crowd
+from tests import instances
+from tests.shortcuts.crowds import BruteForce, Crowd, PlainClosure
 from viadom import Configurator, Deadline, Decision, Network, Variable
 from viadom.consistency.trees import is_forest
 from viadom.oracles import create_oracle
@@ -31,6 +32,17 @@ def test_clicks_are_exact_with_and_without_a_cycle(extra_ties, taken):
             for _ in range(8):
                 crowd.check(crowd.click())
     assert taken["forest"] == 0 if extra_ties else taken["forest"] >= 50
+
+
+def test_clicks_on_a_real_chain_equal_a_closure_with_no_shortcut(taken):
+    network = instances.network("xcsp3/Hanoi-05.xml.lzma")
+    original = Configurator(network)
+    truth = PlainClosure(network)
+    for seed in range(3):
+        crowd = Crowd(original, truth, random.Random(seed))
+        for _ in range(4):
+            crowd.check(crowd.click())
+    assert taken["forest"]
 
 
 def test_a_post_that_closes_a_cycle_ends_the_shortcut(taken):
