@@ -15,6 +15,7 @@ from viadom.consistency.combinators import (
 from viadom.consistency.definitions import ac, gic, kic, knic, lnic, nic, pic
 from viadom.consistency.events import Event, SupportFound, SupportLost, TupleRemoved, ValueRemoved, WipedOut
 from viadom.consistency.forward import fc
+from viadom.consistency.heuristics import Heuristic, heuristic_by_name
 from viadom.consistency.literature import dual_graph, maxrpc, maxrpwc, nsac, rnic, rpc
 from viadom.consistency.names import by_name
 from viadom.consistency.tuples import support_counts
@@ -23,6 +24,7 @@ from viadom.models.copies import with_copies
 __all__ = [
     "Check",
     "Event",
+    "Heuristic",
     "Level",
     "SupportFound",
     "SupportLost",
@@ -36,6 +38,7 @@ __all__ = [
     "dual_graph",
     "fc",
     "gic",
+    "heuristic_by_name",
     "judged_by",
     "kic",
     "knic",

@@ -24,7 +24,10 @@ def solve(
     ] = None,
     heuristic: Annotated[
         str | None,
-        Option(metavar="NAME", help=f"For mac, or with --maintain: {', '.join(MacOracle.HEURISTICS)}."),
+        Option(
+            metavar="NAME",
+            help="For mac, or with --maintain: dom/wdeg, dom/ddeg, lex, random, random:seed=N or FILE.py:FUNCTION.",
+        ),
     ] = None,
     failed_values: Annotated[
         str | None, Option(metavar="USE", help=f"For mac: {', '.join(MacOracle.FAILED_VALUES)}.")
@@ -37,14 +40,18 @@ def solve(
     level = None if maintain is None else parse_level(maintain)
     if level is not None and failed_values is not None:
         raise InputError("--failed-values belongs to the search of mac, which --maintain replaces. Keep one.")
-    spec = parse_oracle(_oracle_spec(oracle, None if level else heuristic, failed_values))
+    chosen = None if heuristic is None else viadom.levels.heuristic_by_name(heuristic, files=True)
+    is_native = level is None and heuristic in (None, *MacOracle.HEURISTICS)
+    if not is_native and failed_values is not None:
+        raise InputError(f"--failed-values needs one of the heuristics {', '.join(MacOracle.HEURISTICS)}.")
+    spec = parse_oracle(_oracle_spec(oracle, heuristic if is_native else None, failed_values))
     network, load_seconds = model.read_timed()
     assignment = parse_assignments(network, assign)
     with progress_bar("Solving"):
         outcome = viadom.solve(
             network,
             maintain=level,
-            heuristic=heuristic if level else None,
+            heuristic=None if is_native else chosen,
             oracle=spec,
             assign=assignment,
             timeout=timeout,
@@ -70,8 +77,6 @@ def _oracle_spec(oracle: str | None, heuristic: str | None, failed_values: str |
     name, _, given = (oracle or "mac").partition(":")
     if name != "mac":
         raise InputError(f"--heuristic and --failed-values belong to the oracle mac, not to {name!r}.")
-    if heuristic not in (None, *MacOracle.HEURISTICS):
-        raise UnknownNameError.of("heuristic", heuristic, MacOracle.HEURISTICS)
     if failed_values not in (None, *MacOracle.FAILED_VALUES):
         raise UnknownNameError.of("use of failed values", failed_values, MacOracle.FAILED_VALUES)
     return f"mac:{','.join(filter(None, [given, heuristic, failed_values]))}"

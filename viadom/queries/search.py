@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from viadom.consistency.algorithms import Algorithm
 from viadom.consistency.forward import ForwardChecking
+from viadom.consistency.heuristics import Heuristic, create_chooser
 from viadom.consistency.run import Pruning, Run, WipeOut
 from viadom.models.index import Mask, Solution
-from viadom.models.network import Network
 from viadom.oracles.contract import Oracle, Verdict
 from viadom.runtime.deadline import OutOfTime
 
@@ -145,10 +145,10 @@ class OracleSearch(Search):
 class Maintaining(Search):
     """A level is enforced at each node, by one algorithm that keeps its supports from node to node."""
 
-    def __init__(self, algorithm: Algorithm, heuristic: str, run: Run) -> None:
+    def __init__(self, algorithm: Algorithm, heuristic: str | Heuristic, run: Run) -> None:
         super().__init__(algorithm.oracle, run)
         self._algorithm = algorithm
-        self._degrees = None if heuristic == "lex" else _Degrees(self.oracle.network, heuristic == "dom/wdeg")
+        self._chooser = create_chooser(self.oracle.network, heuristic, run.deadline)
         #: Whether the oracle has answered everything so far, so that each parent is a closure.
         self._is_exact = True
 
@@ -161,8 +161,7 @@ class Maintaining(Search):
         try:
             self._algorithm.enforce(pruning, self._run)
         except WipeOut as wipe_out:
-            if self._degrees:
-                self._degrees.weigh(wipe_out, variable)
+            self._chooser.note_failure(wipe_out, variable)
             return None
         self._is_exact &= pruning.is_finished
         return pruning.domains
@@ -173,37 +172,8 @@ class Maintaining(Search):
         is_open = ~self._assigned if isinstance(self._algorithm, ForwardChecking) else sizes > 1
         if not len(variables := self._next_among(is_open)):
             return None
-        best = 0 if self._degrees is None else self._degrees.best(variables, sizes, is_open)
-        first = int(self._index.first[variables[best]])
-        return first + int(domains[first : first + self._index.largest_domain].argmax())
+        return self._chooser.choose(domains, variables, is_open)
 
     def _is_solution(self, domains: Mask) -> bool:
         """A level need not look at every constraint."""
         return self._ask(domains) is not None
-
-
-class _Degrees:
-    """dom/ddeg and, if `is_weighted`, dom/wdeg (Boussemart et al., 2004)."""
-
-    def __init__(self, network: Network, is_weighted: bool) -> None:
-        self._network, self._is_weighted = network, is_weighted
-        scopes = [constraint.scope for constraint in network.constraints]
-        #: One entry for each variable of each constraint.
-        self._variable = network.index.numbers([variable for scope in scopes for variable in scope])
-        self._constraint = np.repeat(np.arange(len(scopes)), list(map(len, scopes))).astype(np.int64)
-        self._weight = np.ones(len(scopes))
-
-    def best(self, variables: NDArray[np.int64], sizes: NDArray[np.int64], is_open: Mask) -> int:
-        links = np.bincount(self._constraint, is_open[self._variable], len(self._weight)) > 1
-        degrees = np.bincount(self._variable, (self._weight * links)[self._constraint], len(sizes))
-        return int(np.argmax(degrees[variables] / sizes[variables]))
-
-    def weigh(self, wipe_out: WipeOut, decided: str | None) -> None:
-        """The constraints that failed together share one unit. If all did, those of the last decision take it."""
-        if self._is_weighted and decided is not None:
-            part = wipe_out.args[0] if wipe_out.args else self._network
-            if wipe_out.culprit or len(part.constraints) < len(self._weight):
-                blamed = self._network.positions([wipe_out.culprit] if wipe_out.culprit else part.constraints)
-            else:
-                blamed = self._constraint[self._variable == self._network.index.position[decided]].tolist()
-            self._weight[blamed] += 1 / max(len(blamed), 1)

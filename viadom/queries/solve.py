@@ -8,10 +8,11 @@ from typing import Any
 
 from viadom.consistency.algorithms import DEFAULT_MEMORY_LIMIT, create_algorithm
 from viadom.consistency.checks import Level, traits_of
+from viadom.consistency.heuristics import Heuristic, require_heuristic
 from viadom.consistency.names import as_level
 from viadom.consistency.run import OutOfMemory, Run, Stats
 from viadom.engine.options import HEURISTICS
-from viadom.errors import InputError, LimitError, Undecided, unknown_name
+from viadom.errors import InputError, LimitError, Undecided
 from viadom.models.index import Mask
 from viadom.models.network import Assignment, Network, starting_domains
 from viadom.models.projection import Over, Projection
@@ -43,7 +44,7 @@ def solve(
     network: Network,
     *,
     maintain: str | Level | None = None,
-    heuristic: str | None = None,
+    heuristic: str | Heuristic | None = None,
     oracle: OracleSpec = "auto",
     assign: Assignment | None = None,
     timeout: TimeLimit = None,
@@ -52,7 +53,8 @@ def solve(
     """One solution. After the `timeout` or Ctrl-C, the status is "unknown".
 
     The `oracle` searches, unless there is a level to `maintain` at each node: then it serves that level.
-    `heuristic` is "dom/wdeg", "dom/ddeg" or "lex", under which the solution is the first.
+    `heuristic` is "dom/wdeg", "dom/ddeg", "lex" (under which the solution is the first), "random", "random:seed=N",
+    or a function `(network, domains, variables)` that picks one of the `variables`, or a (variable, value).
     """
     run, start = Run(timeout), starting_domains(network, assign)
     search = _search(network, maintain, heuristic, oracle, memory_limit, run, wants_all=False)
@@ -100,7 +102,7 @@ def solutions(
     network: Network,
     *,
     maintain: str | Level | None = None,
-    heuristic: str | None = None,
+    heuristic: str | Heuristic | None = None,
     oracle: OracleSpec = "auto",
     assign: Assignment | None = None,
     timeout: TimeLimit = None,
@@ -122,21 +124,31 @@ def solutions(
 def _search(
     network: Network,
     maintain: str | Level | None,
-    heuristic: str | None,
+    heuristic: str | Heuristic | None,
     spec: OracleSpec,
     memory_limit: float,
     run: Run,
     *,
     wants_all: bool,
 ) -> Search:
-    if heuristic not in (None, *HEURISTICS):
-        raise unknown_name("heuristic", heuristic, HEURISTICS)
+    if heuristic is not None:
+        require_heuristic(heuristic)
     if maintain is None:
-        return OracleSearch(create_oracle(network, spec if heuristic is None else _mac(spec, heuristic)), run)
-    level, oracle, heuristic = as_level(maintain), create_oracle(network, spec), heuristic or HEURISTICS[0]
+        if heuristic is None:
+            return OracleSearch(create_oracle(network, spec), run)
+        mac = _mac(spec)
+        if heuristic in HEURISTICS:
+            separator = "," if ":" in mac else ":"
+            return OracleSearch(create_oracle(network, f"{mac}{separator}{heuristic}"), run)
+        # The native search has only its own heuristics.
+        maintain = "ac"
+    if heuristic is None:
+        heuristic = HEURISTICS[0]
+    level = as_level(maintain)
+    oracle = create_oracle(network, spec)
     # Asked again after a solution, it would go over refuted branches, and the counts of dom/ddeg would be off.
     may_be_native = oracle.defers_to_propagation and not (wants_all and heuristic == "dom/ddeg")
-    if traits_of(level).is_gac and may_be_native:
+    if traits_of(level).is_gac and may_be_native and heuristic in HEURISTICS:
         # If time runs out here, it does again as soon as the search begins.
         with suppress(OutOfTime):
             native = create_oracle(network, f"mac:{heuristic}")
@@ -145,11 +157,11 @@ def _search(
     return Maintaining(create_algorithm(oracle, level, None, memory_limit), heuristic, run)
 
 
-def _mac(spec: OracleSpec, heuristic: str) -> str:
+def _mac(spec: OracleSpec) -> str:
     if spec in ("auto", "mac"):
-        return f"mac:{heuristic}"
+        return "mac"
     if isinstance(spec, str) and spec.startswith("mac:"):
-        return f"{spec},{heuristic}"
+        return spec
     raise InputError(
         f"A heuristic is for the oracle mac, or for a level to maintain; not for {name_of(spec)!r}."
     )
