@@ -118,3 +118,81 @@ def _maxrpwc(scope, supports, relations):
 
 
 _STAYS = {"rpc": _rpc, "maxrpc": _maxrpc, "maxrpwc": _maxrpwc, "rnic": lambda _, supports, __: bool(supports)}
+
+
+# The levels that probe. AC(y = b) is found by going through the tuples of each constraint.
+
+
+def literal_probing(network, level, domains=None):
+    """The domains at poac, bisac or sdc, all empty after a wipe-out."""
+    domains = {x: set(values) for x, values in (domains or network.domains).items()}
+    relations = []
+    for constraint in network.constraints:
+        rows = (dict(zip(constraint.scope, row)) for row in product(*map(domains.get, constraint.scope)))
+        relations.append((constraint.scope, [row for row in rows if satisfies(row, constraint)]))
+    left = _strong_dual(relations, domains) if level == "sdc" else _singletons(relations, domains, level)
+    is_wiped_out = not all(left.values())
+    return {x: tuple(a for a in network.domains[x] if a in left[x] and not is_wiped_out) for x in left}
+
+
+def _gac(relations, domains):
+    domains, before = dict(domains), None
+    while domains != before:
+        before = dict(domains)
+        for scope, rows in relations:
+            valid = [row for row in rows if all(row[x] in domains[x] for x in scope)]
+            domains |= {x: {row[x] for row in valid} for x in scope}
+            if not valid or not all(domains.values()):
+                return {x: set() for x in domains}
+    return domains if all(domains.values()) else {x: set() for x in domains}
+
+
+def _singletons(relations, domains, level):
+    while True:
+        ac = {(y, b): _gac(relations, domains | {y: {b}}) for y in domains for b in domains[y]}
+        left = {x: set() for x in domains}
+        for x, a in ac:
+            keeping = {y: {b for b in domains[y] if a in ac[y, b][x]} for y in domains}
+            if all((keeping if level == "poac" else _gac(relations, keeping)).values()):
+                left[x].add(a)
+        if left == domains:
+            return left
+        domains = left
+
+
+def _strong_dual(relations, domains):
+    forbidden = {pair: set() for pair in combinations(domains, 2)}
+    while True:
+        before = dict(domains), sum(map(len, forbidden.values()))
+        added = [
+            ((x, y), [{x: a, y: b} for a in domains[x] for b in domains[y] if (a, b) not in pairs])
+            for (x, y), pairs in forbidden.items()
+            if pairs
+        ]
+        ac = {(x, a): _gac(relations + added, domains | {x: {a}}) for x in domains for a in domains[x]}
+        domains = {x: {a for a in domains[x] if ac[x, a][x]} for x in domains}
+        for (x, y), pairs in forbidden.items():
+            both = product(domains[x], domains[y])
+            pairs |= {(a, b) for a, b in both if b not in ac[x, a][y] or a not in ac[y, b][x]}
+        if (domains, sum(map(len, forbidden.values()))) == before:
+            return domains
+
+
+def strong_path_consistency(network):
+    """Montanari's definition, on a binary network: each allowed pair extends to each third variable."""
+    names, domains = network.variables, network.domains
+    allowed = {}
+    for x, y in product(names, repeat=2):
+        rules = network.induced({x, y}).constraints
+        pairs = [(a, b) for a in domains[x] for b in domains[y] if x != y or a == b]
+        allowed[x, y] = {(a, b) for a, b in pairs if all(satisfies({x: a, y: b}, each) for each in rules)}
+    before = None
+    while allowed != before:
+        before = dict(allowed)
+        for x, y, z in product(names, repeat=3):
+            allowed[x, y] = {
+                (a, b)
+                for a, b in allowed[x, y]
+                if any((a, c) in allowed[x, z] and (c, b) in allowed[z, y] for c in domains[z])
+            }
+    return {x: tuple(a for a in domains[x] if (a, a) in allowed[x, x]) for x in names}

@@ -8,12 +8,15 @@ by default the declared ones; the failed values are taken out. After a wipe-out 
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, product
+from typing import NamedTuple
 
+from viadom.errors import InputError
+from viadom.models.builders.basic import table
 from viadom.models.evaluation import satisfies
-from viadom.models.network import Network
+from viadom.models.network import Network, assembled
 from viadom.models.values import Value
 
-__all__ = ["afvc", "conflict_set", "is_fv_consistent", "max_fvc", "pifvc", "safvc"]
+__all__ = ["FvClosure", "afvc", "conflict_set", "fv", "is_fv_consistent", "max_fvc", "pifvc", "safvc"]
 
 _Pair = tuple[str, Value]
 _Instantiation = dict[str, Value]
@@ -43,9 +46,49 @@ def is_fv_consistent(
     return all(
         _extends_to_any(network, instantiation, failed, f, current)
         for variables in combinations(network.variables, i)
-        for instantiation in _instantiations(variables, current)
-        if _is_locally_consistent(network, instantiation)
+        for instantiation in _locally_consistent(network, variables, current)
     )
+
+
+class FvClosure(NamedTuple):
+    """The result of `fv`."""
+
+    #: They lose values only under FV(1, f), and all of them after a wipe-out.
+    domains: _Domains
+    #: For i above 1: the instantiations of i variables that were locally consistent, and are now ruled out.
+    nogoods: list[_Instantiation]
+
+
+def fv(network: Network, failed: Collection[_Pair], i: int, f: int, domains: _Given = None) -> FvClosure:
+    """The closure under FV(i, f): each instantiation that breaks Definition 6 is ruled out, to a fixpoint.
+
+    An instantiation that contains a nogood is no longer locally consistent. It is a wipe-out if some i variables
+    have no such instantiation left.
+    """
+    if not (isinstance(i, int) and isinstance(f, int) and i >= 0 and f >= 1):
+        raise InputError(f"FV(i, f) needs whole numbers, i from 0 and f from 1; not FV({i!r}, {f!r}).")
+    current = _current(network, failed, domains)
+    wiped_out = FvClosure(dict.fromkeys(current, ()), [])
+    nogoods: list[_Instantiation] = []
+    while all(current.values()):
+        known = len(nogoods)
+        for variables in combinations(network.variables, i):
+            consistent = _locally_consistent(network, variables, current)
+            ruled_out = [
+                each for each in consistent if not _extends_to_any(network, each, failed, f, current)
+            ]
+            if len(ruled_out) == len(consistent):
+                return wiped_out
+            if ruled_out:
+                network = _forbidding(network, variables, ruled_out)
+                nogoods += ruled_out
+        if len(nogoods) > known:
+            continue
+        if i != 1:
+            return FvClosure(current, nogoods)
+        left = {x: tuple(each[x] for each in _locally_consistent(network, [x], current)) for x in current}
+        return FvClosure(left, [])
+    return wiped_out
 
 
 def afvc(network: Network, failed: Collection[_Pair], domains: _Given = None) -> _Domains:
@@ -128,6 +171,18 @@ def _extensions(
         has_one_value_each = len(extension) == len(pairs)
         if has_one_value_each and _is_locally_consistent(network, extension):
             yield extension
+
+
+def _forbidding(network: Network, variables: Sequence[str], nogoods: list[_Instantiation]) -> Network:
+    """No nogood holds a failed value, so the new constraint adds nothing to a conflict set."""
+    rows = [tuple(nogood.values()) for nogood in nogoods]
+    return assembled(dict(network.domains), [*network.constraints, table(variables, rows, forbidden=True)])
+
+
+def _locally_consistent(
+    network: Network, variables: Sequence[str], domains: _Domains
+) -> list[_Instantiation]:
+    return [each for each in _instantiations(variables, domains) if _is_locally_consistent(network, each)]
 
 
 def _is_locally_consistent(network: Network, instantiation: _Instantiation) -> bool:

@@ -1,12 +1,13 @@
 """Consistency levels, and ways to derive one from another. See docs/levels.md."""
 
-from viadom.consistency.checks import Check, Level
+from viadom.consistency.checks import Check, Level, Probe, Removal
 from viadom.consistency.combinators import (
     best_neighbours,
     consistency_only,
     judged_by,
     restricted,
     sac,
+    setnic,
     singleton,
     snic,
     tightness,
@@ -18,6 +19,7 @@ from viadom.consistency.forward import fc
 from viadom.consistency.heuristics import Heuristic, heuristic_by_name
 from viadom.consistency.literature import dual_graph, maxrpc, maxrpwc, nsac, rnic, rpc
 from viadom.consistency.names import by_name
+from viadom.consistency.singletons import bisac, poac, sdc
 from viadom.consistency.tuples import support_counts
 from viadom.models.copies import with_copies
 
@@ -26,6 +28,8 @@ __all__ = [
     "Event",
     "Heuristic",
     "Level",
+    "Probe",
+    "Removal",
     "SupportFound",
     "SupportLost",
     "TupleRemoved",
@@ -33,6 +37,7 @@ __all__ = [
     "WipedOut",
     "ac",
     "best_neighbours",
+    "bisac",
     "by_name",
     "consistency_only",
     "dual_graph",
@@ -48,10 +53,13 @@ __all__ = [
     "nic",
     "nsac",
     "pic",
+    "poac",
     "restricted",
     "rnic",
     "rpc",
     "sac",
+    "sdc",
+    "setnic",
     "singleton",
     "snic",
     "support_counts",

@@ -179,7 +179,11 @@ def _removals(closure: Closure, names: list[str], is_exact: bool, show_all: bool
 def _by_cause(closure: Closure, variable: str) -> dict[str, list[Value]]:
     causes: dict[str, list[Value]] = {}
     for value in closure.removed[variable]:
-        causes.setdefault(_named(closure.refuted_by(variable, value), closure.network), []).append(value)
+        if level := closure.removed_by(variable, value):
+            cause = f"the reasoning of {level}"
+        else:
+            cause = _named(closure.refuted_by(variable, value), closure.network)
+        causes.setdefault(cause, []).append(value)
     return causes
 
 

@@ -50,8 +50,8 @@ Level = Annotated[
     Option(
         "--level",
         metavar="LEVEL",
-        help="ac, rpc, maxrpc, maxrpwc, pic, kic:K, nic, knic:K, lnic:K, rnic, nsac, sac, snic, gic, fc, "
-        "A-B or FILE.py:FUNCTION.",
+        help="ac, rpc, maxrpc, maxrpwc, pic, kic:K, nic, knic:K, lnic:K, setnic:K, rnic, nsac, sac, poac, "
+        "bisac, sdc, snic, gic, fc, A-B or FILE.py:FUNCTION.",
     ),
 ]
 Timeout = Annotated[

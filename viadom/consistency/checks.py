@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import inspect
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from numbers import Integral
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from viadom.consistency.run import OutOfMemory
-from viadom.errors import LevelError, place_of_error, shortened
+from viadom.errors import LevelError, VerificationError, place_of_error, shortened
 from viadom.models.constraints import Constraint
 from viadom.models.copies import WithCopies
 from viadom.models.index import Domains
-from viadom.models.network import Network
+from viadom.models.network import Assignment, Network
 from viadom.models.values import Value
 from viadom.runtime.deadline import OutOfTime
 
@@ -30,9 +31,31 @@ class Check(NamedTuple):
     variables: Collection[Item]
 
 
-#: The papers' `def_ilc`: from a network to (sub-instance, variables) pairs. It may take the domains too.
-Level: TypeAlias = Callable[..., Iterable[tuple[Network, Iterable[Item]]]]
+class Removal(NamedTuple):
+    """The level has found, by its own reasoning, that this value is in no solution within the domains."""
+
+    variable: str
+    value: Value
+
+
+#: The papers' `def_ilc`: from a network to (sub-instance, variables) pairs. It may take the domains and a probe too.
+Level: TypeAlias = Callable[..., Iterable[tuple[Network, Iterable[Item]] | Removal]]
 _Level = TypeVar("_Level", bound=Level)
+
+
+class Probe(Protocol):
+    """What a level with a parameter named `probe` is handed."""
+
+    def __call__(self, assignment: Assignment, level: str | Level = "ac") -> Domains | None:
+        """The domains that `level` would leave under the `assignment`, or `None` after a wipe-out."""
+
+
+class Prober(ABC):
+    """It makes probes. A derived level is handed this, since its parts may be given smaller networks."""
+
+    @abstractmethod
+    def probe_for(self, network: Network, domains: Domains) -> Probe:
+        """One that starts from these `domains`, on a sub-instance of the enforcer's network."""
 
 
 class Traits(NamedTuple):
@@ -44,8 +67,12 @@ class Traits(NamedTuple):
     is_gac: bool = False
     #: The algorithms that can enforce it. The last is the default.
     algorithms: tuple[str, ...] = ("generic",)
-    #: It takes the current domains after the network, and is listed again whenever they change.
+    #: It takes the current domains or a probe on them, and is listed again whenever they change.
     reads_domains: bool = False
+    #: It has a parameter named `probe`.
+    probes: bool = False
+    #: It is made of other levels, and takes a network, the domains and a `Prober` to pass on to them.
+    is_derived: bool = False
     #: Its closure depends on which decisions were taken, and in what order.
     follows_decisions: bool = False
 
@@ -63,18 +90,36 @@ def traits_of(level: Level) -> Traits:
     match getattr(level, "traits", None):
         case (owner, Traits() as traits) if owner is level:
             return traits
-    return Traits(reads_domains=_needs_two_arguments(level))
+    probes = _takes_a_probe(level)
+    return Traits(reads_domains=probes or _domains_parameter(level) is not None, probes=probes)
 
 
-def _needs_two_arguments(level: Level) -> bool:
+def _parameters(level: Level) -> list[inspect.Parameter]:
+    """Those after the network."""
     try:
-        [_, second, *_] = inspect.signature(level, follow_wrapped=False).parameters.values()
+        return list(inspect.signature(level, follow_wrapped=False).parameters.values())[1:]
     except (TypeError, ValueError):
-        return False
-    return second.default is second.empty and second.kind <= second.POSITIONAL_OR_KEYWORD
+        return []
 
 
-def key_of(level: Level | None) -> Hashable:
+def _takes_a_probe(level: Level) -> bool:
+    """With a default other than `None`, a parameter of that name is one of the level's own settings."""
+    for parameter in _parameters(level):
+        if parameter.name == "probe":
+            return parameter.default is parameter.empty or parameter.default is None
+    return False
+
+
+def _domains_parameter(level: Level) -> inspect.Parameter | None:
+    """The first one apart from `probe`, if it has no default."""
+    for parameter in _parameters(level):
+        if parameter.name != "probe":
+            is_needed = parameter.default is parameter.empty
+            return parameter if is_needed and parameter.kind <= parameter.POSITIONAL_OR_KEYWORD else None
+    return None
+
+
+def key_of(level: str | Level | None) -> Hashable:
     """A level may be an object with no hash, such as a dataclass. Whoever uses the key must keep the level alive."""
     try:
         hash(level)
@@ -86,7 +131,8 @@ def key_of(level: Level | None) -> Hashable:
 def derived_from(sources: Iterable[Level], level: _Level, name: str) -> _Level:
     """Names a `level` that is made of others. It is given the domains if one of them needs those."""
     level.__name__ = name
-    return with_traits(reads_domains=any(traits_of(source).reads_domains for source in sources))(level)
+    reads_domains = any(traits_of(source).reads_domains for source in sources)
+    return with_traits(reads_domains=reads_domains, is_derived=True)(level)
 
 
 class JudgedCheck(Check):
@@ -101,23 +147,32 @@ class JudgedCheck(Check):
         return judged
 
 
-def checks_of(level: Level, network: Network, domains: Domains | None = None) -> Iterator[Check]:
-    """The pairs of `level`, one at a time, each made sure of. The `domains` are by default the declared ones."""
+class AttributedRemoval(Removal):
+    """A removal, with the name of the level that made it and the network that this level was given."""
+
+    level: str
+    network: Network
+
+
+def checks_of(
+    level: Level, network: Network, domains: Domains | None = None, prober: Prober | None = None
+) -> Iterator[Check | AttributedRemoval]:
+    """What `level` yields, one at a time, each made sure of. The `domains` are by default the declared ones."""
     pairs: Any = None
     try:
         if isinstance(level, str):
             raise _Fault(f"a name is not a function. Write viadom.levels.by_name({level!r}).")
-        if not traits_of(level).reads_domains:
-            pairs = level(network)
-        else:
-            pairs = level(
-                network, Domains(network.index, network.index.mask()) if domains is None else domains
-            )
-        if not isinstance(pairs, Iterable):
+        pairs = _called(level, network, domains, prober)
+        if not isinstance(pairs, Iterable) or isinstance(pairs, Removal):
             raise _Fault(f"it returned {_shown(pairs)}. A level yields (sub-instance, variables) pairs.")
+        removed: set[Removal] = set()
         for pair in pairs:
-            yield _validated(pair, network)
-    except (LevelError, OutOfTime, OutOfMemory):
+            if not isinstance(pair, Removal):
+                yield _validated(pair, network)
+            elif pair not in removed:
+                removed.add(pair)
+                yield _attributed(pair, level, network)
+    except (LevelError, VerificationError, OutOfTime, OutOfMemory):
         raise
     except _Fault as fault:
         raise LevelError(f"{_label(level)}{_place_of_yield(level, pairs)}: {fault}") from None
@@ -130,10 +185,46 @@ class _Fault(Exception):
     pass
 
 
+def _called(level: Level, network: Network, domains: Domains | None, prober: Prober | None) -> object:
+    traits = traits_of(level)
+    if not traits.reads_domains:
+        return level(network)
+    if domains is None:
+        domains = Domains(network.index, network.index.mask())
+    if traits.is_derived:
+        return level(network, domains, prober)
+    if not traits.probes:
+        return level(network, domains)
+    if prober is None:
+        raise _Fault("it needs a probe. Enforce it, or combine it with other levels by levels.union.")
+    probe = prober.probe_for(network, domains)
+    for_domains = _domains_parameter(level)
+    if for_domains is None:
+        return level(network, probe=probe)
+    if for_domains.name == _parameters(level)[0].name:
+        return level(network, domains, probe=probe)
+    return level(network, probe, domains)
+
+
+def _attributed(removal: Removal, level: Level, network: Network) -> AttributedRemoval:
+    if isinstance(removal, AttributedRemoval):
+        return removal
+    variable, value = removal
+    if not isinstance(variable, str) or variable not in network:
+        raise _Fault(f"it removes a value of {_shown(variable)}, which is no variable of its network.")
+    _require_value(variable, value, network)
+    attributed = AttributedRemoval(variable, value)
+    attributed.level = name_of(level)
+    attributed.network = network
+    return attributed
+
+
 def _validated(pair: Any, network: Network) -> Check:
     if not isinstance(pair, tuple | list) or len(pair) != 2:
         raise _Fault(f"it yielded {_shown(pair)}, where a (sub-instance, variables) pair belongs.")
     subinstance, variables = pair
+    if isinstance(subinstance, str):
+        raise _Fault(f"it yielded {_shown(pair)}. To remove a value, yield levels.Removal(variable, value).")
     if not isinstance(subinstance, Network):
         raise _Fault(
             f"{_shown(subinstance)} is not a sub-instance. Make one with network.induced(variables)."
@@ -157,8 +248,7 @@ def _require_item(item: Any, part: Network) -> None:
             if item not in part.constraints:
                 raise _Fault(f"the constraint {_shown(item)} is not in its sub-instance.")
         case tuple([str(variable), value]) if variable in part:
-            if not isinstance(value, Integral | str) or value not in part.index.offsets(variable):
-                raise _Fault(f"{value!r} is not a value of {variable!r}.")
+            _require_value(variable, value, part)
         case str(variable) | tuple([str(variable), _]):
             raise _Fault(f"variable {variable!r} is not in its sub-instance, on {_shown(part.variables)}.")
         case _:
@@ -168,8 +258,17 @@ def _require_item(item: Any, part: Network) -> None:
             )
 
 
+def _require_value(variable: str, value: Any, part: Network) -> None:
+    if not isinstance(value, (int, str, Integral)) or value not in part.index.offsets(variable):
+        raise _Fault(f"{value!r} is not a value of {variable!r}.")
+
+
+def name_of(level: Level) -> str:
+    return getattr(level, "__name__", repr(level))
+
+
 def _label(level: Level) -> str:
-    return f"In the level {getattr(level, '__name__', repr(level))}"
+    return f"In the level {name_of(level)}"
 
 
 def _place_of_yield(level: Level, pairs: Any) -> str:

@@ -110,6 +110,14 @@ class Closure:
         known = self._pruning.observer.refuted_by if self._pruning.observer else {}
         return known.get(index, self._wiped_out_in or self._network)
 
+    def removed_by(self, variable: str, value: Value) -> str | None:
+        """The name of the level that removed this value by its own reasoning, with a `Removal`. Otherwise `None`."""
+        index = self._network.index.of(variable, value)
+        observer = self._pruning.observer
+        if observer is None or self._pruning.domains[index]:
+            return None
+        return observer.removed_by.get(index)
+
     def as_dict(self) -> dict[str, Any]:
         """Plain data, ready for JSON."""
         return {

@@ -6,12 +6,12 @@
 from __future__ import annotations
 
 from collections import OrderedDict, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
 
-from viadom.consistency.checks import Level, traits_of
+from viadom.consistency.checks import Level, Prober, traits_of
 from viadom.consistency.events import Observer
 from viadom.consistency.pairs import CheckingList, Pair
 from viadom.consistency.run import Allowance, Pruning, Run, WipeOut, bytes_of_solver
@@ -39,10 +39,16 @@ class Enforcer:
         engine: Engine,
         memory: Allowance,
         effort: int | None = None,
+        *,
+        always_defers: bool = False,
     ) -> None:
+        """If it `always_defers`, the engine takes each constraint that it propagates exactly, whatever the oracle."""
         self.oracle, self._network, self._engine = oracle, network, engine
         self._level, self._memory, self._effort, self._is_judge = level, memory, effort, False
-        self._CL = CheckingList(network, level, oracle, engine, memory)
+        self._always_defers = always_defers
+        self._prober = self._new_prober()
+        defers = always_defers or oracle.defers_to_propagation
+        self._CL = CheckingList(network, level, oracle.index, engine, memory, self._prober, defers)
         self._supports: dict[Pair, Supports] = {}
         #: For each variable, the sub-instances to look at again when its domain changes.
         self._SIL: defaultdict[int, list[Supports]] = defaultdict(list)
@@ -91,8 +97,8 @@ class Enforcer:
     def as_propagator(self, run: Run) -> Engine | None:
         """The one that does all the work, if the level has turned out to need no search."""
         while not self._CL.is_exhausted and traits_of(self._level).is_gac:
-            self._init_cl(run)
-        is_settled = self._CL.is_exhausted and not self._CL.reads_domains
+            self._init_cl(self._settled, run, None)
+        is_settled = self._CL.is_exhausted and not self._CL.reads_domains and not self._CL.removals
         return self._CL.engine if is_settled and not self._supports else None
 
     def local_consistency_enforcing(self, domains: Mask, run: Run, observer: Observer | None) -> bool:
@@ -104,10 +110,11 @@ class Enforcer:
         doubtful: dict[Supports, None] = {}
         try:
             self._lists_again(domains)
+            self._remove(self._CL.removals, domains, run, observer)
             self._propagate(domains, run, observer)
             while self._SSL or not self._CL.is_exhausted or self._lists_again(domains):
                 if not self._SSL:
-                    self._init_cl(run)
+                    self._init_cl(domains, run, observer)
                     self._propagate(domains, run, observer)
                     continue
                 supports = next(iter(self._SSL))
@@ -119,7 +126,9 @@ class Enforcer:
         finally:
             self._add_ssl(domains)
             self._SSL.update(doubtful)
-        return not doubtful
+        if not self._CL.is_certain:
+            self._CL.forget_domains()
+        return self._CL.is_certain and not doubtful
 
     def _lists_again(self, domains: Mask) -> bool:
         """A level that reads the domains is asked anew when they have changed. Its old supports are kept."""
@@ -191,10 +200,13 @@ class Enforcer:
             del self._SSL[supports]
         return True
 
-    def _init_cl(self, run: Run) -> None:
+    def _init_cl(self, domains: Mask, run: Run, observer: Observer | None) -> None:
         """Figure 6, for the next batch of pairs."""
         index = self.oracle.index
         for pair in self._CL.read_more(run):
+            if isinstance(pair, int):
+                self._remove([pair], domains, run, observer)
+                continue
             if (supports := self._supports.get(pair)) is None:
                 supports = self._supports[pair] = self._new_supports(pair.subinstance, pair.judge)
                 linked = {variable for each in pair.subinstance.constraints for variable in each.scope}
@@ -203,6 +215,19 @@ class Enforcer:
             for values in (index.values_of(index.numbers(pair.variables)), list(pair.values)):
                 supports.checked[supports.inside.searchsorted(values)] = True
             supports.must_hold, supports.settled, self._SSL[supports] = pair.must_hold, None, None
+
+    def _remove(self, values: Iterable[int], domains: Mask, run: Run, observer: Observer | None) -> None:
+        """Those that the level has removed by its own reasoning."""
+        for value in values:
+            if not domains[value]:
+                continue
+            removal = self._CL.removals[value]
+            domains[value] = False
+            run.reasoning_levels.add(removal.level)
+            if observer:
+                observer.removed([value], [removal.network], removal.level)
+            if not np.count_nonzero(domains[self.oracle.index.siblings(value)]):
+                raise WipeOut(removal.network)
 
     def _add_ssl(self, domains: Mask) -> None:
         """The outer loop of Figure 7."""
@@ -225,6 +250,10 @@ class Enforcer:
             domains &= left
         self._add_ssl(domains)
 
+    def _new_prober(self) -> Prober | None:
+        """A probe names its level, and so needs all the levels. `probes.py` has the subclass that offers one."""
+        return None
+
     def _new_supports(self, part: Network, judge: Level | None) -> Supports:
         if isinstance(part, WithCopies):
             unfolded, originals = part.unfolded()
@@ -240,7 +269,9 @@ class Enforcer:
 
     def _supports_in(self, part: Network, judge: Level | None, oracle: Oracle, engine: Engine) -> Supports:
         if judge is not None:
-            inner = type(self)(part, judge, oracle, engine, self._memory, self._effort)
+            inner = type(self)(
+                part, judge, oracle, engine, self._memory, self._effort, always_defers=self._always_defers
+            )
             return Closures(part, inner, oracle.index, self._memory)
         if part is oracle.network:
             return Assignments(part, oracle, self._memory)

@@ -38,7 +38,12 @@ class SupportLost(_OfValue):
 
 @dataclass(frozen=True)
 class ValueRemoved(_OfValue):
+    #: The name of the level, if that removed the value by its own reasoning.
+    level: str | None = None
+
     def __str__(self) -> str:
+        if self.level is not None:
+            return f"{self.variable} = {self.value} is removed by the level {self.level}"
         return self._told("is removed by")
 
 
@@ -74,12 +79,16 @@ class Observer:
         self.index, self.trace = index, trace
         #: The sub-instance that refuted each value, where that is not the whole network.
         self.refuted_by: dict[int, Network] = {}
+        #: The level that removed each value by its own reasoning, if one did.
+        self.removed_by: dict[int, str] = {}
 
-    def removed(self, values: list[int], parts: list[Network]) -> None:
+    def removed(self, values: list[int], parts: list[Network], level: str | None = None) -> None:
         self.refuted_by.update(zip(values, parts))
+        if level is not None:
+            self.removed_by.update(dict.fromkeys(values, level))
         if self.trace:
             for value, part in zip(values, parts):
-                self.trace(ValueRemoved(*self.index.pair(value), part))
+                self.trace(ValueRemoved(*self.index.pair(value), part, level))
 
     def propagated(self, values: list[int], culprits: list[Constraint], network: Network) -> None:
         parts = {culprit: network.subinstance([culprit]) for culprit in set(culprits)}

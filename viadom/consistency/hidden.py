@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from viadom.consistency.checks import Check, JudgedCheck, Level, checks_of, derived_from
+from viadom.consistency.checks import Check, JudgedCheck, Level, Prober, Removal, checks_of, derived_from
 from viadom.consistency.enforcer import Enforcer
 from viadom.consistency.events import Observer, TupleRemoved
 from viadom.consistency.pairs import ChecksTuples
+from viadom.consistency.probes import ProbingEnforcer
 from viadom.consistency.run import Allowance, Run, WipeOut, bytes_of_solver, next_within
 from viadom.consistency.supports import Assignments
 from viadom.consistency.tuples import tuples_of
@@ -25,7 +26,7 @@ from viadom.models.values import Value
 from viadom.oracles.contract import Oracle
 
 
-class TupleEnforcer(Enforcer):
+class TupleEnforcer(ProbingEnforcer):
     """The plain enforcer, until its level first asks for the tuples of a constraint."""
 
     _checked: tuple[Constraint, ...] = ()
@@ -51,16 +52,25 @@ class TupleEnforcer(Enforcer):
 
     def _encoded(self, domains: Mask, run: Run) -> _Encoding:
         checked = dict.fromkeys(self._checked)
-        checks = checks_of(self._level, self._network, Domains(self.oracle.index, domains.copy()))
+        checks = checks_of(
+            self._level, self._network, Domains(self.oracle.index, domains.copy()), self._prober
+        )
         while check := next_within(checks, run, self._memory):
             run.deadline.check()
-            checked |= {item: None for item in check.variables if isinstance(item, Constraint)}
+            if isinstance(check, Check):
+                checked |= {item: None for item in check.variables if isinstance(item, Constraint)}
         self._checked = tuple(checked)
         encoding = _Encoding(self._network, self._level, self.oracle)
         encoding.hide(checked, run, self._memory)
         oracle = self.oracle.for_network(encoding.network)
         encoding.enforcer = TupleEnforcer(
-            encoding.network, encoding.level(), oracle, oracle.shared_propagator(), self._memory, self._effort
+            encoding.network,
+            encoding.level(self._prober),
+            oracle,
+            oracle.shared_propagator(),
+            self._memory,
+            self._effort,
+            always_defers=self._always_defers,
         )
         encoding.enforcer._is_judge = self._is_judge
         return encoding
@@ -103,10 +113,17 @@ class _Encoding:
         self.network = assembled(domains, [*self._source.constraints, *self.links.values()])
         memory.spend(bytes_of_solver(self.network))
 
-    def level(self) -> Level:
-        def encoded(network: Network, domains: Domains | None = None) -> Iterator[Check]:
+    def level(self, prober: Prober | None) -> Level:
+        """The user's level sees, and probes, the network without the hidden variables."""
+
+        def encoded(
+            network: Network, domains: Domains | None = None, _: object = None
+        ) -> Iterator[Check | Removal]:
             seen = None if domains is None else Domains(self._oracle.index, domains.mask[: self.size])
-            for check in checks_of(self._level, self._source, seen):
+            for check in checks_of(self._level, self._source, seen, prober):
+                if isinstance(check, Removal):
+                    yield check
+                    continue
                 # A judge finds its own sub-instances by the scopes that it knows.
                 part = self._encoded(check.subinstance, keeps_originals=isinstance(check, JudgedCheck))
                 plain = Check(part, [each for item in check.variables for each in self._items(item)])
@@ -183,10 +200,10 @@ class _Decoder(Observer):
         super().__init__(observer.index, observer.trace)
         self._observer, self._encoding, self._size = observer, encoding, encoding.size
 
-    def removed(self, values: list[int], parts: list[Network]) -> None:
+    def removed(self, values: list[int], parts: list[Network], level: str | None = None) -> None:
         for value, part in zip(values, parts):
             if value < self._size:
-                self._observer.removed([value], [self._encoding.decoded(part)])
+                self._observer.removed([value], [self._encoding.decoded(part)], level)
             # Propagation takes only the tuples that hold a removed value.
             elif self.trace and len(part.constraints) > 1 and (found := self._encoding.tuple_of(value)):
                 self.trace(TupleRemoved(*found, self._encoding.decoded(part)))

@@ -1,20 +1,23 @@
 """Levels by name, such as `lnic:2`, `gic-nic-ac` or `mine.py:triangles`."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from viadom.consistency.checks import Level
-from viadom.consistency.combinators import judged_by, sac, snic
+from viadom.consistency.combinators import judged_by, sac, setnic, snic
 from viadom.consistency.definitions import ac, gic, kic, knic, lnic, nic, pic
 from viadom.consistency.forward import fc
 from viadom.consistency.literature import maxrpc, maxrpwc, nsac, rnic, rpc
+from viadom.consistency.singletons import bisac, poac, sdc
 from viadom.errors import InputError, LevelError, unknown_name
 from viadom.runtime.user_code import defined_in
 
 _PLAIN: dict[str, Level] = {
-    level.__name__: level for level in (ac, pic, nic, gic, sac, snic, fc, nsac, rpc, maxrpc, maxrpwc, rnic)
+    level.__name__: level
+    for level in (ac, pic, nic, gic, sac, snic, fc, nsac, rpc, maxrpc, maxrpwc, rnic, poac, bisac, sdc)
 }
-_SIZED = {"kic": kic, "knic": knic, "lnic": lnic}
+_SIZED: dict[str, Callable[[int], Level]] = {"kic": kic, "knic": knic, "lnic": lnic, "setnic": setnic}
 _IN_FILE = re.compile(r"(?P<path>.+?\.py):(?P<function>\w+)(?:-(?P<judge>.+))?")
 
 

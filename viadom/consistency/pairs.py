@@ -5,14 +5,23 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from viadom.consistency.checks import Check, JudgedCheck, Level, checks_of, key_of, traits_of
+from viadom.consistency.checks import (
+    AttributedRemoval,
+    Check,
+    JudgedCheck,
+    Level,
+    Prober,
+    checks_of,
+    key_of,
+    traits_of,
+)
 from viadom.consistency.run import Allowance, OutOfMemory, Run, next_within
 from viadom.engine.service import Engine
 from viadom.models.constraints import Constraint
 from viadom.models.copies import WithCopies
-from viadom.models.index import Domains, Mask
+from viadom.models.index import Domains, FixedDomains, Mask, ValueIndex
 from viadom.models.network import Network
-from viadom.oracles.contract import Oracle
+from viadom.oracles.contract import Verdict
 from viadom.runtime.deadline import OutOfTime
 
 # What Python spends on a sub-instance: once, and for each of its variables and constraints.
@@ -40,10 +49,20 @@ class CheckingList:
     """The CL of the 1999 paper. It also finds the constraints on which the level implies GAC."""
 
     def __init__(
-        self, network: Network, level: Level, oracle: Oracle, engine: Engine, memory: Allowance
+        self,
+        network: Network,
+        level: Level,
+        index: ValueIndex,
+        engine: Engine,
+        memory: Allowance,
+        prober: Prober | None,
+        defers: bool,
     ) -> None:
         self._network, self._level, self._whole, self._memory = network, level, engine, memory
-        self._index, self._defers = oracle.index, oracle.defers_to_propagation
+        self._index = index
+        self._prober = prober
+        #: Whether propagation answers about one constraint in the oracle's place, where that is exact.
+        self._defers = defers
         self._pairs: dict[Hashable, Pair] = {}
         self.reads_domains = traits_of(level).reads_domains
         #: The pairs that are in force, and for a level that reads them, the domains that it was given.
@@ -52,8 +71,12 @@ class CheckingList:
         self._start(None)
 
     def _start(self, domains: Domains | None) -> None:
-        self._unread, self._read = checks_of(self._level, self._network, domains), 0
+        self._unread, self._read = checks_of(self._level, self._network, domains, self._prober), 0
         self.is_exhausted = False
+        #: What the level has removed by its own reasoning, by value index. It holds as long as this listing does.
+        self.removals: dict[int, AttributedRemoval] = {}
+        #: False if the oracle has left a question of a probe open, so that the level may have missed a removal.
+        self.is_certain = True
         #: The constraints with GAC implied, and for each other one, the variables that no pair has checked yet.
         self._implied: dict[Constraint, None] = {}
         self._unchecked: dict[Constraint, tuple[str, ...]] = {}
@@ -66,14 +89,21 @@ class CheckingList:
         ):
             return None
         self._listed_for = domains.copy()
-        self._start(Domains(self._index, self._listed_for))
+        self._start(FixedDomains(self._index, self._listed_for))
         withdrawn, self._listed = self._listed, set()
         for pair in withdrawn:
             pair.variables, pair.values, pair.must_hold = set(), set(), False
         return withdrawn
 
-    def read_more(self, run: Run) -> Iterator[Pair]:
-        """The pairs that are new or have grown. Batches double, so that an endless level still prunes as it goes."""
+    def forget_domains(self) -> None:
+        """The next `start_again` lists the level anew, even for the same domains."""
+        self._listed_for = None
+
+    def read_more(self, run: Run) -> Iterator[Pair | int]:
+        """The pairs that are new or have grown, and the new keys of `removals`.
+
+        Batches double, so that an endless level still prunes as it goes.
+        """
         # The check that crossed the limit was never recorded, so the list can never be completed.
         self._memory.spend(0)
         for _ in range(max(self._read, 1024)):
@@ -81,20 +111,31 @@ class CheckingList:
                 self.is_exhausted = True
                 return
             self._read += 1
-            if pair := self._merged(check):
+            if isinstance(check, AttributedRemoval):
+                value = self._index.of(*check)
+                if value not in self.removals:
+                    self.removals[value] = check
+                    yield value
+            elif pair := self._merged(check):
                 yield pair
             if run.wants_progress:
                 run.report("sub-instances listed", self._read)
 
-    def _next(self, run: Run) -> Check | None:
+    def _next(self, run: Run) -> Check | AttributedRemoval | None:
         run.deadline.check()
+        unanswered = run.answers[Verdict.UNKNOWN]
         try:
-            return next_within(self._unread, run, self._memory)
+            check = next_within(self._unread, run, self._memory)
+            if isinstance(check, AttributedRemoval):
+                # The level may have caught a probe's `OutOfTime`, and taken it for a wipe-out.
+                run.deadline.check()
         except (OutOfTime, OutOfMemory):
             # That has ended the level's generator, which would pass for exhausted. The pairs so far are kept.
-            self._listed_for = None
+            self.forget_domains()
             self._start(None)
             raise
+        self.is_certain &= run.answers[Verdict.UNKNOWN] == unanswered
+        return check
 
     def report(self, run: Run, waiting: int) -> None:
         if run.wants_progress:

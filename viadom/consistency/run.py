@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, SupportsInt, TypeVar
 import numpy as np
 
 from viadom.consistency.events import Observer
+from viadom.errors import InputError
 from viadom.models.constraints import Constraint, Table
 from viadom.models.index import Mask, Solution
 from viadom.models.network import Network
@@ -62,6 +63,8 @@ class Run:
         self.reused_witnesses = self.nodes = 0
         #: How often each shortcut has spared some work. The tests read it, to know that they reach each one.
         self.shortcuts: dict[str, int] = {}
+        #: The levels that have removed a value by their own reasoning, for which viadom cannot vouch.
+        self.reasoning_levels: set[str] = set()
         self._progress = progress
         self._started = self._reported = perf_counter()
         self._setup_seconds = 0.0
@@ -147,12 +150,12 @@ class Allowance:
 
 
 _Item = TypeVar("_Item")
-_limits = ContextVar[tuple[Deadline, Allowance] | None]("limits", default=None)
+_limits = ContextVar[tuple[Run, Allowance] | None]("limits", default=None)
 
 
 def next_within(pairs: Iterator[_Item], run: Run, memory: Allowance) -> _Item | None:
     """The next of a level's `pairs`. A level takes no limits, so its helpers find them through `require_room`."""
-    token = _limits.set((run.deadline, memory))
+    token = _limits.set((run, memory))
     try:
         return watched(partial(next, pairs, None), run.deadline)
     finally:
@@ -162,10 +165,18 @@ def next_within(pairs: Iterator[_Item], run: Run, memory: Allowance) -> _Item | 
 def require_room(amount: int = 0) -> None:
     """While a level is being listed: raises `OutOfTime`, or `OutOfMemory` if this many bytes are not left."""
     if limits := _limits.get():
-        deadline, memory = limits
-        deadline.check()
+        run, memory = limits
+        run.deadline.check()
         if amount > memory.left:
             raise OutOfMemory
+
+
+def listing_run() -> Run:
+    """The one for which a level is being listed. A listing can be taken up again by a later run."""
+    limits = _limits.get()
+    if limits is None:
+        raise InputError("A probe works only while viadom runs the level that it was given to.")
+    return limits[0]
 
 
 def bytes_of_solver(network: Network) -> int:

@@ -35,6 +35,13 @@ def verify_closure(algorithm: Algorithm, start: Mask, pruning: Pruning, run: Run
     _verify_removals(algorithm.oracle, start, pruning.domains, run)
 
 
+def suspicion(run: Run) -> str:
+    """What to add to the report of a wrong removal. It may only follow from the one that is at fault."""
+    if not run.reasoning_levels:
+        return ""
+    return f" Check each Removal of the level {' and of '.join(sorted(run.reasoning_levels))}."
+
+
 def _verify_witnesses(network: Network, index: ValueIndex, witnesses: Iterable[Solution], run: Run) -> None:
     checker = WitnessChecker(network, index)
     for done, witness in enumerate(witnesses):
@@ -55,7 +62,7 @@ def _verify_removals(first: Oracle, start: Mask, domains: Mask, run: Run) -> Non
         if answer.solution is not None:
             variable, wrong = first.index.pair(int(answer.solution[0]) if value is None else value)
             raise VerificationError(
-                f"{variable} = {wrong!r} was removed, but {name} finds a solution with it."
+                f"{variable} = {wrong!r} was removed, but {name} finds a solution with it.{suspicion(run)}"
             )
         if not answer.is_refuted:
             raise OutOfTime

@@ -16,6 +16,7 @@ from viadom.consistency.algorithms import create_algorithm
 from viadom.consistency.checks import Level, traits_of
 from viadom.consistency.definitions import gic
 from viadom.consistency.run import OutOfMemory, Pruning, Run, WipeOut
+from viadom.consistency.verification import suspicion
 from viadom.errors import VerificationError, ViadomWarning, shortened
 from viadom.interactive.steps import unproved_in
 from viadom.interactive.trace import Trace
@@ -82,11 +83,12 @@ class Verifier:
         is_gic = self._traits.is_global or budget_among(decisions) is not None
         is_one_way = self._traits.reads_domains and not is_gic
         plain = self._closure(decisions, gic if is_gic or is_one_way else self._level, run)
-        removed = plain.domains & ~plain.unproved & ~domains
-        if removed.any():
-            raise self._fault(
-                decisions, removed, "was removed, but a closure that takes no shortcut keeps it"
-            )
+        self._require_kept(decisions, plain, domains, run)
+        if run.reasoning_levels and not (is_gic or is_one_way):
+            # That closure has believed the level's own removals too.
+            exact = self._closure(decisions, gic, run)
+            self._require_kept(decisions, exact, domains, run)
+            plain.unproved |= exact.unproved & ~domains
         offered = domains & ~undecided & ~plain.domains
         if offered.any() and not is_one_way:
             raise self._fault(
@@ -94,6 +96,12 @@ class Verifier:
             )
         if np.count_nonzero(plain.unproved & ~undecided):
             _warn("The time limit came before this answer was verified in full.")
+
+    def _require_kept(self, decisions: Sequence[Decision], plain: Pruning, domains: Mask, run: Run) -> None:
+        removed = plain.domains & ~plain.unproved & ~domains
+        if removed.any():
+            complaint = "was removed, but a closure that takes no shortcut keeps it"
+            raise VerificationError(f"{self._fault(decisions, removed, complaint)}{suspicion(run)}")
 
     def _closure(self, decisions: Sequence[Decision], level: Level, run: Run) -> Pruning:
         """It is empty after a wipe-out."""

@@ -192,6 +192,20 @@ class Domains(Mapping[str, tuple[Value, ...]]):
         return repr(dict(self))
 
 
+class FixedDomains(Domains):
+    """Domains whose mask nobody changes, so that each variable is translated just once."""
+
+    def __init__(self, index: ValueIndex, mask: Mask) -> None:
+        super().__init__(index, mask)
+        self._translated: dict[str, tuple[Value, ...]] = {}
+
+    def __getitem__(self, variable: str) -> tuple[Value, ...]:
+        values = self._translated.get(variable)
+        if values is None:
+            values = self._translated[variable] = super().__getitem__(variable)
+        return values
+
+
 class _NoSuchVariable(KeyError):
     """A `KeyError`, as `Mapping` needs, whose message is not put in quotes."""
 

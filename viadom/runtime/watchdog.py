@@ -37,9 +37,9 @@ class _Watchdog:
         self.calls: dict[int, _Call] = {}
         self._lock, self._has_thread = Lock(), False
 
-    def enter(self, deadline: Deadline) -> None:
+    def enter(self, call: _Call) -> None:
         with self._lock:
-            self.calls[get_ident()] = _Call(deadline, monotonic())
+            self.calls[get_ident()] = call
             if not self._has_thread:
                 Thread(target=self._watch, name="viadom-watchdog", daemon=True).start()
                 self._has_thread = True
@@ -74,13 +74,25 @@ def watched(work: Callable[[], _Result], deadline: Deadline) -> _Result:
     if isinf(deadline.remaining) or get_ident() in _watchdog.calls:
         return work()
     try:
-        _watchdog.enter(deadline)
+        _watchdog.enter(_Call(deadline, monotonic()))
         try:
             return _watched_part(work)
         finally:
             _watchdog.leave()
     except _Overdue:
         raise OutOfTime from None
+
+
+def unwatched(work: Callable[[], _Result]) -> _Result:
+    """For viadom's own work, when the user's code calls it. User's code that it calls in turn is watched anew."""
+    call = _watchdog.calls.get(get_ident())
+    if call is None:
+        return work()
+    _watchdog.leave()
+    try:
+        return work()
+    finally:
+        _watchdog.enter(call)
 
 
 def _watched_part(work: Callable[[], _Result]) -> _Result:
