@@ -84,8 +84,8 @@ def test_each_strategy_conforms_alone(strategy, monkeypatch):
         check_random_sum("cpsat", seed, terms=3, values=3, heaviest=2**28)
 
 
-def test_options_are_refused():
-    with pytest.raises(viadom.InputError, match="takes no options"):
+def test_an_option_that_is_no_parameter_is_refused():
+    with pytest.raises(viadom.InputError, match="NAME=VALUE"):
         create_oracle(viadom.Network({"x": [0]}), "cpsat:fast")
 
 

@@ -37,6 +37,7 @@ def closures():
             car.assign("x0", expected["x0"][0])
             assert expected["x0"][0] in car.alternatives()["x0"]
     assert viadom.solve(generators.pigeonhole(5), oracle="mac").status == "unsatisfiable"
+    assert viadom.solve(generators.pigeonhole(3), oracle="mac:dom/ddeg,seed=1").status == "unsatisfiable"
 
 
 def wide_domains():

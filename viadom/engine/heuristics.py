@@ -140,7 +140,24 @@ def _choose_by_dom_ddeg(state: State) -> int:
             _count_propagator_in_degrees(state, propagator)
         for clause in clauses_of(state.clauses, source):
             _count_clause_in_degrees(state, clause)
-    return _smallest_ratio(state, degree, part.variables, 0, part.variable_count)
+    best = _smallest_ratio(state, degree, part.variables, 0, part.variable_count)
+    if best != NONE and state.branching.is_seeded:
+        return _break_tie(state, best)
+    return best
+
+
+@kernel
+def _break_tie(state: State, best: int) -> int:
+    """Of the open variables whose size / degree is that of `best`, the one of the lowest rank."""
+    size = state.domains.size
+    degree = state.branching.degree
+    rank = state.branching.rank
+    for place in range(state.part.variable_count):
+        variable = state.part.variables[place]
+        is_as_good = size[variable] * degree[best] == size[best] * degree[variable]
+        if size[variable] > 1 and is_as_good and rank[variable] < rank[best]:
+            best = variable
+    return best
 
 
 @kernel

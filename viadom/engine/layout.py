@@ -11,6 +11,7 @@ from viadom.engine.conflict_sets import conflict_sets
 from viadom.engine.domains import declared_values
 from viadom.engine.kinds import KINDS, FullState, kind_of
 from viadom.engine.options import Options
+from viadom.engine.seeding import seed_search
 from viadom.engine.slots import Primitive, Slots
 from viadom.engine.state import (
     AFVC,
@@ -88,6 +89,8 @@ def build_state(flat: FlatNetwork, options: Options) -> FullState:
         **arrays_of_kinds,
     )
     _initialise(state, flat.constraint_count, slots.wakes_at, flat.clauses.start, flat.clauses.literals)
+    if options.seed is not None:
+        seed_search(state, options.seed)
     return state
 
 

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from viadom.errors import unknown_name
+from viadom.errors import InputError, unknown_name
+from viadom.runtime.seeds import require_seed, split_options
 
 HEURISTICS = ("dom/wdeg", "dom/ddeg", "lex")
 FAILED_VALUES = ("none", "fvc", "afvc")
@@ -37,12 +38,19 @@ class Options:
     sweep: bool = True
     #: On a network of clauses, search by flips first (`flips/`).
     flips: bool = True
+    #: Break ties at random (`seeding.py`). Without one, the first variable or value wins.
+    seed: int | None = None
 
     def __post_init__(self) -> None:
         if self.heuristic not in HEURISTICS:
             raise unknown_name("heuristic", self.heuristic, HEURISTICS)
         if self.failed_values not in FAILED_VALUES:
             raise unknown_name("use of failed values", self.failed_values, FAILED_VALUES)
+        require_seed(self.seed)
+        if self.seed is not None and self.heuristic == "lex":
+            raise InputError(
+                "The heuristic lex leaves nothing to chance. Leave out the seed, or take dom/ddeg."
+            )
 
     @property
     def mends(self) -> bool:
@@ -56,11 +64,12 @@ class Options:
 
 def keywords(text: str) -> dict[str, Any]:
     """From the text after "mac:", such as "dom/ddeg,fvc". Options are joined by "," or "+"."""
-    chosen: dict[str, Any] = {}
-    for word in text.replace("+", ",").split(","):
-        if word.strip() not in _WORDS:
-            raise unknown_name("option", word, _WORDS, ' of the "mac" oracle')
-        chosen |= _WORDS[word.strip()]
+    words, seed = split_options(text)
+    chosen: dict[str, Any] = {} if seed is None else {"seed": seed}
+    for word in words:
+        if word not in _WORDS:
+            raise unknown_name("option", word, [*_WORDS, "seed=N"], ' of the "mac" oracle')
+        chosen |= _WORDS[word]
     return chosen
 
 

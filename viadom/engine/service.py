@@ -53,7 +53,7 @@ class Engine:
             # Imported here, so that a program that never propagates does not import the kernels.
             from viadom.engine.flips.flipper import flipper_for
 
-            self._flipper = flipper_for(self.flattened(deadline), deadline)
+            self._flipper = flipper_for(self.flattened(deadline), deadline, self.options.seed)
         if self._flipper is None:
             self.engaged(deadline)
         self._is_built = True

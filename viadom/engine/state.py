@@ -222,6 +222,9 @@ class Branching(Struct):
     last_conflict: int = NONE
     #: dom/ddeg: the dynamic degree of each variable.
     degree: Ints = per("variable")
+    #: dom/ddeg: whether there is a seed. Among equally good variables, the one of the lowest rank is then chosen.
+    is_seeded: int = 0
+    rank: Ints = per("nothing")
 
 
 class Repair(Struct):

@@ -25,7 +25,7 @@ class MacOracle(Oracle):
     `nogoods`, it remembers at a restart what it has refuted. With `matrices`, binary tables are bit matrices.
     With `focus`, the weights of dom/wdeg favour recent conflicts, and those with few open variables.
     With `sweep`, GIC4 puts its easy queries natively, many in one call. With `flips`, a network of clauses on
-    Boolean variables is first searched by flipping the variables of known solutions.
+    Boolean variables is first searched by flipping the variables of known solutions. A `seed` breaks ties at random.
     """
 
     answered_by = frozenset({"mac"})
@@ -48,11 +48,12 @@ class MacOracle(Oracle):
         focus: bool = True,
         sweep: bool = True,
         flips: bool = True,
+        seed: int | None = None,
     ) -> None:
         super().__init__(network)
         self._engine = Engine(
             network,
-            Options(heuristic, failed_values, repair, steering, nogoods, matrices, focus, sweep, flips),
+            Options(heuristic, failed_values, repair, steering, nogoods, matrices, focus, sweep, flips, seed),
         )
         self.lexicographic = heuristic == "lex"
 
@@ -61,7 +62,9 @@ class MacOracle(Oracle):
         return cls(network, **keywords(options))
 
     def for_network(self, network: Network) -> Oracle:
-        return type(self)(network, **vars(self._engine.options))
+        # A subclass need not know of seeds.
+        given = {name: value for name, value in vars(self._engine.options).items() if value is not None}
+        return type(self)(network, **given)
 
     def prepare(self, deadline: Deadline) -> None:
         self._engine.prepare(deadline)

@@ -23,12 +23,12 @@ _LEARNT_ROOM = 16
 _MOST_MEMBERS = 1 << 30
 
 
-def flipper_for(flat: FlatNetwork, deadline: Deadline) -> "Flipper | None":
+def flipper_for(flat: FlatNetwork, deadline: Deadline, seed: int | None = None) -> "Flipper | None":
     """`None` if the network does not suit one. May raise `OutOfTime`."""
     if not _suits_flips(flat):
         return None
     load_libraries("viadom.engine.flips", deadline)
-    return Flipper(flat)
+    return Flipper(flat, seed)
 
 
 def _suits_flips(flat: FlatNetwork) -> bool:
@@ -44,7 +44,7 @@ def _suits_flips(flat: FlatNetwork) -> bool:
 class Flipper:
     """It may give a query up, which MAC then takes."""
 
-    def __init__(self, flat: FlatNetwork) -> None:
+    def __init__(self, flat: FlatNetwork, seed: int | None) -> None:
         self._value_count = len(flat.owner)
         words = words_for(self._value_count)
         capacity = pool_capacity(words, self._value_count)
@@ -56,6 +56,9 @@ class Flipper:
         self._queries = Queries(lengths=lengths, flips=self._flips)
         self._cover = Cover(lengths=lengths, queries=self._queries, capacity=capacity)
         lay_out(self._flips, len(flat.clauses.source), flat.clauses.start, flat.clauses.literals)
+        if seed is not None:
+            # Each value meets up to twice its reluctance, so those that are nearly level change places.
+            self._flips.reluctance += np.random.default_rng(seed).integers(self._flips.reluctance + 2)
         self._found = self._cover.found.view(np.uint64).reshape(MOST_FOUND, -1)
         #: It rises with each use. A new one ends a sweep that is under way.
         self._turn = 0

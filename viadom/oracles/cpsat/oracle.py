@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 from viadom.errors import ModelError
 from viadom.flat.costs import Costs
@@ -12,8 +12,10 @@ from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Query
 from viadom.oracles.cpsat.globals import WRITERS
 from viadom.oracles.cpsat.model import Model, is_too_dear, is_too_wide
+from viadom.oracles.cpsat.parameters import Parameters, in_text_format, parsed
 from viadom.oracles.registry import create_oracle
 from viadom.runtime.deadline import Deadline, OutOfTime
+from viadom.runtime.seeds import require_seed, split_options
 from viadom.runtime.threads import BackgroundSolve
 
 if TYPE_CHECKING:
@@ -37,13 +39,20 @@ _OWN_SHARE = 0.85
 
 
 class CpSatOracle(Oracle):
+    """With a `seed`, it branches in a random order. `parameters` are CP-SAT's own, and override viadom's."""
+
     answered_by = frozenset({"cpsat"})
     is_trusted = True
     offers_shortcuts = True
     supported_globals = tuple(WRITERS)
 
-    def __init__(self, network: Network) -> None:
+    def __init__(
+        self, network: Network, *, seed: int | None = None, parameters: Parameters | None = None
+    ) -> None:
         super().__init__(network)
+        require_seed(seed)
+        self._seed = seed
+        self._own_settings = in_text_format(parameters or {}, seed)
         self._model: Model | None = None
         #: Answers in place of CP-SAT where that cannot be trusted.
         self._stand_in: Oracle | None = None
@@ -51,6 +60,11 @@ class CpSatOracle(Oracle):
         self._decisions = self._conflicts = self._queries = self._favourite = 0
         #: The domains of the last query, and how many turns it has used up. Asked again, it skips those.
         self._asked, self._turn = b"", 0
+
+    @classmethod
+    def from_options(cls, network: Network, options: str) -> Self:
+        words, seed = split_options(options)
+        return cls(network, seed=seed, parameters=parsed(words))
 
     @property
     def nodes(self) -> int:
@@ -120,7 +134,9 @@ class CpSatOracle(Oracle):
         if self._model is None:
             flat = self.flattened(deadline)
             if self._stand_in is None and is_too_wide(flat):
-                self._stand_in = create_oracle(self.network, "sat")
+                self._stand_in = create_oracle(
+                    self.network, "sat" if self._seed is None else f"sat:seed={self._seed}"
+                )
                 self.answered_by |= self._stand_in.answered_by
             if self._stand_in is not None:
                 self._stand_in.prepare(deadline)
@@ -154,6 +170,7 @@ class CpSatOracle(Oracle):
         deadline.check()
         parameters, solver = cp_model.SatParameters(), SolveWrapper()
         parameters.parse_text_format(_ALWAYS + settings)
+        parameters.merge_text_format(self._own_settings)
         solver.set_parameters(parameters)
         self._run = BackgroundSolve(partial(solver.solve, model.proto), solver.stop_search)
         response = self._run.result(deadline)

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viadom.flat import Encoding, FlatNetwork
+from viadom.flat import Encoding
 from viadom.models.index import Indices, Mask, ValueIndex
 from viadom.oracles.contract import Answer, Query
+from viadom.oracles.sat.shuffling import ShuffledEncoding
 from viadom.oracles.sat.solver import Solver
 
 #: After this many refutations in a row the next is likely one too, and steering would be wasted on it.
@@ -23,8 +24,9 @@ class Part(NamedTuple):
 
 
 class Session:
-    def __init__(self, name: str, flat: FlatNetwork, index: ValueIndex, *, switchable: bool) -> None:
-        self._index, self._encoding = index, Encoding(flat, switchable=switchable)
+    def __init__(self, name: str, encoding: Encoding | ShuffledEncoding, index: ValueIndex) -> None:
+        self._index = index
+        self._encoding = encoding
         self.solver = Solver(name, self._encoding.clauses())
         self._part = Part(np.zeros(0, np.int64), np.zeros(0, np.int64))
         #: The target of the last query, if it ran out of time. Asked again, the search goes on undisturbed.
