@@ -55,12 +55,8 @@ def dead_ends(suite: Suite) -> Iterator[Table]:
 
 def _failures(network: Network, level: str, runs: int, deadline: Deadline) -> int | None:
     failures = 0
-    for rng in map(random.Random, range(runs)):
-        order = rng.sample(list(network.domains.items()), len(network.variables))
-        shuffled = Network(
-            {name: rng.sample(values, len(values)) for name, values in order}, network.constraints
-        )
-        outcome = viadom.solve(shuffled, maintain=level, heuristic="lex", timeout=deadline.remaining)
+    for seed in range(runs):
+        outcome = viadom.solve(network, maintain=level, heuristic=f"random:seed={seed}", timeout=deadline)
         if outcome.solution is None:
             return None
         check(not network.violated_by(outcome.solution), "a run's solution")

@@ -33,6 +33,10 @@ def _pairs(variables, constraints, name):
         return [((variables, constraints), variables)]
     if family == "kic":
         return [(induced(group), group) for group in combinations(variables, min(int(size), len(variables)))]
+    if family == "setnic":
+        others = {x: within(x, 1) - {x} for x in variables}
+        groups = {x: combinations(others[x], min(int(size), len(others[x]))) for x in variables}
+        return [(induced([x, *group]), [x]) for x in variables for group in groups[x]]
     if family == "knic":
         return [(induced(within(x, 1)), [x]) for x in variables if len(within(x, 1)) <= int(size)]
     return [(induced(within(x, int(size or 1))), [x]) for x in variables]

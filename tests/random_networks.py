@@ -2,9 +2,17 @@
 
 import viadom
 from viadom.testing._random_networks import KINDS, Draw, small_network, tight_network
-from viadom.testing._telling_networks import telling_network
+from viadom.testing._telling_networks import telling_network, trial_network
 
-__all__ = ["KINDS", "Draw", "small_network", "spare_hole", "telling_network", "tight_network"]
+__all__ = [
+    "KINDS",
+    "Draw",
+    "small_network",
+    "spare_hole",
+    "telling_network",
+    "tight_network",
+    "trial_network",
+]
 
 
 def spare_hole(holes):

@@ -1,10 +1,12 @@
 """The examples are those of Lecoutre and Roussel (2009)."""
 
+import pytest
+
 import viadom
 from tests.brute_force import all_solutions, values_in
 from tests.random_networks import tight_network
 from viadom import generators
-from viadom.failed_values import afvc, conflict_set, is_fv_consistent, max_fvc, pifvc, safvc
+from viadom.failed_values import afvc, conflict_set, fv, is_fv_consistent, max_fvc, pifvc, safvc
 
 
 def forbidding(variables, values, conflicts):
@@ -63,3 +65,44 @@ def test_the_closures_are_ordered_and_keep_every_solution():
                 assert set(viable[x]) <= set(strong[x]) <= set(path[x]) <= set(weak[x])
                 assert set(viable[x]) <= set(singleton[x]) <= set(weak[x])
     assert tested > 5
+
+
+def with_failed_values(seeds):
+    for seed in seeds:
+        network = tight_network(seed, arities=[2])
+        solutions = all_solutions(network)
+        viable = values_in(solutions, network)
+        failed = [(x, a) for x in viable for a in network.domains[x] if a not in viable[x]][:2]
+        if failed and solutions:
+            yield network, failed, solutions
+
+
+def test_fv_with_one_variable_is_afvc_and_pifvc():
+    removed = 0
+    for network, failed, _ in with_failed_values(range(16)):
+        assert fv(network, failed, 1, 1) == (afvc(network, failed), [])
+        assert fv(network, failed, 1, 2) == (pifvc(network, failed), [])
+        removed += len(network.index) - len(failed) - sum(map(len, afvc(network, failed).values()))
+    assert removed
+
+
+def test_the_nogoods_of_fv_are_in_no_solution_and_make_the_network_consistent():
+    ruled_out = 0
+    for network, failed, solutions in with_failed_values(range(8)):
+        domains, nogoods = fv(network, failed, 2, 1)
+        assert all(domains.values())
+        assert bool(nogoods) != is_fv_consistent(network, failed, 2, 1)
+        tables = [viadom.table(list(each), [list(each.values())], forbidden=True) for each in nogoods]
+        closed = network.with_constraints(tables)
+        assert all_solutions(closed) == solutions
+        assert is_fv_consistent(closed, failed, 2, 1)
+        ruled_out += len(nogoods)
+    assert ruled_out
+
+
+@pytest.mark.parametrize("i", [0, 1, 2])
+def test_a_failed_value_with_no_conflict_is_a_wipe_out(i):
+    network = forbidding("xyz", "ab", {("x", "y"): [("a", "a")]})
+    assert fv(network, [("z", "a")], i, 1).domains == {"x": (), "y": (), "z": ()}
+    with pytest.raises(viadom.InputError, match="f from 1"):
+        fv(network, [], i, 0)

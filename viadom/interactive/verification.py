@@ -13,7 +13,7 @@ import numpy as np
 
 from viadom.certificates.lowering import verify_lowering
 from viadom.consistency.algorithms import create_algorithm
-from viadom.consistency.checks import Level, traits_of
+from viadom.consistency.checks import Level, name_of, traits_of
 from viadom.consistency.definitions import gic
 from viadom.consistency.run import OutOfMemory, Pruning, Run, WipeOut
 from viadom.consistency.verification import suspicion
@@ -101,7 +101,10 @@ class Verifier:
         removed = plain.domains & ~plain.unproved & ~domains
         if removed.any():
             complaint = "was removed, but a closure that takes no shortcut keeps it"
-            raise VerificationError(f"{self._fault(decisions, removed, complaint)}{suspicion(run)}")
+            hint = suspicion(run)
+            if not hint and self._traits.reads_domains:
+                hint = f" If the level {name_of(self._level)} yields a Removal, check that."
+            raise VerificationError(f"{self._fault(decisions, removed, complaint)}{hint}")
 
     def _closure(self, decisions: Sequence[Decision], level: Level, run: Run) -> Pruning:
         """It is empty after a wipe-out."""

@@ -1,15 +1,72 @@
-"""Small seeded networks on which the levels of consistency differ."""
+"""Seeded networks on which the levels of consistency differ."""
 
+import math
 import random
 from collections.abc import Iterator
 from itertools import combinations, product
 
 from viadom.models.builders.basic import table
+from viadom.models.constraints import Constraint
 from viadom.models.network import Network
 from viadom.testing._random_networks import small_network
 
 
+def trial_network(seed: int) -> Network:
+    """One of those that `check_level` draws. Every other one is a `telling_network`."""
+    if seed % 2 == 0:
+        return telling_network(seed // 2)
+    families = [_circuit, _near_the_threshold, _unsupported, _circuit, _near_the_threshold]
+    return families[seed // 2 % len(families)](random.Random(seed))
+
+
+def _circuit(rng: random.Random) -> Network:
+    """Each variable is a function of two earlier ones. Propagation runs forwards far better than backwards.
+
+    So y = b can remove x = a while x = a leaves y = b, which is where levels beyond SAC gain on it.
+    """
+    size = rng.choice([3, 3, 4])
+    domains = {f"x{number}": _with_holes(rng, size) for number in range(rng.randint(7, 10))}
+    names = list(domains)
+    tables = []
+    for place, output in enumerate(names[1:], 1):
+        inputs = rng.sample(names[:place], min(place, 2))
+        rows = [(*row, rng.choice(domains[output])) for row in product(*map(domains.__getitem__, inputs))]
+        tables.append(table([*inputs, output], rows))
+    return Network(domains, tables)
+
+
+def _near_the_threshold(rng: random.Random) -> Network:
+    """Larger random tables with few solutions. Just before the phase transition, the strong levels differ most."""
+    count, size, arity, constraints, solutions = rng.choice(
+        [(8, 5, 2, 28, 50), (8, 6, 2, 28, 100), (7, 7, 2, 21, 100), (12, 4, 2, 40, 150), (8, 3, 3, 12, 10)]
+    )
+    domains = {f"x{number}": _with_holes(rng, size) for number in range(count)}
+    scopes = rng.sample(list(combinations(domains, arity)), constraints)
+    share = (solutions / size**count) ** (1 / constraints)
+    return Network(domains, [_random_table(rng, scope, domains, share) for scope in scopes])
+
+
+def _unsupported(rng: random.Random) -> Network:
+    """A few tight tables on ordered domains, whose inner values may have no support. Bounds do not see that."""
+    domains = {f"x{number}": _with_holes(rng, rng.randint(3, 6)) for number in range(rng.randint(3, 5))}
+    scopes = rng.sample(list(combinations(domains, 2)), rng.randint(2, len(domains)))
+    return Network(domains, [_random_table(rng, scope, domains, 0.35) for scope in scopes])
+
+
+def _with_holes(rng: random.Random, size: int) -> list[int]:
+    return sorted(rng.sample(range(size + 2), size))
+
+
+def _random_table(
+    rng: random.Random, scope: tuple[str, ...], domains: dict[str, list[int]], share: float
+) -> Constraint:
+    rows = list(product(*map(domains.__getitem__, scope)))
+    count = math.floor(share * len(rows) + rng.random())
+    return table(scope, sorted(rng.sample(rows, count)))
+
+
 def telling_network(seed: int) -> Network:
+    """One that is small enough for brute force."""
     if seed % 10 == 9:
         return small_network(seed, variables=(3, 5), largest_domain=3)
     return {5: _overlapping, 6: _parities, 7: _colouring, 8: _colouring}.get(seed % 10, _sparse_tables)(
