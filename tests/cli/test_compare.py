@@ -40,7 +40,8 @@ def test_the_gate_holds_in_another_folder_and_fails_for_a_weaker_level(tmp_path)
 
     passed = run_json(*checkout(tmp_path / "there"), "--baseline", baseline, "--save-baseline", again)
     assert passed["regressions"] == [] and [cell["removed"] for cell in passed["cells"]] == [3, 3]
-    assert again.read_bytes() == baseline.read_bytes()
+    assert again.read_text().partition('"times"')[0] == baseline.read_text().partition('"times"')[0]
+    before = baseline.read_bytes()
 
     failed = run(
         *checkout(tmp_path / "weak", ["x"]), "--baseline", baseline, "--save-baseline", baseline, "--csv"
@@ -50,7 +51,7 @@ def test_the_gate_holds_in_another_folder_and_fails_for_a_weaker_level(tmp_path)
         "model.xml / levels.py:mine / auto / generic: the closure has changed: w = 2 is now" in failed.stderr
     )
     assert [row["removed"] for row in csv.DictReader(io.StringIO(failed.stdout))] == ["3", "2"]
-    assert again.read_bytes() == baseline.read_bytes()
+    assert baseline.read_bytes() == before
 
 
 def test_an_installed_oracle_that_disagrees_ends_with_status_4(tmp_path, monkeypatch):
@@ -102,6 +103,16 @@ def has_ended(process):
         (["--save-baseline", "here/model.xml"], "already a model"),
         (["--baseline", "absent.json"], "--save-baseline"),
         (["--tolerance", "-1"], "tolerance"),
+        (["--time-tolerance", "1"], "Give --baseline"),
+        (["--time-tolerance", "nan", "--save-baseline", "b.json"], "A time tolerance"),
+        (["--table", "cells.txt"], "ends in .tex"),
+        (["--table", "a.csv", "--summary", "a.csv"], "another file of this command"),
+        (["--table", "b.json", "--baseline", "b.json"], "another file of this command"),
+        (["--plot", "catcus=a.pdf"], "Did you mean 'cactus'"),
+        (["--plot", "scatter=a.pdf", "--level", "ac"], "Name two of 'gic / auto / gic4'"),
+        (["--plot", "scatter=a.pdf", "--entrant", "gic", "--entrant", "auto"], "fits 2 entrants"),
+        (["--entrant", "gic"], "for a scatter plot"),
+        (["--task", "solve", "--heuristic", "random:3"], "random:seed=1"),
         (["--csv", "--json"], "Keep one"),
         (["--assign", "v=1"], "model.xml: Unknown variable"),
     ],

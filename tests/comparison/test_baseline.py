@@ -75,7 +75,11 @@ def test_a_baseline_survives_an_editor(measured, path, encoding):
     ("change", "message"),
     [
         ({"format": "other"}, "not a baseline"),
-        ({"version": 2}, "version 2"),
+        ({"version": 3}, "version 3"),
+        (
+            {"times": [{"network": "n", "level": "l", "oracle": "o", "algorithm": "a", "relative_time": 0}]},
+            "not a time",
+        ),
         ({"cells": []}, "no cells"),
         ({"cells": [{}]}, "damaged"),
         ({"closures": {}}, "damaged"),

@@ -13,7 +13,8 @@ from tests.brute_force import all_solutions, values_in
 from tests.comparison import back_ends
 from tests.comparison.back_ends import first_time, hooked, living_workers, triangle
 from tests.random_networks import tight_network
-from viadom.comparison.plan import model_names, plan
+from viadom.comparison.entrants import line_up
+from viadom.comparison.plan import model_names
 from viadom.oracles import create_oracle
 
 HOSTILE = "=1+1 <script>$\\x$\x1b[2J"
@@ -161,8 +162,8 @@ def test_files_go_by_the_shortest_name_that_tells_them_apart():
 
 
 def test_other_levels_run_even_if_only_the_gic_algorithms_are_named():
-    tasks = plan(triangle(), ["ac", "gic", "ac"], "mac", ["gic1", "gic2"], None)
-    assert [task.label[1::2] for task in tasks] == [("ac", "generic"), ("gic", "gic1"), ("gic", "gic2")]
+    entrants = line_up(["ac", "gic", "ac"], algorithms=["gic1", "gic2"])
+    assert [each.names[::2] for each in entrants] == [("ac", "generic"), ("gic", "gic1"), ("gic", "gic2")]
 
 
 @pytest.mark.parametrize(
@@ -178,6 +179,12 @@ def test_other_levels_run_even_if_only_the_gic_algorithms_are_named():
         ({"assign": {"x": 7}}, "triangle: Unknown value 7"),
         ({"repeats": 0}, "repeats"),
         ({"timeout": -1}, "time limit"),
+        ({"memory_limit": 0}, "memory limit"),
+        ({"levels": "none"}, 'Give the task "solve"'),
+        ({"preprocess": "sac"}, 'Give the task "solve"'),
+        ({"task": "solve", "preprocess": "sca"}, "Unknown level"),
+        ({"task": "solve", "levels": "none", "heuristics": "lex"}, "its own heuristic"),
+        ({"task": "solve", "heuristics": lambda network: "x"}, "must take a network"),
         ({"jobs": 0}, "jobs"),
         ({"scheduler": ""}, "not the address"),
     ],

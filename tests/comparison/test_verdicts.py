@@ -40,7 +40,7 @@ def test_each_cell_is_the_search_that_solve_makes(searches):
             outcome.stats.failures,
         )
     assert not searches.disagreements and not searches.relations
-    assert searches.as_csv().splitlines()[0].endswith(",note,failures")
+    assert ",note,failures," in searches.as_csv().splitlines()[0]
 
 
 @pytest.mark.parametrize("library", ["pandas", "polars"])
@@ -61,13 +61,20 @@ def test_searches_can_be_gated_and_resumed(folder, searches, tmp_path):
     assert regressions and all("/ sac /" in each and "nodes grew" in each for each in regressions)
 
 
-def test_a_search_that_misses_a_solution_is_a_disagreement():
+def test_a_search_that_misses_a_solution_is_a_disagreement_and_is_not_ranked():
     class Denier(viadom.Oracle):
         def search_solution_for(self, query):
             return viadom.oracles.Answer.refuted()
 
+    networks = {"queens": generators.queens(4), "pigeons": generators.pigeonhole(3)}
     with pytest.warns(ViadomWarning, match="disagree"):
-        viadom.compare(generators.queens(4), "nic", task="solve", oracles=["mac", Denier], repeats=1)
+        comparison = viadom.compare(networks, "none", task="solve", oracles=["mac", Denier], repeats=1)
+    assert [(score.solved, score.common, score.disputed) for score in comparison.summary] == [(1, 1, 1)] * 3
+    assert [score.par2 for score in comparison.summary[:2]] == [cell.seconds for cell in comparison.cells[2:]]
+    queens, pigeons, summary = str(comparison).split("\n\n")[:3]
+    assert "1.0x" not in queens and "1.0x" in pigeons and "disputed" in summary
+    assert [cell.nodes is None for cell in comparison.cells] == [False, True] * 2
+    assert [cell.failures is None for cell in comparison.cells] == [False, True] * 2
 
 
 def timed(network, oracle, seconds, level="gic"):
@@ -79,10 +86,19 @@ def test_the_scores_are_those_of_a_competition():
     times = {"a": {"mac": 1, "sat": 4}, "b": {"mac": 10, "sat": 2}, "c": {"mac": 9, "sat": 1}}
     cells = [timed(name, oracle, seconds) for name in times for oracle, seconds in times[name].items()]
     mac, sat, best = Comparison(cells, False, (), 10).summary
-    assert mac[1:] == pytest.approx(("mac", "gic4", 2, 3, (1 + 20 + 9) / 3, 3))
-    assert sat[3:] == pytest.approx((3, 3, 7 / 3, 4 ** (1 / 3)))
-    assert best[1:] == pytest.approx(("virtual best", "", 3, 3, 4 / 3, 1))
+    assert mac[1:] == pytest.approx(("mac", "gic4", 2, 3, (1 + 20 + 9) / 3, 3, 2, 0))
+    assert sat[3:] == pytest.approx((3, 3, 7 / 3, 2, 2, 0))
+    assert best[1:] == pytest.approx(("virtual best", "", 3, 3, 4 / 3, 1, 2, 0))
     assert Comparison(cells, False, ()).summary[0].par2 is None
+
+
+def test_an_oracle_does_not_look_best_by_solving_only_what_suits_it():
+    times = {"a": {"mac": 1, "sat": 2}, "b": {"mac": 10, "sat": 1}, "c": {"mac": 3, "sat": 1}}
+    cells = [timed(name, oracle, seconds) for name in times for oracle, seconds in times[name].items()]
+    mac, sat, _ = Comparison(cells, False, (), 10).summary
+    assert (mac.common, mac.ratio, sat.ratio) == pytest.approx((2, 3**0.5, 2**0.5))
+    mac, sat, _ = Comparison(cells[2:4], False, (), 10).summary
+    assert (sat.solved, sat.common, sat.ratio) == (1, 0, None)
 
 
 @pytest.mark.parametrize(

@@ -1,41 +1,45 @@
-"""The gate: closures and counters that a later comparison must live up to. A baseline holds no time."""
+"""Closures, counters and relative times that a later comparison must live up to, and the file that holds them."""
 
 from __future__ import annotations
 
 import hashlib
 import json
+import math
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from fractions import Fraction
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from viadom.comparison.cells import Cell, Label
-from viadom.errors import FormatError, InputError
+from viadom.errors import FormatError
 from viadom.formats import write_atomically
 from viadom.models.values import Value, as_value
 
-FORMAT, VERSION = "viadom-baseline", 1
+#: Version 1 had no "times".
+FORMAT, VERSION = "viadom-baseline", 2
 DEFAULT_TOLERANCE = 0.1
 
 
-class _Entry(NamedTuple):
+class Entry(NamedTuple):
     oracle_calls: int
     nodes: int
     domains: Mapping[str, tuple[Value, ...]]
+    relative_time: float | None
 
 
 class Baseline:
     """The finished cells of a comparison. Get one from `Comparison.baseline` or `Baseline.load`."""
 
-    def __init__(self, entries: Mapping[Label, _Entry]) -> None:
+    def __init__(self, entries: Mapping[Label, Entry]) -> None:
         self._entries = entries
 
     @classmethod
     def _of(cls, cells: Iterable[Cell]) -> Self:
         return cls(
             {
-                cell.label: _Entry(cell.oracle_calls or 0, cell.nodes or 0, cell.domains or {})
+                cell.label: Entry(
+                    cell.oracle_calls or 0, cell.nodes or 0, cell.domains or {}, cell.relative_time
+                )
                 for cell in cells
                 if cell.finished
             }
@@ -62,8 +66,11 @@ class Baseline:
         return cls(entries)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """One line for each cell and each variable, so that a change is easy to review."""
-        cells, closures = [], {}
+        """One line for each cell and each variable, so that a change is easy to review.
+
+        The times differ at each saving, so they stand apart, at the end.
+        """
+        cells, closures, times = [], {}, []
         for label, entry in self._entries.items():
             lines = (f"{json.dumps(name)}: {json.dumps(values)}" for name, values in entry.domains.items())
             closure = _block("{}", lines, 2)
@@ -71,11 +78,16 @@ class Baseline:
             closures[key] = f'"{key}": {closure}'
             counters = {"oracle_calls": entry.oracle_calls, "nodes": entry.nodes}
             cells.append(json.dumps(label._asdict() | counters | {"closure": key}))
+            if entry.relative_time is not None:
+                times.append(
+                    json.dumps(label._asdict() | {"relative_time": float(f"{entry.relative_time:.3g}")})
+                )
         fields = [
             f'"format": "{FORMAT}"',
             f'"version": {VERSION}',
             f'"cells": {_block("[]", cells, 1)}',
             f'"closures": {_block("{}", closures.values(), 1)}',
+            f'"times": {_block("[]", times, 1)}',
         ]
         write_atomically(path, _block("{}", fields, 0) + "\n")
 
@@ -88,68 +100,41 @@ class Baseline:
     def __repr__(self) -> str:
         return f"<Baseline: {len(self)} cells>"
 
-    def _regressions(self, cells: Iterable[Cell], tolerance: float) -> Iterator[str]:
-        require_tolerance(tolerance)
-        by_label = {cell.label: cell for cell in cells}
-        for label, entry in self._entries.items():
-            for fault in _faults(entry, by_label.get(label), tolerance):
-                yield f"{label}: {fault}."
-
-
-def require_tolerance(tolerance: float) -> None:
-    if not 0 <= tolerance < float("inf"):
-        raise InputError(f"A tolerance is a share, 0 or more, such as 0.1 for 10%; not {tolerance}.")
-
 
 def require_format(name: str, document: Any, kind: str, expected: str, version: int) -> None:
     if not isinstance(document, dict) or document.get("format") != expected:
         raise FormatError(f'{name} is not a {kind}: its "format" is not "{expected}".')
-    if (found := document.get("version")) != version:
+    if (found := document.get("version")) not in range(1, version + 1):
         raise FormatError(
-            f"{name} has format version {found!r}, but this viadom reads {version}. Upgrade viadom."
+            f"{name} has format version {found!r}, but this viadom reads up to {version}. Upgrade viadom."
         )
 
 
-def _faults(entry: _Entry, cell: Cell | None, tolerance: float) -> Iterator[str]:
-    if cell is None:
-        yield "it is in the baseline, but was not run"
-    elif not cell.finished or cell.domains is None:
-        yield f"it no longer finishes ({cell.note})"
-    else:
-        before, now = _pairs(entry.domains), _pairs(cell.domains)
-        changed = [pair for pair in before | now if (pair in before) != (pair in now)]
-        if changed:
-            (variable, value), more = changed[0], len(changed) - 1
-            fate = "is now kept" if changed[0] in now else "is no longer kept"
-            yield (
-                f"the {'solution' if cell.is_search else 'closure'} has changed: {variable} = {value!r} {fate}"
-                + f", and {more:,} more differ" * (more > 0)
-            )
-        counters = {
-            "oracle calls": (entry.oracle_calls, cell.oracle_calls),
-            "nodes": (entry.nodes, cell.nodes),
-        }
-        for counter, (old, new) in counters.items():
-            # In floating point, 100 * 1.15 is below 115.
-            if new is not None and new > old * (1 + Fraction(str(tolerance))):
-                yield f"{counter} grew from {old:,} to {new:,}, past the tolerance of {tolerance * 100:g}%"
-
-
-def _pairs(domains: Mapping[str, tuple[Value, ...]]) -> dict[tuple[str, Value], None]:
-    return {(variable, value): None for variable, values in domains.items() for value in values}
-
-
-def _decoded(document: Mapping[str, Any]) -> dict[Label, _Entry]:
+def _decoded(document: Mapping[str, Any]) -> dict[Label, Entry]:
     closures = {
         key: {variable: tuple(map(as_value, values)) for variable, values in domains.items()}
         for key, domains in document["closures"].items()
     }
+    times = {_label(each): _time(each["relative_time"]) for each in document.get("times", ())}
     return {
-        Label(*(str(cell[field]) for field in Label._fields)): _Entry(
-            _count(cell["oracle_calls"]), _count(cell["nodes"]), closures[cell["closure"]]
+        _label(cell): Entry(
+            _count(cell["oracle_calls"]),
+            _count(cell["nodes"]),
+            closures[cell["closure"]],
+            times.get(_label(cell)),
         )
         for cell in document["cells"]
     }
+
+
+def _label(line: Mapping[str, Any]) -> Label:
+    return Label(*(str(line[field]) for field in Label._fields))
+
+
+def _time(number: object) -> float:
+    if not isinstance(number, int | float) or not 0 < number < math.inf:
+        raise ValueError(f"{number!r} is not a time")
+    return number
 
 
 def _count(number: object) -> int:

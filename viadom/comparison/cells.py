@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from viadom.engine.options import HEURISTICS
 from viadom.models.index import Domains
 
 
@@ -20,8 +19,11 @@ class Label(NamedTuple):
 
 
 _FIGURES = ("removed", "oracle_calls", "nodes", "setup_seconds", "search_seconds", "seconds")
-#: The plain data of every cell, in the order in which it is shown.
-COLUMNS = (*Label._fields, "status", *_FIGURES, "note")
+_FIRST_COLUMNS = (*Label._fields, "status", *_FIGURES, "note")
+_MEASUREMENTS = ("samples", "spread", "cpu_seconds", "peak_mb", "relative_time")
+#: The plain data of a cell, in the order in which it is shown.
+COLUMNS = (*_FIRST_COLUMNS, *_MEASUREMENTS)
+_COLUMNS_OF_A_SEARCH = (*_FIRST_COLUMNS, "failures", *_MEASUREMENTS, "preprocess", "preprocess_seconds")
 
 
 @dataclass(frozen=True)
@@ -38,8 +40,10 @@ class Cell:
     #: Why it did not finish.
     note: str | None = None
     #: The values that the level removed. Those that `assign` shut out do not count.
+    #: For a search, those that preprocessing removed.
     removed: int | None = None
     oracle_calls: int | None = None
+    #: `None` also for a back end that does not count them.
     nodes: int | None = None
     #: Each is a median over the repeats, so the first two need not add up to the third.
     setup_seconds: float | None = None
@@ -50,10 +54,25 @@ class Cell:
     undecided: Domains | None = field(default=None, repr=False)
     #: The dead ends of a search.
     failures: int | None = None
+    is_search: bool = False
+    #: The level that was enforced once before the search, and the part of `seconds` that this took.
+    preprocess: str | None = None
+    preprocess_seconds: float | None = None
+    #: The seconds of each repeat, in order.
+    samples: tuple[float, ...] = ()
+    #: The median processor time, over all threads and the child processes that have ended.
+    cpu_seconds: float | None = None
+    #: The most resident memory that the worker had in any run, with Python, the solver and the network.
+    peak_mb: float | None = None
+    #: The time of the fastest repeat, as a multiple of that of a fixed workload. The gate compares these.
+    relative_time: float | None = None
 
     @property
-    def is_search(self) -> bool:
-        return self.algorithm in HEURISTICS
+    def spread(self) -> float | None:
+        """Half the range of the `samples`, as a share of their median. It takes two."""
+        if len(self.samples) < 2 or not self.seconds:
+            return None
+        return (max(self.samples) - min(self.samples)) / 2 / self.seconds
 
     @property
     def label(self) -> Label:
@@ -65,4 +84,5 @@ class Cell:
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data, without the domains."""
-        return {name: getattr(self, name) for name in (*COLUMNS, *["failures"] * self.is_search)}
+        names = _COLUMNS_OF_A_SEARCH if self.is_search else COLUMNS
+        return {name: getattr(self, name) for name in names} | {"samples": list(self.samples)}

@@ -1,41 +1,49 @@
-"""Runs the cells in worker processes, where one that hangs or crashes harms no other."""
+"""Runs the cells in worker processes, where one that hangs, crashes or fills the memory harms no other."""
 
 from __future__ import annotations
 
 import contextlib
-import gc
+import math
 import queue
 import threading
 from collections import deque
-from collections.abc import Generator, Sequence
-from dataclasses import dataclass
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from statistics import median
-from typing import NamedTuple
 
 import numpy as np
 
+from viadom.comparison import sampling
 from viadom.comparison.cells import Cell
 from viadom.comparison.plan import Task
-from viadom.consistency.checks import Level
-from viadom.consistency.run import Stats
-from viadom.engine.options import HEURISTICS
+from viadom.comparison.sampling import Sample
 from viadom.errors import InputError
-from viadom.models.index import Domains, Mask
-from viadom.models.network import Assignment, Network
-from viadom.oracles.registry import OracleSpec
-from viadom.queries.enforce import enforce
-from viadom.queries.solve import solve
+from viadom.models.index import Domains
+from viadom.models.network import Network
 from viadom.runtime.deadline import Deadline
-from viadom.runtime.workers import CallFailed, Memory, Worker, WorkerHung, WorkerLost, WorkerPool
+from viadom.runtime.workers import (
+    Bounds,
+    CallFailed,
+    Worker,
+    WorkerHung,
+    WorkerLost,
+    WorkerPool,
+    WorkerTooLarge,
+)
 
 #: A crash looks just like a worker that was killed from outside, so a cell gets a second chance.
 _ATTEMPTS = 2
+#: A worker that keeps more megabytes than this from earlier cells is replaced, so that they are in no later peak.
+_MOST_KEPT = 16
 
 
 @dataclass(frozen=True)
 class Rules:
+    """A journal knows its cells by the fingerprint of this class too, so its name and fields must stay."""
+
     repeats: int
     timeout: float | None
+    #: For the sub-instances of a run.
     memory_limit: float
 
     @property
@@ -44,23 +52,17 @@ class Rules:
         return None if self.timeout is None else 1.5 * self.timeout + 2
 
 
-class _Sample(NamedTuple):
-    status: str
-    stopped_by: str | None
-    removed: int | None
-    domains: Mask
-    undecided: Mask
-    stats: Stats
-
-
 def measure_all(
-    tasks: Sequence[Task], rules: Rules, pool: WorkerPool, deadline: Deadline
+    tasks: Sequence[Task], rules: Rules, pool: WorkerPool, deadline: Deadline, worker_limit: float
 ) -> Generator[Cell, None, None]:
-    """The cells as they finish. Raises `OutOfTime` at the `deadline`. Closing the iterator closes the `pool`."""
+    """The cells as they finish. Raises `OutOfTime` at the `deadline`. Closing the iterator closes the `pool`.
+
+    A worker is ended if a run takes it past `worker_limit` megabytes.
+    """
     waiting, done = deque(tasks), queue.SimpleQueue[Cell | BaseException]()
 
     def attend() -> None:
-        bench = _Bench(pool, rules)
+        bench = _Bench(pool, rules, worker_limit)
         try:
             while not pool.closed.is_set() and (task := _next_of(waiting)):
                 done.put(bench.measure(task))
@@ -94,125 +96,146 @@ def _next_of(waiting: deque[Task]) -> Task | None:
         return None
 
 
-class _Bench:
-    """One worker at a time, which keeps its network from cell to cell."""
+class _Runner:
+    """A worker, which keeps its solvers and its network from cell to cell."""
 
-    def __init__(self, pool: WorkerPool, rules: Rules) -> None:
-        self._pool, self._rules = pool, rules
-        self._worker: Worker | None = None
+    def __init__(self, pool: WorkerPool) -> None:
+        self.worker = pool.start_worker()
+        self._solvers: set[str] = set()
         self._network: Network | None = None
+        #: The worker's megabytes with only its first solver in it, and just before the runs of the present cell.
+        self._fresh_mb = 0.0
+        self.idle_mb = 0.0
+
+    def set_up(self, task: Task, solver: str) -> None:
+        worker = self.worker
+        worker.bounds = Bounds(megabytes=math.inf)
+        if solver not in self._solvers:
+            worker.call(sampling.load_solver, solver)
+            self._solvers.add(solver)
+            self._fresh_mb = self._fresh_mb or worker.memory.resident
+        worker.call(sampling.take_up, task.entrant)
+        if self._network is not task.network:
+            worker.call(sampling.keep, task.network)
+            self._network = task.network
+        self.idle_mb = worker.memory.resident
+
+    @property
+    def has_grown(self) -> bool:
+        return self.worker.memory.resident > self._fresh_mb + _MOST_KEPT
+
+
+class _Bench:
+    """One cell at a time."""
+
+    def __init__(self, pool: WorkerPool, rules: Rules, worker_limit: float) -> None:
+        self._pool = pool
+        self._rules = rules
+        self._worker_limit = worker_limit
+        self._runners: dict[str, _Runner] = {}
 
     def measure(self, task: Task) -> Cell:
+        solver = sampling.solver_for(task.entrant.oracle)
+        # OR-Tools alone takes so much memory that no other back end should run beside it.
+        kind = "cpsat" if solver == "cpsat" else "others"
         for _ in range(_ATTEMPTS):
             try:
-                return _summary(task, self._samples(task))
+                with self._runner(kind) as runner:
+                    runner.set_up(task, solver)
+                    return self._measured(task, runner.worker)
             except (CallFailed, InputError) as error:
-                return Cell(*task.label, "failed", str(error))
+                return _without_result(task, "failed", str(error))
+            except WorkerTooLarge as loss:
+                cell = _without_result(task, "incomplete", self._memory_note(runner))
+                return replace(cell, peak_mb=round(loss.args[0], 1))
+            except WorkerHung:
+                return _without_result(task, "incomplete", "time limit, which it ignored until it was ended")
             except WorkerLost as loss:
-                if self._worker is not None:
-                    self._worker.close()
-                self._worker = self._network = None
-                if isinstance(loss, WorkerHung):
-                    return Cell(*task.label, "incomplete", "time limit, which it ignored until it was ended")
                 fate = str(loss)
-        return Cell(*task.label, "failed", fate)
+        return _without_result(task, "failed", fate)
 
-    def _samples(self, task: Task) -> list[_Sample]:
-        """The warm-up and the repeats, up to the first that does not finish."""
-        worker = self._worker = self._worker or self._pool.start_worker()
-        worker.patience = None
-        if self._network is not task.network:
-            worker.call(_keep, task.network)
-            self._network = task.network
-        worker.call(_take_up, task.level, task.oracle)
-        worker.patience, samples = self._rules.patience, list[_Sample]()
-        while len(samples) <= self._rules.repeats and not (samples and samples[-1].stopped_by):
-            samples.append(worker.call(_sample, task.label.algorithm, task.assign, self._rules))
+    @contextlib.contextmanager
+    def _runner(self, kind: str) -> Iterator[_Runner]:
+        """It is kept for the next cell of its kind, unless it is lost or has grown."""
+        runner = self._runners.pop(kind, None) or _Runner(self._pool)
+        is_lost = False
+        try:
+            yield runner
+        except WorkerLost:
+            is_lost = True
+            raise
+        finally:
+            if is_lost or runner.has_grown:
+                runner.worker.close()
+            else:
+                self._runners[kind] = runner
+
+    def _measured(self, task: Task, worker: Worker) -> Cell:
+        """From the warm-up and the repeats, up to the first that does not finish."""
+        rules = self._rules
+        worker.bounds = Bounds(rules.patience, self._worker_limit)
+        samples: list[Sample] = []
+        peak = 0.0
+        while len(samples) <= rules.repeats and not (samples and samples[-1].stopped_by):
+            samples.append(worker.call(sampling.sample, task.assign, rules.timeout, rules.memory_limit))
+            peak = max(peak, worker.memory.peak)
         if samples[-1].stopped_by == "interrupt":
             raise KeyboardInterrupt
-        return samples
+        return _summary(task, samples, round(peak, 1))
+
+    def _memory_note(self, runner: _Runner) -> str:
+        if runner.idle_mb > self._worker_limit:
+            return f"memory limit, which is below the {runner.idle_mb:,.0f} MB that the worker needs before a run"
+        return "memory limit"
 
 
-def _summary(task: Task, samples: list[_Sample]) -> Cell:
-    last, index = samples[-1], task.network.index
-    timed = [last.stats] if last.stopped_by else [sample.stats for sample in samples[1:]]
-    for sample in () if last.stopped_by else samples:
-        # Where back ends race, the weights of dom/wdeg can lead to another solution.
-        is_alike = sample.status == last.status == "satisfiable"
-        if not is_alike and len(differing := np.flatnonzero(sample.domains != last.domains)):
-            note = "one run keeps {} = {!r} and another removes it".format(*index.pair(int(differing[0])))
-            return Cell(*task.label, "failed", note)
-    return Cell(
-        *task.label,
-        status=last.status,
-        note="the oracle gave up" if last.stopped_by == "oracle" else last.stopped_by,
+def _without_result(task: Task, status: str, note: str | None) -> Cell:
+    entrant = task.entrant
+    return Cell(*task.label, status, note, is_search=entrant.is_search, preprocess=entrant.preprocess_name)
+
+
+def _summary(task: Task, samples: list[Sample], peak_mb: float) -> Cell:
+    last = samples[-1]
+    index = task.network.index
+    if not last.stopped_by and (fault := _difference(task.network, samples)):
+        return _without_result(task, "failed", fault)
+    timed = [last] if last.stopped_by else samples[1:]
+    stats = [sample.stats for sample in timed]
+    reference = min(sample.reference_seconds for sample in samples)
+    is_preprocessed = task.entrant.preprocess is not None
+    return replace(
+        _without_result(
+            task, last.status, "the oracle gave up" if last.stopped_by == "oracle" else last.stopped_by
+        ),
         removed=last.removed,
-        oracle_calls=round(median(stats.oracle_calls for stats in timed)),
-        nodes=round(median(stats.nodes for stats in timed)),
-        setup_seconds=median(stats.setup_seconds for stats in timed),
-        search_seconds=median(stats.search_seconds for stats in timed),
-        seconds=median(stats.seconds for stats in timed),
+        oracle_calls=_median_count(each.oracle_calls for each in stats),
+        nodes=_median_count(each.nodes for each in stats) if last.counts_nodes else None,
+        failures=_median_count(each.failures for each in stats) if last.counts_failures else None,
+        setup_seconds=median(each.setup_seconds for each in stats),
+        search_seconds=median(each.search_seconds for each in stats),
+        seconds=median(each.seconds for each in stats),
+        preprocess_seconds=median(each.preprocess_seconds for each in timed) if is_preprocessed else None,
+        samples=tuple(each.seconds for each in stats),
+        cpu_seconds=median(each.times.processor for each in timed),
+        peak_mb=peak_mb,
+        relative_time=None if last.stopped_by else min(each.times.own for each in timed) / reference,
         domains=Domains(index, last.domains),
         undecided=Domains(index, last.undecided, sparse=True),
-        failures=round(median(stats.failures for stats in timed)) if last.removed is None else None,
     )
 
 
-# The rest runs in the workers.
+def _difference(network: Network, samples: list[Sample]) -> str | None:
+    last = samples[-1]
+    for sample in samples:
+        # Where back ends race, the weights of dom/wdeg can lead to another solution.
+        is_alike = sample.status == last.status == "satisfiable"
+        differing = np.flatnonzero(sample.domains != last.domains)
+        if len(differing) and not is_alike:
+            return "one run keeps {} = {!r} and another removes it".format(
+                *network.index.pair(int(differing[0]))
+            )
+    return None
 
 
-def _keep(memory: Memory, network: Network) -> None:
-    memory["network"] = network
-    memory.pop("is_frozen", None)
-
-
-def _take_up(memory: Memory, level: Level, oracle: OracleSpec) -> None:
-    """Also loads the solvers, which may mean compiling one, so that no time limit has to cover that."""
-    memory["level"], memory["oracle"] = level, oracle
-    is_built_in = isinstance(oracle, str) and oracle.partition(":")[0] in ("sat", "cpsat")
-    tiny = Network({"x": [0, 1]})
-    enforce(tiny, "nic")
-    enforce(tiny, oracle=oracle if is_built_in else "mac")
-    if "is_frozen" not in memory:
-        # The libraries and the network stay, so the collector need not search them before each run.
-        gc.unfreeze()
-        gc.collect()
-        gc.freeze()
-        memory["is_frozen"] = True
-
-
-def _sample(memory: Memory, algorithm: str, assign: Assignment, rules: Rules) -> _Sample:
-    # The garbage of the last run is not this one's to pay for.
-    gc.collect()
-    if algorithm in HEURISTICS:
-        return _sample_of_search(memory, algorithm, assign, rules)
-    closure = enforce(
-        memory["network"],
-        memory["level"],
-        oracle=memory["oracle"],
-        algorithm=algorithm,
-        assign=assign,
-        timeout=rules.timeout,
-        memory_limit=rules.memory_limit,
-        only=memory["network"].variables if memory["network"].auxiliary else None,
-    )
-    masks = closure.domains.mask, closure.undecided.mask
-    return _Sample(closure.status.value, closure.stopped_by, closure.removed.size, *masks, closure.stats)
-
-
-def _sample_of_search(memory: Memory, heuristic: str, assign: Assignment, rules: Rules) -> _Sample:
-    network = memory["network"]
-    outcome = solve(
-        network,
-        maintain=memory["level"],
-        heuristic=heuristic,
-        oracle=memory["oracle"],
-        assign=assign,
-        timeout=rules.timeout,
-        memory_limit=rules.memory_limit,
-    )
-    undecided = np.full(len(network.index), outcome.stopped_by is not None)
-    domains = undecided.copy()
-    domains[[network.index.of(*pair) for pair in (outcome.solution or {}).items()]] = True
-    status = "incomplete" if outcome.stopped_by else outcome.status.value
-    return _Sample(status, outcome.stopped_by, None, domains, undecided, outcome.stats)
+def _median_count(counts: Iterable[int]) -> int:
+    return round(median(counts))

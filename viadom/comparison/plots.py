@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from statistics import fmean, geometric_mean
 from typing import TYPE_CHECKING, Any
 
+from viadom.comparison.axes import plain_ticks, series_style, time_axis
 from viadom.comparison.cells import Cell
 from viadom.comparison.labels import Labels
 from viadom.comparison.relations import by_network
@@ -15,22 +15,21 @@ from viadom.formats import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
-_MARKERS = "osD^vP*X"
+#: In inches, for a plot by itself.
+_WIDTH, _HEIGHT, _GREATEST_HEIGHT = 5.5, 3.6, 100
 #: With more networks than this, none gets a row of its own.
 _MOST_ROWS = 6
 _Drawn = Sequence[tuple[Cell, dict[str, Any]]]
 
 
-def drawn(cells: Sequence[Cell], new_figure: type[Figure]) -> Figure:
-    from matplotlib.lines import Line2D
-
-    groups, names, labels = list(by_network(cells)), _series_names(cells), Labels()
-    styles = {name: _style(number) for number, name in enumerate(dict.fromkeys(names.values()))}
-    styled = [(cell, styles[names[cell.oracle, cell.algorithm]]) for cell in cells]
-    has_summary, shown = len(groups) > 1, groups * (len(groups) <= _MOST_ROWS)
+def overview(cells: Sequence[Cell], new_figure: type[Figure]) -> Figure:
+    groups = list(by_network(cells))
+    styles, styled = _styled(cells)
+    labels = Labels()
+    has_summary = len(groups) > 1
+    shown = groups if len(groups) <= _MOST_ROWS else []
     heights = [4.4] * has_summary + [max(3.4, 0.3 * len({cell.level for cell in cells}))] * len(shown) or [1]
     figure = new_figure(figsize=(11, sum(heights) + 0.8), dpi=120, layout="constrained")
     rows = iter(figure.subplots(len(heights), 2, squeeze=False, height_ratios=heights))
@@ -42,17 +41,58 @@ def drawn(cells: Sequence[Cell], new_figure: type[Figure]) -> Figure:
         own = [pair for pair in styled if pair[0].network == network]
         _pruning_against_cost(left, own, labels, network)
         _side_by_side(right, own)
-    if styles:
-        handles = [Line2D([], [], **style) for style in styles.values()]
-        texts = list(map(printable, styles))
-        side: Any = "outside lower left" if has_summary and not shown else "outside lower center"
-        figure.legend(handles, texts, loc=side, ncols=min(3, len(texts)), frameon=False)
+    _add_legend(figure, styles, "outside lower left" if has_summary and not shown else "outside lower center")
     labels.place(figure)
     return figure
 
 
-def _style(number: int) -> dict[str, Any]:
-    return {"color": f"C{number % 10}", "marker": _MARKERS[number % len(_MARKERS)], "linestyle": ""}
+def pruning(cells: Sequence[Cell], new_figure: type[Figure]) -> Figure:
+    figure, axes = _single(new_figure)
+    styles, styled = _styled(cells)
+    networks = {cell.network for cell in cells}
+    labels = Labels()
+    _pruning_against_cost(axes, styled, labels, cells[0].network if len(networks) == 1 else "")
+    _add_legend(figure, styles, "outside lower center")
+    labels.place(figure)
+    return figure
+
+
+def cactus(cells: Sequence[Cell], new_figure: type[Figure]) -> Figure:
+    figure, axes = _single(new_figure)
+    _cactus(axes, cells)
+    axes.set_title("", loc="left")
+    return figure
+
+
+def oracles(cells: Sequence[Cell], new_figure: type[Figure]) -> Figure:
+    rows = len({(cell.network, cell.level) for cell in cells})
+    figure, axes = _single(new_figure, height=min(max(_HEIGHT, 1.2 + 0.3 * rows), _GREATEST_HEIGHT))
+    styles, styled = _styled(cells)
+    _side_by_side(axes, styled)
+    axes.set_title("", loc="left")
+    _add_legend(figure, styles, "outside lower center")
+    return figure
+
+
+def _single(new_figure: type[Figure], height: float = _HEIGHT) -> tuple[Figure, Axes]:
+    figure = new_figure(figsize=(_WIDTH, height), dpi=120, layout="constrained")
+    return figure, figure.subplots()
+
+
+def _styled(cells: Sequence[Cell]) -> tuple[dict[str, dict[str, Any]], _Drawn]:
+    """The style of each series, and each cell with its own."""
+    names = _series_names(cells)
+    styles = {name: series_style(number) for number, name in enumerate(dict.fromkeys(names.values()))}
+    return styles, [(cell, styles[names[cell.oracle, cell.algorithm]]) for cell in cells]
+
+
+def _add_legend(figure: Figure, styles: dict[str, dict[str, Any]], side: Any) -> None:
+    from matplotlib.lines import Line2D
+
+    if styles:
+        handles = [Line2D([], [], **style) for style in styles.values()]
+        texts = list(map(printable, styles))
+        figure.legend(handles, texts, loc=side, ncols=min(3, len(texts)), frameon=False)
 
 
 def _series_names(cells: Sequence[Cell]) -> dict[tuple[str, str], str]:
@@ -69,9 +109,10 @@ def _pruning_against_cost(axes: Axes, drawn: _Drawn, labels: Labels, network: st
     from matplotlib.ticker import MaxNLocator
 
     fastest: dict[str, dict[str, tuple[Cell, dict[str, Any]]]] = {}
-    has_heuristics = len({cell.algorithm for cell, _ in drawn if cell.is_search}) > 1
+    searches = {(cell.level, cell.algorithm) for cell, _ in drawn if cell.is_search}
+    has_heuristics = len(searches) > len({level for level, _ in searches})
     for cell, style in sorted(drawn, key=lambda pair: pair[0].seconds or 0):
-        if cell.finished and cell.seconds:
+        if cell.finished and cell.seconds and (cell.nodes is not None or not cell.is_search):
             fastest.setdefault(
                 f"{cell.level} / {cell.algorithm}" if has_heuristics else cell.level, {}
             ).setdefault(cell.network, (cell, style))
@@ -79,8 +120,10 @@ def _pruning_against_cost(axes: Axes, drawn: _Drawn, labels: Labels, network: st
     is_search, heights = drawn[0][0].is_search, [1.0]
     for level, best in fastest.items() if common else ():
         cells, styles = zip(*(best[name] for name in sorted(common)))
-        nodes = geometric_mean([cell.nodes + 1 for cell in cells]) - 1
-        heights.append(nodes if is_search else fmean(cell.removed for cell in cells))
+        if is_search:
+            heights.append(geometric_mean([cell.nodes + 1 for cell in cells]) - 1)
+        else:
+            heights.append(fmean(cell.removed for cell in cells))
         point = geometric_mean([cell.seconds for cell in cells]), heights[-1]
         axes.plot(*point, **max(styles, key=styles.count))
         labels.add(axes, point, printable(level))
@@ -98,7 +141,7 @@ def _pruning_against_cost(axes: Axes, drawn: _Drawn, labels: Labels, network: st
             ylim=(-0.15 * max(heights), 1.15 * max(heights)),
         )
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    _time_axis(axes, "seconds, with the level's fastest oracle")
+    time_axis(axes, "seconds, with the level's fastest oracle")
 
 
 def _cactus(axes: Axes, cells: Sequence[Cell]) -> None:
@@ -113,7 +156,7 @@ def _cactus(axes: Axes, cells: Sequence[Cell]) -> None:
         times = sorted(cell.seconds for cell in own if cell.finished and cell.seconds)
         is_best = name[1] == VIRTUAL_BEST
         style: dict[str, Any] = (
-            _style(number)
+            series_style(number)
             | {"linestyle": "-", "markersize": 4}
             | ({"color": "0.2", "linestyle": ":"} if is_best else {})
         )
@@ -126,7 +169,7 @@ def _cactus(axes: Axes, cells: Sequence[Cell]) -> None:
     if any(cell.finished for cell in cells):
         axes.set_yscale("log")
         axes.set_ylim(axes.dataLim.y0 / 2, axes.dataLim.y1 * 2)
-        _plain_ticks(axes.yaxis)
+        plain_ticks(axes.yaxis)
     axes.set_title("Cactus plot", loc="left", fontsize=10)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.legend(
@@ -139,9 +182,13 @@ def _side_by_side(axes: Axes, drawn: _Drawn) -> None:
     from matplotlib.lines import Line2D
 
     axes.set_title("Oracles side by side", loc="left", fontsize=10)
-    levels = list(dict.fromkeys(cell.level for cell, _ in drawn))
-    for row, level in enumerate(levels):
-        rivals = [(cell, style) for cell, style in drawn if cell.level == level]
+    has_networks = len({cell.network for cell, _ in drawn}) > 1
+    levels: dict[str, list[tuple[Cell, dict[str, Any]]]] = {}
+    for cell, style in drawn:
+        levels.setdefault(f"{cell.network} / {cell.level}" if has_networks else cell.level, []).append(
+            (cell, style)
+        )
+    for row, rivals in enumerate(levels.values()):
         axes.axhspan(row - 0.5, row + 0.5, color="0.95" if row % 2 else "none", zorder=0, linewidth=0)
         for number, (cell, style) in enumerate(rivals):
             height = row + 0.8 * ((number + 0.5) / len(rivals) - 0.5)
@@ -152,28 +199,9 @@ def _side_by_side(axes: Axes, drawn: _Drawn) -> None:
                 axes.add_artist(Line2D([0.98], [height], **style | edge))
     axes.set_yticks(range(len(levels)), list(map(printable, levels)))
     axes.set_ylim(len(levels) - 0.5, -0.5)
-    _time_axis(
+    time_axis(
         axes,
         "seconds"
         if all(cell.finished for cell, _ in drawn)
         else "seconds (hollow: unfinished, ×: no result)",
     )
-
-
-def _time_axis(axes: Axes, title: str) -> None:
-    times = list(axes.dataLim.intervalx) if math.isfinite(axes.dataLim.x0) else [1.0]
-    low, high = min(times) / 2, max(times) * 2
-    axes.set(xlabel=title, xlim=(low, high), xscale="log")
-    _plain_ticks(axes.xaxis)
-    axes.grid(axis="x", color="0.88")
-    axes.spines[["top", "right"]].set_visible(False)
-
-
-def _plain_ticks(axis: Axis) -> None:
-    """For a logarithmic axis, whose own ticks are formulas."""
-    from matplotlib.ticker import LogLocator, NullFormatter
-
-    low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
-    axis.set_major_formatter("{x:g}")
-    axis.set_minor_formatter(NullFormatter())

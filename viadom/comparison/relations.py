@@ -39,22 +39,29 @@ def by_network(cells: Iterable[Cell]) -> Iterator[tuple[str, list[Cell]]]:
 
 
 def disagreements(cells: Iterable[Cell], gic_names: Collection[str]) -> Iterator[Disagreement]:
-    """Unfinished cells count too, for what they did prove and remove. No level may remove what GIC keeps.
-    Two searches disagree if just one of them finds a solution.
+    """Every two cells that disagree. Unfinished ones count too, for what they did prove and remove.
 
-    A cell is listed against at most one earlier cell, and then against no later one.
+    No level may remove what GIC keeps. Two searches disagree if just one of them finds a solution.
     """
     for _, group in by_network(cells):
-        listed: set[Label] = set()
         for one, other in combinations([cell for cell in group if cell.domains is not None], 2):
             for keeper, remover in permutations([one, other]):
                 is_binding = keeper.level == remover.level or keeper.level in gic_names
                 if keeper.is_search:
                     is_binding = remover.status == "unsatisfiable"
-                is_new = listed.isdisjoint([one.label, other.label])
-                if is_binding and is_new and (found := _disagreement(keeper, remover)):
-                    listed.add(other.label)
+                if is_binding and (found := _disagreement(keeper, remover)):
                     yield found
+
+
+def worth_listing(found: Iterable[Disagreement], cells: Iterable[Cell]) -> Iterator[Disagreement]:
+    """A cell is listed against at most one earlier cell, and then against no later one."""
+    places = {cell.label: place for place, cell in enumerate(cells)}
+    listed: set[Label] = set()
+    for disagreement in found:
+        labels = [disagreement.kept_by, disagreement.removed_by]
+        if listed.isdisjoint(labels):
+            listed.add(max(labels, key=places.__getitem__))
+            yield disagreement
 
 
 def relations(cells: Iterable[Cell]) -> Iterator[Relation]:

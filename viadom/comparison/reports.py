@@ -5,10 +5,10 @@ from __future__ import annotations
 import csv
 import io
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from viadom.comparison.cells import COLUMNS, Cell
+from viadom.comparison.cells import Cell, Label
 from viadom.comparison.relations import Relation, by_network, relations
 from viadom.comparison.summary import Score
 from viadom.formats import as_text_cell, printable
@@ -16,82 +16,118 @@ from viadom.formats.reports.tabular import escaped, for_a_notebook, html_table
 
 _WIDTH = 80
 _NAMES = ("level", "oracle", "algorithm", "heuristic")
+#: The columns that a table in a terminal does without, step by step, until it fits.
+_DISPENSABLE = ((), ("CPU",), ("CPU", "set-up", "search"), ("CPU", "set-up", "search", "MB"))
 
 
-class _Table(NamedTuple):
+class Table(NamedTuple):
     title: str
     #: Each has the same keys, which are the header.
     rows: list[dict[str, str]]
     remarks: list[str]
 
 
-def as_text(cells: Sequence[Cell], summary: Sequence[Score], alarms: Sequence[str]) -> str:
+def as_text(tables: Iterable[Table], alarms: Sequence[str]) -> str:
     blocks = [
         [table.title, *_fitted(table.rows), *(line for remark in table.remarks for line in _wrapped(remark))]
-        for table in _tables(cells, summary)
+        for table in tables
     ]
     return "\n\n".join("\n".join(map(printable, block)) for block in [*blocks, alarms] if block)
 
 
-def as_csv(cells: Sequence[Cell]) -> str:
+def as_csv(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(cells[0].as_dict() if cells else COLUMNS)
-    for cell in cells:
-        writer.writerow(as_text_cell(x) if isinstance(x, str) else x for x in cell.as_dict().values())
+    writer.writerow(header)
+    writer.writerows(map(_csv_cell, row) for row in rows)
     return text.getvalue()
 
 
-def as_html(cells: Sequence[Cell], summary: Sequence[Score], alarms: Sequence[str]) -> str:
+def _csv_cell(value: object) -> object:
+    if isinstance(value, list):
+        return " ".join(map(str, value))
+    return as_text_cell(value) if isinstance(value, str) else value
+
+
+def as_html(tables: Iterable[Table], alarms: Sequence[str]) -> str:
     parts = [f'<p style="color: #d00"><strong>{escaped(alarm)}</strong></p>' for alarm in alarms]
-    for title, rows, remarks in _tables(cells, summary):
-        header = [name for name in rows[0] if name != "time"]
+    for title, rows, remarks in tables:
+        header = list(rows[0])
         texts = sum(name in (*_NAMES, "status") for name in header)
-        parts.append(html_table(title, header, ([row[name] for name in header] for row in rows), texts))
+        parts.append(html_table(title, header, (list(row.values()) for row in rows), texts))
         parts += (f"<div>{escaped(remark)}</div>" for remark in remarks)
     return for_a_notebook(parts)
 
 
-def _tables(cells: Sequence[Cell], summary: Sequence[Score]) -> Iterator[_Table]:
+def tables(cells: Sequence[Cell], ratios: Mapping[Label, float], summary: Sequence[Score]) -> Iterator[Table]:
     groups = list(by_network(cells))
     for name, group in groups:
-        yield _Table(name, [_row(cell, group) for cell in group], list(_remarks(group)))
+        rows = [_row(cell, ratios.get(cell.label)) for cell in group]
+        yield Table(name, _without_blank(rows, ["removed", "spread"]), list(_remarks(group)))
     if len(groups) > 1:
-        remark = "PAR-2 is the mean time, with twice the limit for each miss. The ratio is a geometric mean."
-        yield _Table(
-            f"All {len(groups):,} networks", [_score(each, cells[0].is_search) for each in summary], [remark]
+        rows = [_score(each, cells[0].is_search) for each in summary]
+        yield Table(
+            f"All {len(groups):,} networks", _without_blank(rows, ["disputed"]), score_remarks(summary)
         )
 
 
-def _row(cell: Cell, group: Sequence[Cell]) -> dict[str, str]:
-    """The ratio is to the fastest cell with the same job, where there is more than one."""
-    times = [each.seconds for each in group if each.finished and (cell.is_search or each.level == cell.level)]
-    has_ratio = cell.finished and len(times) > 1
-    counts = {"nodes": cell.nodes, "failures": cell.failures, "calls": cell.oracle_calls}
-    if not cell.is_search:
-        counts = {"removed": cell.removed, "calls": cell.oracle_calls, "nodes": cell.nodes}
+def score_remarks(summary: Sequence[Score]) -> list[str]:
+    remarks = [
+        "PAR-2 is the mean time, with twice the limit for each miss. The ratio is a geometric mean over the "
+        "common networks: those that all rivals solved."
+    ]
+    if any(score.disputed for score in summary):
+        remarks.append(
+            "A network is disputed if cells disagree on it. It then counts for none of the rivals."
+        )
+    return remarks
+
+
+def _without_blank(rows: list[dict[str, str]], optional: Iterable[str]) -> list[dict[str, str]]:
+    blank = [name for name in optional if not any(row[name] for row in rows)]
+    return [{name: text for name, text in row.items() if name not in blank} for row in rows]
+
+
+def _row(cell: Cell, ratio: float | None) -> dict[str, str]:
+    counts = {"calls": cell.oracle_calls, "nodes": cell.nodes}
+    if cell.is_search:
+        counts = {"nodes": cell.nodes, "failures": cell.failures, "calls": cell.oracle_calls}
     return {
-        **_names(cell.label[1:], cell.is_search),
+        **names_of(cell.label[1:], cell.is_search),
         "status": cell.status,
-        **{name: "" if count is None else f"{count:,}" for name, count in counts.items()},
+        "removed": count(cell.removed),
+        **{name: count(number) for name, number in counts.items()},
         "set-up": _duration(cell.setup_seconds),
         "search": _duration(cell.search_seconds),
         "time": _duration(cell.seconds),
-        "ratio": f"{cell.seconds / min(filter(None, times)):,.1f}x" if has_ratio and cell.seconds else "",
+        "spread": "" if cell.spread is None else f"±{cell.spread:.0%}",
+        "CPU": _duration(cell.cpu_seconds),
+        "MB": "" if cell.peak_mb is None else f"{cell.peak_mb:,.0f}",
+        "ratio": _factor(ratio),
     }
 
 
 def _score(score: Score, is_search: bool) -> dict[str, str]:
     return {
-        **_names(score[:3], is_search),
+        **names_of(score[:3], is_search),
         "solved": f"{score.solved:,} of {score.networks:,}",
+        "disputed": count(score.disputed or None),
         "PAR-2": _duration(score.par2),
-        "ratio": "" if score.ratio is None else f"{score.ratio:,.1f}x",
+        "common": count(score.common),
+        "ratio": _factor(score.ratio),
     }
 
 
-def _names(names: Sequence[str], is_search: bool) -> dict[str, str]:
+def names_of(names: Sequence[str], is_search: bool) -> dict[str, str]:
     return dict(zip(["level", "oracle", "heuristic" if is_search else "algorithm"], names))
+
+
+def count(number: int | None) -> str:
+    return "" if number is None else f"{number:,}"
+
+
+def _factor(ratio: float | None) -> str:
+    return "" if ratio is None else f"{ratio:,.1f}x"
 
 
 def _duration(seconds: float | None) -> str:
@@ -128,19 +164,20 @@ def _in_words(found: Sequence[Relation]) -> Iterator[str]:
 
 
 def _fitted(rows: list[dict[str, str]]) -> list[str]:
-    """Within 80 columns. First go the names that tell no rows apart, then the split of the time; then rows break."""
+    """Within 80 columns. First go the names that tell no rows apart, then the lesser figures; then rows break."""
     from rich.cells import cell_len
 
-    header = [name for name in rows[0] if name != "time"]
+    header = list(rows[0])
     values = {name: list(dict.fromkeys(filter(None, (row[name] for row in rows)))) for name in header[:3]}
     shared = [name for name in header[:2] if len(values[name]) == 1]
     shared += header[2:3] * (len({(row["level"], row["oracle"]) for row in rows}) == len(rows))
     said = _wrapped("; ".join(f"{name}: {', '.join(values[name])}" for name in shared))
-    fewer = [name for name in header if name not in shared]
-    shorter = [{"search": "time"}.get(name, name) for name in fewer if name != "set-up"]
-    for notes, columns in (([], header), (said, fewer), (said, shorter)):
-        if max(map(cell_len, lines := _aligned(rows, columns))) <= _WIDTH:
-            return [*notes, *lines]
+    choices = [[name for name in header if name not in (*shared, *dropped)] for dropped in _DISPENSABLE]
+    for columns in [header, *choices]:
+        lines = _aligned(rows, columns)
+        if max(map(cell_len, lines)) <= _WIDTH:
+            return lines if columns is header else [*said, *lines]
+    shorter = choices[-1]
     lines = [f"  {line}" for line in _aligned(rows, [name for name in shorter if name not in _NAMES])]
     titles = (
         _wrapped(" / ".join(filter(None, (row[name] for name in shorter if name in _NAMES)))) for row in rows

@@ -1,12 +1,17 @@
 """A verdict over many networks, in the terms of solver competitions."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from statistics import fmean, geometric_mean
 from typing import NamedTuple
 
-from viadom.comparison.cells import Cell
+from viadom.comparison.cells import Cell, Label
+from viadom.comparison.relations import Disagreement
 
 VIRTUAL_BEST = "virtual best"
+#: The status that `ranked` gives to a cell that must not be ranked.
+DISPUTED = "disputed"
 
 
 class Score(NamedTuple):
@@ -15,20 +20,42 @@ class Score(NamedTuple):
     level: str
     oracle: str
     algorithm: str
-    #: The networks on which it finished, and all that it was run on.
+    #: The networks on which it finished with no dispute, and all that it was run on.
     solved: int
     networks: int
     #: The mean seconds, where an unfinished cell counts as twice the time limit. `None` if that needs a limit.
     par2: float | None
-    #: The geometric mean of its time over the virtual best's, on the networks that it solved.
+    #: The geometric mean of its time over the virtual best's, on the `common` networks.
     ratio: float | None
+    #: The networks that it and all its rivals solved.
+    common: int = 0
+    #: Those on which it or a rival disagrees with another cell. They count in no figure.
+    disputed: int = 0
+
+
+def job_of(cell: Cell) -> str:
+    """Cells with the same job are rivals. All levels solve the same problem, but each has its own closure."""
+    return "" if cell.is_search else cell.level
+
+
+def ranked(cells: Sequence[Cell], disagreements: Iterable[Disagreement]) -> list[Cell]:
+    """The cells, with no result where one of the rivals on a network disagrees with any cell.
+
+    A wrong answer can be very quick, and a comparison does not judge which of two is the wrong one.
+    """
+    labels: set[Label] = {label for each in disagreements for label in (each.kept_by, each.removed_by)}
+    disputed = {(cell.network, job_of(cell)) for cell in cells if cell.label in labels}
+    return [
+        replace(cell, status=DISPUTED, seconds=None) if (cell.network, job_of(cell)) in disputed else cell
+        for cell in cells
+    ]
 
 
 def contests(cells: Sequence[Cell]) -> Iterator[dict[tuple[str, str, str], list[Cell]]]:
-    """The rivals for one job, with their cells. All levels solve the same problem, but each has its own closure."""
+    """The rivals for one job, with their cells. If there are several, the virtual best comes last."""
     jobs: dict[str, dict[tuple[str, str, str], list[Cell]]] = {}
     for cell in cells:
-        jobs.setdefault("" if cell.is_search else cell.level, {}).setdefault(cell.label[1:], []).append(cell)
+        jobs.setdefault(job_of(cell), {}).setdefault(cell.label[1:], []).append(cell)
     for level, rivals in jobs.items():
         best: dict[str, Cell] = {}
         for cell in (cell for own in rivals.values() for cell in own):
@@ -39,14 +66,48 @@ def contests(cells: Sequence[Cell]) -> Iterator[dict[tuple[str, str, str], list[
 
 
 def scores(cells: Sequence[Cell], timeout: float | None) -> Iterator[Score]:
+    """Of cells that are `ranked`."""
     for rivals in contests(cells):
-        best = {cell.network: cell.seconds for cell in list(rivals.values())[-1]}
+        times = {name: _times(own) for name, own in rivals.items()}
+        best = list(times.values())[-1]
+        common = [network for network in best if all(network in each for each in times.values())]
         for name, own in rivals.items():
-            times = {cell.network: cell.seconds for cell in own if cell.finished and cell.seconds}
-            missed, ratios = len(own) - len(times), [time / (best[x] or time) for x, time in times.items()]
-            par2 = (
-                None
-                if missed and timeout is None
-                else fmean([*times.values(), *[2 * (timeout or 0)] * missed])
+            factors = [times[name][network] / best[network] for network in common]
+            disputed = sum(cell.status == DISPUTED for cell in own)
+            missed = len(own) - disputed - len(times[name])
+            yield Score(
+                *name,
+                solved=len(times[name]),
+                networks=len(own),
+                par2=_par2(list(times[name].values()), missed, timeout),
+                ratio=geometric_mean(factors) if factors else None,
+                common=len(common),
+                disputed=disputed,
             )
-            yield Score(*name, len(times), len(own), par2, geometric_mean(ratios) if ratios else None)
+
+
+def _times(cells: Iterable[Cell]) -> dict[str, float]:
+    return {cell.network: cell.seconds for cell in cells if cell.finished and cell.seconds}
+
+
+def _par2(times: list[float], missed: int, timeout: float | None) -> float | None:
+    if timeout is not None:
+        times = times + [2 * timeout] * missed
+    elif missed:
+        return None
+    return fmean(times) if times else None
+
+
+def ratios(cells: Sequence[Cell]) -> dict[Label, float]:
+    """Of cells that are `ranked`: the time of each over the fastest on its network, where it has rivals."""
+    races: dict[tuple[str, str], dict[Label, float]] = {}
+    rivals = Counter((cell.network, job_of(cell)) for cell in cells)
+    for cell in cells:
+        if cell.finished and cell.seconds:
+            races.setdefault((cell.network, job_of(cell)), {})[cell.label] = cell.seconds
+    return {
+        label: seconds / min(times.values())
+        for race, times in races.items()
+        for label, seconds in times.items()
+        if rivals[race] > 1
+    }

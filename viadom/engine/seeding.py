@@ -1,5 +1,7 @@
 """What a seed does to the native search. It changes only the order of decisions, so every answer stays exact."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from viadom.engine.state import DOM_DDEG, FIRST_BUMP, State

@@ -13,7 +13,7 @@ from time import monotonic
 from typing import Any
 
 from viadom.errors import InputError, MissingExtraError
-from viadom.runtime.workers import Process, Worker, WorkerLost, WorkerPool
+from viadom.runtime.workers import Bounds, Process, Reply, Worker, WorkerLost, WorkerPool
 
 #: How long the scheduler has to answer, and an empty cluster to get a worker.
 _WAIT_SECONDS = 15
@@ -52,6 +52,15 @@ class DaskPool(WorkerPool):
         finally:
             self._client.close()
 
+    def on_each_host(self, function: Callable[[], Any]) -> list[Any]:
+        """What it returns on each Dask worker, leaving out those that do not answer."""
+        try:
+            return list(
+                self._client.run(function, on_error="ignore", callback_timeout=_WAIT_SECONDS).values()
+            )
+        except OSError:
+            return []
+
     def _start(self) -> Worker:
         threads = self._threads()
         taken = [worker.address for worker in self._workers if isinstance(worker, _Remote) and worker.is_open]
@@ -77,11 +86,9 @@ class _Remote(Worker):
         self.is_open = True
         self._run(_begin)
 
-    def exchange(self, request: bytes, patience: float | None) -> bytes:
+    def exchange(self, request: bytes, bounds: Bounds) -> Reply:
         try:
-            task = self._client.submit(
-                _relay, self._token, request, patience, workers=self.address, pure=False
-            )
+            task = self._client.submit(_relay, self._token, request, bounds, workers=self.address, pure=False)
             renewed = monotonic()
             while self.is_open:
                 with contextlib.suppress(TimeoutError):
@@ -131,13 +138,13 @@ def _renew(key: str) -> None:
     _renewed[key] = monotonic()
 
 
-def _relay(key: str, request: bytes, patience: float | None) -> bytes | WorkerLost:
+def _relay(key: str, request: bytes, bounds: Bounds) -> Reply | WorkerLost:
     """A loss is returned, since Dask would log it as a fault of its own."""
     try:
         process = _processes.get(key)
         _renew(key)
         assert process is not None
-        return process.exchange(request, patience)
+        return process.exchange(request, bounds)
     except WorkerLost as loss:
         return loss
 

@@ -17,18 +17,34 @@ import subprocess
 import sys
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import CodeType
-from typing import IO, Any, Concatenate, ParamSpec, Self, TypeAlias, TypeVar
+from typing import IO, Any, Concatenate, NamedTuple, ParamSpec, Self, TypeAlias, TypeVar
 
 from viadom.errors import InputError, ViadomError, place_of_error
+from viadom.runtime.memory import MemoryGauge, MemoryUse
 
 #: What a worker keeps between calls.
 Memory: TypeAlias = dict[str, Any]
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
+#: A worker that fills a gigabyte a second passes its limit by about 10 MB.
+_SECONDS_BETWEEN_READINGS = 0.01
+
+
+class Bounds(NamedTuple):
+    """What one call may take before the worker is ended."""
+
+    seconds: float | None = None
+    #: Resident memory, that of the worker's children included. With `None` it is not even measured.
+    megabytes: float | None = None
+
+
+class Reply(NamedTuple):
+    message: bytes
+    memory: MemoryUse
 
 
 class WorkerLost(Exception):
@@ -36,7 +52,11 @@ class WorkerLost(Exception):
 
 
 class WorkerHung(WorkerLost):
-    """The worker was ended because a call outlasted its `patience`."""
+    """The worker was ended because a call outlasted its bounds."""
+
+
+class WorkerTooLarge(WorkerLost):
+    """The worker was ended because its memory outgrew its bounds. The argument is its peak, in megabytes."""
 
 
 class CallFailed(Exception):
@@ -44,8 +64,9 @@ class CallFailed(Exception):
 
 
 class Worker(ABC):
-    #: The seconds that a call may take, if there is a limit.
-    patience: float | None = None
+    bounds = Bounds()
+    #: That of the last call, if the bounds have it measured.
+    memory = MemoryUse()
 
     def call(
         self,
@@ -55,13 +76,14 @@ class Worker(ABC):
     ) -> _Result:
         """`function(memory, ...)` in the worker. Raises `CallFailed` or `WorkerLost`."""
         request = packed((function, arguments, keywords), "The work")
-        failure, result = pickle.loads(self.exchange(request, self.patience))
+        message, self.memory = self.exchange(request, self.bounds)
+        failure, result = pickle.loads(message)
         if failure is not None:
             raise CallFailed(failure)
         return result
 
     @abstractmethod
-    def exchange(self, request: bytes, patience: float | None) -> bytes: ...
+    def exchange(self, request: bytes, bounds: Bounds) -> Reply: ...
 
     @abstractmethod
     def close(self) -> None:
@@ -84,7 +106,38 @@ class Process(Worker):
         self._closing, self._talking = threading.Lock(), threading.Lock()
         self._has_hung = False
 
-    def exchange(self, request: bytes, patience: float | None) -> bytes:
+    def exchange(self, request: bytes, bounds: Bounds) -> Reply:
+        if bounds.megabytes is None:
+            return Reply(self._exchange_within(request, bounds.seconds), MemoryUse())
+        gauge = MemoryGauge(self._process.pid)
+        with self._watched(gauge, bounds.megabytes):
+            message = self._exchange_within(request, bounds.seconds)
+        return Reply(message, gauge.read())
+
+    @contextlib.contextmanager
+    def _watched(self, gauge: MemoryGauge, megabytes: float) -> Iterator[None]:
+        """From outside, since a back end may hold the GIL. A limit on address space would count unused stacks."""
+        is_over = threading.Event()
+
+        def watch() -> None:
+            while not is_over.wait(_SECONDS_BETWEEN_READINGS):
+                if gauge.read().peak > megabytes:
+                    self.close()
+                    return
+
+        watcher = threading.Thread(target=watch, daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            is_over.set()
+            watcher.join()
+            peak = gauge.read().peak
+            if peak > megabytes:
+                self.close()
+                raise WorkerTooLarge(peak)
+
+    def _exchange_within(self, request: bytes, patience: float | None) -> bytes:
         assert self._process.stdin and self._process.stdout
         alarm = threading.Timer(min(patience or 0, threading.TIMEOUT_MAX), self._give_up)
         try:
