@@ -3,11 +3,11 @@
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 import viadom
-from bench.harness import Suite, Table
+from bench.harness import Suite, Table, check
 from viadom import Check, Network, generators, levels
 from viadom.comparison import Baseline, Cell
 
@@ -21,16 +21,17 @@ def gate_noise(suite: Suite) -> Iterator[Table]:
     first = _compared(network, levels.nic)
     baseline = first.baseline()
     [cell] = first.cells
-    extra = (_SLOWDOWN - 1) * min(cell.cpu_seconds, *cell.samples)
+    seconds = min(cell.cpu_seconds, *cell.samples)
     variants = {
         "unchanged": levels.nic,
-        "five times slower, by computing": _delayed(_compute, extra),
-        "five times slower, by sleeping": _delayed(time.sleep, extra),
+        "five times slower, by computing": _with_needless_work,
+        "five times slower, by sleeping": _sleeping((_SLOWDOWN - 1) * seconds),
     }
     table = Table(
         "The gate on time",
-        f"A level that takes {1000 * cell.cpu_seconds:.1f} ms, at `--time-tolerance {_TIME_TOLERANCE}`. The baseline is "
-        "saved first. Then another process keeps a core busy. Growth is that of a run's first measurement.",
+        f"A level that takes {1000 * seconds:.1f} ms, at `--time-tolerance {_TIME_TOLERANCE}`. "
+        "The baseline is saved first. Then another process keeps a core busy. "
+        "Growth is that of a run's first measurement.",
         ["level", "runs", "passed", "failed", "least growth", "most growth"],
     )
     with _busy_core():
@@ -46,8 +47,7 @@ def _verdicts(
     passed = 0
     for _ in range(runs):
         comparison = _compared(network, level)
-        if comparison.regressions(baseline):
-            raise SystemExit("Wrong answer: the level differs in more than its time.")
+        check(not comparison.regressions(baseline), "the level differs in more than its time")
         growths.append(comparison.cells[0].relative_time / before.relative_time)
         passed += not comparison.regressions(baseline, time_tolerance=_TIME_TOLERANCE)
     return [passed, runs - passed, min(growths), max(growths)]
@@ -57,18 +57,18 @@ def _compared(network: Network, level: levels.Level) -> viadom.Comparison:
     return viadom.compare(network, {"level": level}, oracles="mac")
 
 
-def _delayed(delay: Callable[[float], None], seconds: float) -> levels.Level:
+def _with_needless_work(network: Network) -> Iterator[Check]:
+    for _ in range(_SLOWDOWN - 1):
+        viadom.enforce(network, levels.nic, oracle="mac")
+    yield from levels.nic(network)
+
+
+def _sleeping(seconds: float) -> levels.Level:
     def level(network: Network) -> Iterator[Check]:
-        delay(seconds)
+        time.sleep(seconds)
         yield from levels.nic(network)
 
     return level
-
-
-def _compute(seconds: float) -> None:
-    end = time.process_time() + seconds
-    while time.process_time() < end:
-        pass
 
 
 @contextmanager
