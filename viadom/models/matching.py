@@ -65,6 +65,10 @@ def _loosest(text: str) -> str:
     return plain if plain.isascii() else folded(unicodedata.normalize("NFKC", plain))
 
 
+#: From the closest spelling to the loosest.
+_KEYS = (caseless, folded, _loosest)
+
+
 class NameMatcher:
     """Finds the names that a text spells. The closest spelling counts, so an exact match always wins."""
 
@@ -76,10 +80,15 @@ class NameMatcher:
         """Several names, if the text is equally close to them."""
         if text in self._names:
             return [str(text)]
-        for key in (caseless, folded, _loosest):
+        for key in _KEYS:
             if names := self._index(key).get(key(text)):
                 return names
         return []
+
+    @cached_property
+    def longest(self) -> int:
+        """A text with more visible ASCII characters matches no name, as no key drops one or merges two."""
+        return max((len(text) for key in _KEYS for text in self._index(key)), default=0)
 
     def _index(self, key: Callable[[str], str]) -> dict[str, list[str]]:
         """It is made at first use, since most text is exact."""

@@ -7,8 +7,10 @@ import pytest
 import viadom
 from tests.formats.reading import solutions
 from tests.formats.spreadsheets import save
+from tests.spying import results_of
 from viadom import FormatError, InputError, Network
 from viadom.formats import parse_condition
+from viadom.models.matching import NameMatcher
 
 #: The option list's cells, a text, and the value that it means.
 SPELLINGS = [
@@ -141,6 +143,28 @@ def test_a_variable_or_a_number_in_a_rule_is_not_taken_for_a_value():
         (0, 0, "②"),
         (1, 1, "②"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a-b", "A-B"),
+        ("a b", "a      b"),
+        ("ßß", "SSSS"),
+        ("\ufb03-\ufb03", "ffi-ffi"),
+        ("é-é", "e\u0301-e\u0301"),
+    ],
+)
+def test_the_longest_name_is_found_however_long_its_spelling(name, text):
+    assert parse_condition(Network({name: [0, 1]}), f"{text} > 0").scope == (name,)
+    network = Network({"x": [name, "y"]})
+    assert solutions(network.with_constraints([parse_condition(network, f"{text} = x")])) == [(name,)]
+
+
+def test_a_long_condition_is_read_with_few_looks_for_each_word(monkeypatch):
+    looks = results_of(monkeypatch, NameMatcher, "matches")
+    parse_condition(Network({"x": [0, 1]}), f"sum({', '.join('X' * 200)}) > 1")
+    assert len(looks) < 1000
 
 
 @pytest.mark.parametrize(("cell", "default"), [("no", None), ("0", 0), ("1,0", 1)])

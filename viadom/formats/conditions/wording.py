@@ -96,6 +96,14 @@ class Vocabulary:
             return None
         return values[0]
 
+    @property
+    def longest_variable(self) -> int:
+        return self._variables.longest
+
+    def longest_value(self, variable: str | None) -> int:
+        """A value of a known variable may be a number, which has spellings of many lengths."""
+        return self._text_values.longest if variable is None else _LONGEST
+
     def matcher(self, variable: str) -> ValueMatcher:
         if variable not in self._matchers:
             self._matchers[variable] = ValueMatcher(variable, self.network.index.offsets(variable))
@@ -191,7 +199,7 @@ class Freely:
             return value
         is_keyword = token[0].casefold() in _KEYWORDS
         is_call = token[0].casefold() in self._functions and self._text[token.end() :].lstrip()[:1] == "("
-        for text, end in self._phrases():
+        for text, end in self._phrases(self._vocabulary.longest_variable):
             is_more = end > token.end() or (token["word"] and not is_keyword and not is_call)
             if is_more and _END_OF_NAME.match(self._text, end) and (name := self._vocabulary.variable(text)):
                 self._at = end
@@ -204,13 +212,19 @@ class Freely:
             raise self._unknown(subject, token)
         return None
 
-    def _phrases(self) -> Iterator[tuple[str, int]]:
+    def _phrases(self, most_ascii: int) -> Iterator[tuple[str, int]]:
         """The texts that start here and cut no word, with their ends. The longest comes first."""
-        ends = [piece.end() for piece in _PIECE.finditer(self._text, self._at, self._at + _LONGEST)]
+        ends = []
+        for piece in _PIECE.finditer(self._text, self._at, self._at + _LONGEST):
+            if piece[0].isascii():
+                most_ascii -= len(piece[0])
+            if most_ascii < 0:
+                break
+            ends.append(piece.end())
         return ((self._text[self._at : end], end) for end in reversed(ends))
 
     def _value(self, subject: str | None) -> Value | None:
-        for text, end in self._phrases():
+        for text, end in self._phrases(self._vocabulary.longest_value(subject)):
             if not _END_OF_VALUE.match(self._text, end):
                 continue
             value = self._vocabulary.value(text, subject)
