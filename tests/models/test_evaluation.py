@@ -3,9 +3,11 @@
 import pytest
 
 import viadom as v
+from tests.spying import results_of
 from viadom import ANY, Expression, InputError, Variable
+from viadom.models import evaluation
 from viadom.models.evaluation import satisfies
-from viadom.models.expressions import as_constraint
+from viadom.models.expressions import Predicate, as_constraint
 
 a, b, c = abc = [Variable(name) for name in "abc"]
 ARCS = [("p", 0, "p"), ("p", 1, "p"), ("p", 1, "q"), ("q", 0, "r")]
@@ -82,3 +84,13 @@ def test_each_constraint_on_worked_cases(constraint, good, bad):
 def test_a_malformed_constraint_is_explained(mistake, message):
     with pytest.raises(InputError, match=message):
         mistake()
+
+
+def test_a_number_that_stands_in_many_places_is_worked_out_once_for_each_assignment(monkeypatch):
+    evaluated = results_of(monkeypatch, evaluation, "_evaluate")
+    doubled = a
+    for _ in range(10):
+        doubled = Expression("add", (doubled, doubled))
+    constraint = Predicate(doubled == 2**10)
+    assert [satisfies({"a": value}, constraint) for value in (1, 2, 1)] == [True, False, True]
+    assert len(evaluated) < 200

@@ -18,6 +18,8 @@ from viadom.models.operators import CONNECTIVES, DEFINITIONS, FUNCTIONS
 from viadom.models.values import Value
 
 _Assignment = Mapping[str, Value]
+#: The numbers worked out so far, by the `id` of their expression, which may stand in many places of a constraint.
+_Known = dict[int, Any]
 
 
 def satisfies(assignment: _Assignment, constraint: Constraint) -> bool:
@@ -26,7 +28,7 @@ def satisfies(assignment: _Assignment, constraint: Constraint) -> bool:
     if isinstance(constraint, Clause):
         return any((assignment[name] == value) == equal for name, value, equal in constraint.literals)
     assert isinstance(constraint, Predicate)
-    return _is_true(constraint.expression, assignment)
+    return _is_true(constraint.expression, assignment, {})
 
 
 def _has_row(table: Table, assignment: _Assignment) -> bool:
@@ -38,30 +40,32 @@ def _has_row(table: Table, assignment: _Assignment) -> bool:
     return len(rows) > 0
 
 
-def _is_true(operand: Any, assignment: _Assignment) -> bool:
+def _is_true(operand: Any, assignment: _Assignment, known: _Known) -> bool:
     try:
-        return _evaluate(operand, assignment) != 0
+        return _evaluate(operand, assignment, known) != 0
     except ArithmeticError:
         return False
 
 
-def _evaluate(operand: Any, assignment: _Assignment) -> Any:
+def _evaluate(operand: Any, assignment: _Assignment, known: _Known) -> Any:
     if isinstance(operand, Variable):
         return assignment[operand.name]
     if isinstance(operand, tuple):
-        return tuple(_evaluate(item, assignment) for item in operand)
+        return tuple([_evaluate(item, assignment, known) for item in operand])
     if not isinstance(operand, Expression):
         return operand
     name, operands = operand.operator, operand.operands
     if name == "if":
-        return _evaluate(operands[1 if _is_true(operands[0], assignment) else 2], assignment)
+        return _evaluate(operands[1 if _is_true(operands[0], assignment, known) else 2], assignment, known)
     meaning = _MEANINGS.get(name) or DEFINITIONS[name].meaning
     if name in CONNECTIVES:
-        return int(meaning(*[_is_true(item, assignment) for item in operands]))
+        return int(meaning(*[_is_true(item, assignment, known) for item in operands]))
     if name in FUNCTIONS:
-        return meaning(*_evaluate(operands, assignment))
+        if id(operand) not in known:
+            known[id(operand)] = meaning(*_evaluate(operands, assignment, known))
+        return known[id(operand)]
     try:
-        return int(meaning(*_evaluate(operands, assignment)))
+        return int(meaning(*_evaluate(operands, assignment, known)))
     except ArithmeticError:
         return 0
 
