@@ -58,6 +58,7 @@ def test_from_a_definition_to_a_table_and_a_gate(tmp_path, monkeypatch):
     assert Path("cells.tex").read_text().count(r"mine.py:bounds\_sac & ") == 3
     assert [len(cell["samples"]) for cell in json.loads(Path("record.json").read_text())["cells"]] == [3] * 6
     assert "| mine.py:bounds_sac then none | sat:seed=1 | 3 of 3 |" in Path("back-ends.md").read_text()
+    assert b"/Type3" not in Path("cactus.pdf").read_bytes()
     [paper] = blocks("latex")
     assert all(Path(name).exists() for name in re.findall(r"\w+\.(?:tex|pdf)", paper))
     if shutil.which("pdflatex"):

@@ -169,13 +169,18 @@ def compare(
             progress=progress,
         )
     regressions = None
-    if expected is not None and not comparison.interrupted:
-        with progress_bar("Checking against the baseline"):
-            regressions = comparison.regressions(expected, tolerance, time_tolerance)
-    _show(comparison, regressions, as_csv, as_json)
+    try:
+        if expected is not None and not comparison.interrupted:
+            with progress_bar("Checking against the baseline"):
+                regressions = comparison.regressions(expected, tolerance, time_tolerance)
+    finally:
+        # The gate may measure again, and Ctrl-C during that must not lose the results.
+        _show(comparison, regressions, as_csv, as_json)
     if expected is not None and regressions is not None:
         _announce_verdict(comparison, expected, regressions)
-    if not comparison.interrupted:
+    if comparison.interrupted:
+        note(*(f"{path} is not written, as some cells are missing." for path in reports))
+    else:
         _write_reports(comparison, table or [], summary or [], plots, entrant)
     if save_baseline is not None:
         _save(comparison, save_baseline, baseline if regressions else None)

@@ -33,8 +33,8 @@ def picture(draw: Callable[[type[Figure]], Figure], path: str | os.PathLike[str]
     import matplotlib
     from matplotlib.figure import Figure
 
-    # A name with dollar signs is not a formula.
-    with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}):
+    # A name with dollar signs is not a formula. Publishers refuse the Type 3 fonts that a PDF gets by default.
+    with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False, "pdf.fonttype": 42}):
         figure = draw(Figure)
         if path is not None:
             write_atomically(path, _rendered(figure, Path(path).suffix[1:].lower()))
