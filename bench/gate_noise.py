@@ -22,11 +22,10 @@ def gate_noise(suite: Suite) -> Iterator[Table]:
     baseline = first.baseline()
     [cell] = first.cells
     seconds = min(cell.cpu_seconds, *cell.samples)
-    variants = {
-        "unchanged": levels.nic,
-        "five times slower, by computing": _with_needless_work,
-        "five times slower, by sleeping": _sleeping((_SLOWDOWN - 1) * seconds),
-    }
+    variants: dict[str, levels.Level] = {"unchanged": levels.nic}
+    if suite.is_full:
+        variants["five times slower, by computing"] = _with_needless_work
+        variants["five times slower, by sleeping"] = _sleeping((_SLOWDOWN - 1) * seconds)
     table = Table(
         "The gate on time",
         f"A level that takes {1000 * seconds:.1f} ms, at `--time-tolerance {_TIME_TOLERANCE}`. "
@@ -35,7 +34,7 @@ def gate_noise(suite: Suite) -> Iterator[Table]:
         ["level", "runs", "passed", "failed", "least growth", "most growth"],
     )
     with _busy_core():
-        for name, level in list(variants.items())[: None if suite.is_full else 2]:
+        for name, level in variants.items():
             table.rows.append([name, runs, *_verdicts(network, level, baseline, cell, runs)])
     yield table
 

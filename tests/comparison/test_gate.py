@@ -72,14 +72,18 @@ def test_a_new_cell_fails_the_gate_only_if_it_fails(baseline):
     ]
 
 
-def test_the_command_fails_a_level_that_has_begun_to_sleep(tmp_path):
-    code = "import time\ndef mine(network):\n    time.sleep({})\n    yield network, ['x']\n"
-    level = written(tmp_path, "mine.py", code.format(0))
-    words = ["compare", saved(triangle(), tmp_path), "--level", f"{level}:mine", "--repeats", 1]
-    assert run(*words, "--save-baseline", tmp_path / "baseline.json").exit_code == 0
-    written(tmp_path, "mine.py", code.format(0.2))
-    result = run(*words, "--baseline", tmp_path / "baseline.json", "--time-tolerance", 1)
-    assert result.exit_code == 1 and "times as long in the best of 3 measurements" in result.stderr
+def test_the_command_fails_a_level_that_has_begun_to_sleep(tmp_path, monkeypatch):
+    monkeypatch.setattr("viadom.comparison.gate._FURTHER_MEASUREMENTS", 1)
+    level = written(
+        tmp_path, "mine.py", "import time\ndef mine(network):\n    time.sleep(0.2)\n    return []\n"
+    )
+    everything = viadom.enforce(triangle(), lambda network: []).domains
+    quick = replace(CELL, network="model.xml", level="mine.py:mine", domains=everything, relative_time=2)
+    Comparison([quick], False, ()).baseline().save(tmp_path / "baseline.json")
+    words = [saved(triangle(), tmp_path), "--level", f"{level}:mine", "--oracle", "mac", "--repeats", 1]
+    result = run("compare", *words, "--baseline", tmp_path / "baseline.json", "--time-tolerance", 1)
+    _, regression = result.stderr.splitlines()
+    assert result.exit_code == 1 and "times as long in the best of 2 measurements" in regression
 
 
 def released_comparison(**options):

@@ -11,7 +11,7 @@ import viadom
 from tests.comparison.back_ends import living_workers, triangle
 from viadom.oracles import MacOracle
 
-LIMIT = 400
+LIMIT = 300
 
 
 def holding(megabytes, kept=None):

@@ -185,6 +185,9 @@ def test_a_comparison_on_dask_outlives_a_lost_dask_worker_and_a_hang(scheduler, 
     this_process = os.getpid()
     oracles = {"lost": hooked(loses_its_host), "hangs": back_ends.Hangs, "mac": "mac"}
     comparison = viadom.compare(triangle(), oracles=oracles, repeats=1, timeout=0.5, scheduler=scheduler)
+    [machine] = comparison.environment["cluster"]
+    assert machine["versions"] == comparison.environment["versions"]
+    assert all(cell.peak_mb > 10 for cell in comparison.cells if cell.finished)
     assert (tmp_path / "lost").exists()
     outcomes = [(cell.status, cell.removed) for cell in comparison.cells]
     assert outcomes == [("consistent", 3), ("incomplete", None), ("consistent", 3)]

@@ -177,8 +177,10 @@ def _fitted(rows: list[dict[str, str]]) -> list[str]:
         lines = _aligned(rows, columns)
         if max(map(cell_len, lines)) <= _WIDTH:
             return lines if columns is header else [*said, *lines]
-    shorter = choices[-1]
-    lines = [f"  {line}" for line in _aligned(rows, [name for name in shorter if name not in _NAMES])]
+    for shorter in choices:
+        lines = [f"  {line}" for line in _aligned(rows, [name for name in shorter if name not in _NAMES])]
+        if max(map(cell_len, lines)) <= _WIDTH:
+            break
     titles = (
         _wrapped(" / ".join(filter(None, (row[name] for name in shorter if name in _NAMES)))) for row in rows
     )
