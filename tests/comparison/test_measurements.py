@@ -75,3 +75,8 @@ def test_a_brief_peak_is_seen(cells):
 def test_the_memory_limit_binds_an_oracle_and_the_processes_that_it_starts(cells, oracle):
     assert (cells[oracle].status, cells[oracle].note) == ("incomplete", "memory limit")
     assert cells[oracle].peak_mb > LIMIT
+
+
+def test_a_limit_below_the_size_of_a_worker_still_lets_a_small_cell_finish():
+    [cell] = viadom.compare(triangle(), "nic", oracles="mac", repeats=1, memory_limit=5).cells
+    assert cell.finished

@@ -70,6 +70,7 @@ def test_a_search_that_misses_a_solution_is_a_disagreement_and_is_not_ranked():
     with pytest.warns(ViadomWarning, match="disagree"):
         comparison = viadom.compare(networks, "none", task="solve", oracles=["mac", Denier], repeats=1)
     assert [(score.solved, score.common, score.disputed) for score in comparison.summary] == [(1, 1, 1)] * 3
+    assert len(comparison.summary[0]) == 7 and comparison.as_dict()["summary"][0]["disputed"] == 1
     assert [score.par2 for score in comparison.summary[:2]] == [cell.seconds for cell in comparison.cells[2:]]
     queens, pigeons, summary = str(comparison).split("\n\n")[:3]
     assert "1.0x" not in queens and "1.0x" in pigeons and "disputed" in summary

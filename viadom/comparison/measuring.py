@@ -24,7 +24,6 @@ from viadom.runtime.deadline import Deadline
 from viadom.runtime.workers import (
     Bounds,
     CallFailed,
-    Worker,
     WorkerHung,
     WorkerLost,
     WorkerPool,
@@ -35,6 +34,8 @@ from viadom.runtime.workers import (
 _ATTEMPTS = 2
 #: A worker that keeps more megabytes than this from earlier cells is replaced, so that they are in no later peak.
 _MOST_KEPT = 16
+#: A worker may always grow by this many megabytes, so a limit below its own size binds only the sub-instances.
+_LEAST_ROOM = 64
 
 
 @dataclass(frozen=True)
@@ -142,11 +143,11 @@ class _Bench:
             try:
                 with self._runner(kind) as runner:
                     runner.set_up(task, solver)
-                    return self._measured(task, runner.worker)
+                    return self._measured(task, runner)
             except (CallFailed, InputError) as error:
                 return _without_result(task, "failed", str(error))
             except WorkerTooLarge as loss:
-                cell = _without_result(task, "incomplete", self._memory_note(runner))
+                cell = _without_result(task, "incomplete", "memory limit")
                 return replace(cell, peak_mb=round(loss.args[0], 1))
             except WorkerHung:
                 return _without_result(task, "incomplete", "time limit, which it ignored until it was ended")
@@ -170,10 +171,11 @@ class _Bench:
             else:
                 self._runners[kind] = runner
 
-    def _measured(self, task: Task, worker: Worker) -> Cell:
+    def _measured(self, task: Task, runner: _Runner) -> Cell:
         """From the warm-up and the repeats, up to the first that does not finish."""
         rules = self._rules
-        worker.bounds = Bounds(rules.patience, self._worker_limit)
+        worker = runner.worker
+        worker.bounds = Bounds(rules.patience, max(self._worker_limit, runner.idle_mb + _LEAST_ROOM))
         samples: list[Sample] = []
         peak = 0.0
         while len(samples) <= rules.repeats and not (samples and samples[-1].stopped_by):
@@ -182,11 +184,6 @@ class _Bench:
         if samples[-1].stopped_by == "interrupt":
             raise KeyboardInterrupt
         return _summary(task, samples, round(peak, 1))
-
-    def _memory_note(self, runner: _Runner) -> str:
-        if runner.idle_mb > self._worker_limit:
-            return f"memory limit, which is below the {runner.idle_mb:,.0f} MB that the worker needs before a run"
-        return "memory limit"
 
 
 def _without_result(task: Task, status: str, note: str | None) -> Cell:

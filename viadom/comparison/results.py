@@ -18,7 +18,7 @@ from viadom.comparison.entrants import Names, picked_pair
 from viadom.comparison.environment import in_words
 from viadom.comparison.relations import Disagreement, Relation, disagreements, relations, worth_listing
 from viadom.comparison.scatter import scatter
-from viadom.comparison.summary import Score, ranked, ratios, scores
+from viadom.comparison.summary import SCORE_FIELDS, Score, ranked, ratios, row_of, scores
 from viadom.errors import InputError, VerificationError, ViadomWarning, unknown_name
 from viadom.formats import write_atomically
 from viadom.formats.reports.markup import Grid, latex_table, markdown_table
@@ -130,7 +130,7 @@ class Comparison:
                 | {"kept_by": found.kept_by._asdict(), "removed_by": found.removed_by._asdict()}
                 for found in self.disagreements
             ],
-            "summary": [score._asdict() for score in self.summary],
+            "summary": [dict(zip(SCORE_FIELDS, row_of(score))) for score in self.summary],
             "interrupted": self._interrupted,
             "environment": self.environment,
         }
@@ -138,7 +138,7 @@ class Comparison:
     def as_csv(self, *, summary: bool = False) -> str:
         """The cells or, with `summary`, the scores."""
         if summary:
-            return reports.as_csv(Score._fields, self.summary)
+            return reports.as_csv(SCORE_FIELDS, map(row_of, self.summary))
         rows = [cell.as_dict() for cell in self._cells]
         return reports.as_csv(rows[0] if rows else COLUMNS, (row.values() for row in rows))
 

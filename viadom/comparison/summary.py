@@ -14,9 +14,7 @@ VIRTUAL_BEST = "virtual best"
 DISPUTED = "disputed"
 
 
-class Score(NamedTuple):
-    """How one (level, oracle, algorithm) did. The oracle "virtual best" is the fastest cell of each network."""
-
+class _Figures(NamedTuple):
     level: str
     oracle: str
     algorithm: str
@@ -27,10 +25,26 @@ class Score(NamedTuple):
     par2: float | None
     #: The geometric mean of its time over the virtual best's, on the `common` networks.
     ratio: float | None
+
+
+class Score(_Figures):
+    """How one (level, oracle, algorithm) did. The oracle "virtual best" is the fastest cell of each network.
+
+    Programs unpack it as a tuple of seven, so the further figures are attributes only.
+    """
+
     #: The networks that it and all its rivals solved.
     common: int = 0
     #: Those on which it or a rival disagrees with another cell. They count in no figure.
     disputed: int = 0
+
+
+SCORE_FIELDS = (*Score._fields, "common", "disputed")
+
+
+def row_of(score: Score) -> tuple[object, ...]:
+    """Its `SCORE_FIELDS`."""
+    return *score, score.common, score.disputed
 
 
 def job_of(cell: Cell) -> str:
@@ -75,15 +89,16 @@ def scores(cells: Sequence[Cell], timeout: float | None) -> Iterator[Score]:
             factors = [times[name][network] / best[network] for network in common]
             disputed = sum(cell.status == DISPUTED for cell in own)
             missed = len(own) - disputed - len(times[name])
-            yield Score(
+            score = Score(
                 *name,
                 solved=len(times[name]),
                 networks=len(own),
                 par2=_par2(list(times[name].values()), missed, timeout),
                 ratio=geometric_mean(factors) if factors else None,
-                common=len(common),
-                disputed=disputed,
             )
+            score.common = len(common)
+            score.disputed = disputed
+            yield score
 
 
 def _times(cells: Iterable[Cell]) -> dict[str, float]:
