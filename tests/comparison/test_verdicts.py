@@ -87,9 +87,10 @@ def test_the_scores_are_those_of_a_competition():
     times = {"a": {"mac": 1, "sat": 4}, "b": {"mac": 10, "sat": 2}, "c": {"mac": 9, "sat": 1}}
     cells = [timed(name, oracle, seconds) for name in times for oracle, seconds in times[name].items()]
     mac, sat, best = Comparison(cells, False, (), 10).summary
-    assert mac[1:] == pytest.approx(("mac", "gic4", 2, 3, (1 + 20 + 9) / 3, 3, 2, 0))
-    assert sat[3:] == pytest.approx((3, 3, 7 / 3, 2, 2, 0))
-    assert best[1:] == pytest.approx(("virtual best", "", 3, 3, 4 / 3, 1, 2, 0))
+    assert mac[1:] == pytest.approx(("mac", "gic4", 2, 3, (1 + 20 + 9) / 3, 3))
+    assert sat[3:] == pytest.approx((3, 3, 7 / 3, 2))
+    assert best[1:] == pytest.approx(("virtual best", "", 3, 3, 4 / 3, 1))
+    assert mac.common == sat.common == best.common == 2
     assert Comparison(cells, False, ()).summary[0].par2 is None
 
 
