@@ -1,6 +1,7 @@
 """Random networks of several components, and random sessions on them that are checked against brute force."""
 
 import random
+from functools import cache
 
 import pytest
 
@@ -40,10 +41,16 @@ def clause_components(seed):
     return read(f"p cnf 12 {len(lines)}\n{''.join(lines)}")
 
 
+@cache
+def _solutions_of(draw, seed):
+    return all_solutions(draw(seed))
+
+
 def satisfiable(draw, seeds):
+    """Many tests share the brute force. Each gets a new network, of which nothing has been worked out."""
     for seed in seeds:
-        if solutions := all_solutions(network := draw(seed)):
-            yield network, solutions, random.Random(seed)
+        if solutions := _solutions_of(draw, seed):
+            yield draw(seed), [dict(each) for each in solutions], random.Random(seed)
 
 
 class Choice:
