@@ -71,8 +71,11 @@ _LATER = {
     "models.values": ("Value",),
     "oracles": (),
     "oracles.contract": ("Oracle",),
+    "queries.atomic_sets": ("atomic_sets",),
     "queries.conflict": ("Explanation", "find_conflict"),
     "queries.counting": ("count_solutions",),
+    "queries.covers": ("Cover", "Coverage", "cover", "coverage"),
+    "queries.diff": ("Change", "diff"),
     "queries.enforce": ("enforce",),
     "queries.lint": ("Finding", "Findings", "lint"),
     "queries.prices": ("PriceRange",),
@@ -146,8 +149,11 @@ if TYPE_CHECKING:
     from viadom.models.prices import CostTable, PricePart, Prices
     from viadom.models.values import Value
     from viadom.oracles.contract import Oracle
+    from viadom.queries.atomic_sets import atomic_sets
     from viadom.queries.conflict import Explanation, find_conflict
     from viadom.queries.counting import count_solutions
+    from viadom.queries.covers import Cover, Coverage, cover, coverage
+    from viadom.queries.diff import Change, diff
     from viadom.queries.enforce import enforce
     from viadom.queries.lint import Finding, Findings, lint
     from viadom.queries.prices import PriceRange
@@ -170,6 +176,7 @@ else:
 __all__ = [
     "ANY",
     "DEFAULT_MEMORY_LIMIT",
+    "Change",
     "Check",
     "CheckedOrder",
     "CheckedOrders",
@@ -179,6 +186,8 @@ __all__ = [
     "Configurator",
     "Constraint",
     "CostTable",
+    "Cover",
+    "Coverage",
     "Deadline",
     "Decision",
     "Diagnosis",
@@ -229,6 +238,7 @@ __all__ = [
     "all_equal",
     "all_of",
     "any_of",
+    "atomic_sets",
     "bin_packing",
     "cardinality",
     "channel",
@@ -238,8 +248,11 @@ __all__ = [
     "compare",
     "count",
     "count_solutions",
+    "cover",
+    "coverage",
     "cumulative",
     "diagnose",
+    "diff",
     "element",
     "enforce",
     "failed_values",
