@@ -1,18 +1,14 @@
 """`viadom sample`."""
 
-import csv
-import sys
-from collections.abc import Iterable
 from typing import Annotated
 
-from viadom import InputError, Value
 from viadom.cli import options
 from viadom.cli.exits import finish
 from viadom.cli.figures import Reply, answer, conclude
 from viadom.cli.inputs import given_or_drawn, parse_projection
 from viadom.cli.parameters import Option
+from viadom.cli.products import Csv, Destination, Output, Overwrite, To
 from viadom.cli.terminal import note
-from viadom.formats import as_text_cell
 
 
 def sample(
@@ -24,26 +20,24 @@ def sample(
     concrete: options.Concrete = False,
     oracle: options.Oracle = "auto",
     timeout: options.Timeout = None,
-    as_csv: Annotated[bool, Option("--csv", help="Print a row of CSV for each product.")] = False,
+    as_csv: Csv = False,
+    output: Output = None,
+    to: To = None,
+    overwrite: Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
     """Draw products at random, each as likely as any other."""
-    if as_csv and as_json:
-        raise InputError("--csv and --json both print to standard output. Keep one.")
-    network, drawn = model.read_without_budget(), given_or_drawn(seed)
+    destination = Destination(as_csv, output, to, overwrite, as_json)
+    network = model.read_without_budget()
+    drawn = given_or_drawn(seed)
     projection = parse_projection(network, over, concrete)
+    destination.require_suits(network, projection, number)
     reply, status = answer(
         lambda figures: figures.sample(number, drawn, projection), model, network, assign, oracle, timeout
     )
-    if as_csv and reply:
-        columns = network.variables if projection is None else projection
-        products = ([each[name] for name in columns] for each in reply.data["samples"])
-        _print_csv([columns, *products])
-        note(reply.lines[-1])
-        finish(status)
+    if destination.is_given and reply:
+        destination.write(network, reply.data["samples"], projection)
+        if not as_json:
+            note(reply.lines[-1])
+            finish(status)
     conclude(reply or Reply([], {"seed": drawn, "samples": None}), status, as_json)
-
-
-def _print_csv(rows: Iterable[Iterable[Value]]) -> None:
-    cells = ([as_text_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
-    csv.writer(sys.stdout, lineterminator="\n").writerows(cells)

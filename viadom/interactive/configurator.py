@@ -18,10 +18,14 @@ from viadom.consistency.names import as_level
 from viadom.consistency.run import Progress, Run, Stats, WipeOut
 from viadom.errors import InputError, Undecided, unknown_name
 from viadom.formats.files.atomic import write_atomically
-from viadom.interactive import storage
+from viadom.formats.files.limits import DEFAULT_LIMITS, Limits
+from viadom.formats.files.source import Readable
+from viadom.formats.orders.book import Blank
+from viadom.formats.orders.saved import as_document
 from viadom.interactive.alternatives import alternative_domains
 from viadom.interactive.completion import cheapest_solution, closest_solution
 from viadom.interactive.explanations import ImpossibleDecision, InconsistentModel, Question
+from viadom.interactive.loading import read_choices, retaken
 from viadom.interactive.restoration import PICKS
 from viadom.interactive.steps import (
     Dropped,
@@ -36,7 +40,7 @@ from viadom.interactive.steps import (
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import Workspace, WorkspacePool
 from viadom.models.constraints import Constraint
-from viadom.models.decisions import Decision, budget_among
+from viadom.models.decisions import Decision, budget_among, role_of, without_replaced
 from viadom.models.expressions import Expression, as_constraint
 from viadom.models.index import Domains, Mask
 from viadom.models.money import Money
@@ -214,7 +218,7 @@ class Configurator:
 
     def set_decisions(self, decisions: Iterable[Decision]) -> Step:
         """Go to these decisions in one step, reusing whatever they share with the present ones."""
-        wanted = _without_replaced(decisions)
+        wanted = without_replaced(decisions)
         with self._working(towards=wanted) as (workspace, run):
             trace = retrace(workspace, self._trace, wanted, run)
         return self._move_to(trace)
@@ -368,33 +372,28 @@ class Configurator:
 
     def as_dict(self) -> dict[str, Any]:
         """What `save` writes."""
-        return storage.as_document(self._network, self.decisions)
+        return as_document(self._network, self.decisions)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         write_atomically(Path(path), json.dumps(self.as_dict(), indent=2, ensure_ascii=False) + "\n")
 
-    def load(self, source: str | os.PathLike[str] | Mapping[str, Any]) -> Step:
-        """Replace the decisions with saved ones, from a file or from `as_dict`.
+    def load(
+        self,
+        source: Readable | Mapping[str, Any],
+        *,
+        blank: Blank = None,
+        limits: Limits = DEFAULT_LIMITS,
+        encoding: str | None = None,
+    ) -> Step:
+        """Replace the decisions with saved ones, from a file or from `as_dict`, or with those of one order.
 
-        Each that still holds in this model is kept. The step's `dropped` has the others, with reasons.
+        That is a product, or any file that `check_orders` takes, and the keywords are as they are there.
+        Each decision that still holds in this model is kept. The step's `dropped` has the others, with reasons.
         """
-        saved, refused = _without_replaced(storage.read_decisions(source)), dict[Decision, str]()
-        # Each decision as it applies to this model, with the one that was saved.
-        adapted: dict[Decision, Decision] = {}
-        for decision in saved:
-            try:
-                adapted.setdefault(storage.adapted(decision, self._network), decision)
-            except InputError as error:
-                refused[decision] = str(error)
+        choices = read_choices(source, self._network, blank, limits, encoding)
         with self._working() as (workspace, run):
-            trace = take(
-                workspace, self._trace.prefix(0), list(adapted), run, impossible := dict[Decision, str]()
-            )
-        refused |= {adapted[decision]: reason for decision, reason in impossible.items()}
-        return self._move_to(
-            trace,
-            tuple(Dropped(each, refused[each]) for each in (saved if refused else ()) if each in refused),
-        )
+            trace, dropped = retaken(choices, self._network, workspace, self._trace.prefix(0), run)
+        return self._move_to(trace, dropped)
 
     def copy(self) -> Self:
         """An independent configurator in the same state. It shares the network, the root closure and the witnesses."""
@@ -469,7 +468,7 @@ class Configurator:
         except ImpossibleDecision:
             if not force:
                 raise
-        others = [each for each in self.decisions if _role(each) != _role(choice)]
+        others = [each for each in self.decisions if role_of(each) != role_of(choice)]
         with self._working() as (workspace, run):
             trace, dropped = forced(workspace, self._trace, others, choice, run)
         return self._move_to(trace, dropped)
@@ -505,26 +504,6 @@ class Configurator:
         before, self._trace, self._stats = self._trace, source.pop(), Stats()
         destination.append(before)
         return Step(self._index, before, self._trace, self._stats, (), self._workspaces.asked)
-
-
-def _role(decision: Decision) -> object:
-    """Of the decisions with one role, a configuration holds just one."""
-    return (decision.kind, decision.variable) if decision.kind in ("assign", "budget") else decision
-
-
-def _without_replaced(decisions: Iterable[Decision]) -> Sequence[Decision]:
-    """A repeated decision keeps its place. A new assignment or budget takes the last place, and the old one goes."""
-    kept: dict[object, Decision] = {}
-    for decision in decisions:
-        if not isinstance(decision, Decision):
-            raise InputError(
-                f"{decision!r} is not a decision. Make one with Decision.assign(variable, value)."
-            )
-        key = _role(decision)
-        if (known := kept.setdefault(key, decision)) is not decision and known != decision:
-            del kept[key]
-            kept[key] = decision
-    return list(kept.values())
 
 
 def _is_meant(decision: Decision, target: str | Decision | Constraint | Expression) -> bool:

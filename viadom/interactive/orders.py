@@ -8,7 +8,8 @@ from viadom.consistency.closure import Status
 from viadom.consistency.run import Progress
 from viadom.errors import Undecided
 from viadom.formats.files.limits import DEFAULT_LIMITS, Limits
-from viadom.formats.sheets.orders import Order, Orders, read_orders
+from viadom.formats.orders.book import Order
+from viadom.formats.orders.reading import Orders, read_orders
 from viadom.interactive.checked_orders import CheckedOrder, CheckedOrders, FrozenCells, OrderVerdict
 from viadom.interactive.feasibility import Feasibility, values_in
 from viadom.models.money import Money, as_money

@@ -134,6 +134,26 @@ def budget_among(decisions: Iterable[Decision]) -> Money | None:
     return min((decision.amount for decision in decisions if decision.amount is not None), default=None)
 
 
+def role_of(decision: Decision) -> object:
+    """Of the decisions with one role, a configuration holds just one."""
+    return (decision.kind, decision.variable) if decision.kind in ("assign", "budget") else decision
+
+
+def without_replaced(decisions: Iterable[Decision]) -> Sequence[Decision]:
+    """A repeated decision keeps its place. A new assignment or budget takes the last place, and the old one goes."""
+    kept: dict[object, Decision] = {}
+    for decision in decisions:
+        if not isinstance(decision, Decision):
+            raise InputError(
+                f"{decision!r} is not a decision. Make one with Decision.assign(variable, value)."
+            )
+        key = role_of(decision)
+        if (known := kept.setdefault(key, decision)) is not decision and known != decision:
+            del kept[key]
+            kept[key] = decision
+    return list(kept.values())
+
+
 def _listed(values: Value | Iterable[Value]) -> tuple[Value, ...]:
     several = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
     if listed := tuple(dict.fromkeys(map(as_value, several))):

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic_core import PydanticSerializationError, to_json
 
 from viadom import Decision, Domains, Dropped, Explanation, Feature, Money, Network, Option, Value
-from viadom.interactive.storage import encoded_decision
+from viadom.formats.orders.saved import encoded_decision
 from viadom.models.prices import PricePart
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, field_validator, model_validator
 
 from viadom import Decision
-from viadom.interactive import storage
+from viadom.formats.orders.saved import read_decisions
 from viadom.models.money import as_money
 
 NO_POSTING = "The service takes no posted constraints, as their cost has no bound. Put them in the model."
@@ -134,5 +134,5 @@ class SavedConfiguration(BaseModel):
     @classmethod
     def _check_heading(cls, document: Any) -> Any:
         """The library has the clearest words for a file of another kind, or of a later version."""
-        storage.read_decisions({**document, "decisions": []} if isinstance(document, dict) else {})
+        read_decisions({**document, "decisions": []} if isinstance(document, dict) else {})
         return document

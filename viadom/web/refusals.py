@@ -11,7 +11,7 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from viadom import ImpossibleDecision, InputError, Undecided, UnknownNameError, VerificationError
-from viadom.interactive.storage import encoded_decision
+from viadom.formats.orders.saved import encoded_decision
 from viadom.web.encoding import encoded_explanation
 
 #: A message may quote the request, but not all of a long one.

@@ -34,21 +34,22 @@ def read_sheet(
     name = name_of(source)
     data = read_bytes(source, limits)
     whole = Source(name, limits)
-    if _is_workbook(data, whole):
-        return _read_from_workbook(data, whole, {column.casefold() for column in known_columns})
+    if is_workbook(data, whole):
+        return read_from_workbook(data, whole, known_columns)
     text = as_source(data, name, limits, encoding)
     with text.placing_errors():
         return parse_sheet(text, known_columns)
 
 
-def _is_workbook(data: bytes, whole: Source) -> bool:
+def is_workbook(data: bytes, whole: Source) -> bool:
     if data.startswith(ZIP_MARKS):
         with whole.placing_errors():
             return is_office_document(Zip(data))
     return data.startswith(COMPOUND_MARK)
 
 
-def _read_from_workbook(data: bytes, whole: Source, known: set[str]) -> Sheet:
+def read_from_workbook(data: bytes, whole: Source, known_columns: Iterable[str]) -> Sheet:
+    known = {column.casefold() for column in known_columns}
     grids, _ = read_grids(data, whole)
     with whole.placing_errors():
         grid = _best_sheet(grids, known)

@@ -1,18 +1,18 @@
 """Saved configurations: versioned JSON that holds names, so that it outlives changes to the model."""
 
-import json
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 from viadom.errors import FormatError, InputError, unknown_name
-from viadom.models.decisions import Decision, budget_among
+from viadom.formats.orders.book import Blank, Order, OrderBook
+from viadom.formats.orders.vocabulary import Vocabulary, asks_something
+from viadom.models.decisions import Decision, budget_among, without_replaced
 from viadom.models.documents import decoded_constraint, encoded_constraint
 from viadom.models.evaluation import satisfies
 from viadom.models.network import Network, prices_of
-from viadom.models.values import as_name
+from viadom.models.values import Value, as_name
 
 #: Version 2 adds budgets. A configuration without one is saved as version 1, which every release can open.
 FORMAT, VERSION = "viadom-configuration", 2
@@ -27,14 +27,59 @@ def as_document(network: Network, decisions: Sequence[Decision]) -> dict[str, An
     }
 
 
-def read_decisions(source: str | os.PathLike[str] | Mapping[str, Any]) -> list[Decision]:
-    name = "The configuration" if isinstance(source, Mapping) else os.fspath(source)
-    try:
-        document = source if isinstance(source, Mapping) else json.loads(Path(source).read_bytes())
-    except OSError as error:
-        raise FormatError(f"{name}: {error.strerror}.") from error
-    except (ValueError, RecursionError) as error:
-        raise FormatError(f"{name} is not JSON: {error}.") from error
+@dataclass(frozen=True)
+class SavedConfiguration:
+    name: str
+    decisions: Sequence[Decision]
+
+    def read(self, vocabulary: Vocabulary, blank: Blank) -> OrderBook:
+        """What it does not decide is open, whatever `blank` says. Names and values count only as they are saved."""
+        network = vocabulary.network
+        order = Order(None, {}, {}, self.name)
+        ignored: dict[str, None] = {}
+        unmatched: dict[str, Value] = {}
+        others = []
+        for decision in without_replaced(self.decisions):
+            if missing := _names_missing(decision, network):
+                ignored |= dict.fromkeys(missing)
+                if decision.value is None or asks_something(decision.value):
+                    unmatched |= dict.fromkeys(missing, str(decision.value or decision))
+                continue
+            vocabulary.has_matched = True
+            variable = decision.variable
+            if variable is not None and not any(
+                each in network.index.offsets(variable) for each in decision.values
+            ):
+                if decision.kind != "exclude":
+                    order.unknown[variable] = decision.values[0]
+            elif variable is not None and decision.kind == "assign":
+                order.values[variable] = decision.values[0]
+            else:
+                others.append(self._adapted(decision, network))
+        return OrderBook(
+            [order._replace(decisions=tuple(others), unmatched=unmatched)], list(ignored), [], []
+        )
+
+    def _adapted(self, decision: Decision, network: Network) -> Decision:
+        try:
+            return adapted(decision, network)
+        except InputError as error:
+            raise FormatError(
+                f"{self.name}: the condition {decision} does not fit the model. {error}"
+            ) from None
+
+
+def _names_missing(decision: Decision, network: Network) -> list[str]:
+    if decision.kind == "budget":
+        return ["budget"] if network.prices is None else []
+    scope = [decision.variable or ""] if decision.constraint is None else decision.constraint.scope
+    return [name for name in scope if name not in network]
+
+
+def read_decisions(
+    document: object, name: str = "The configuration", place_of: Callable[[int], str] | None = None
+) -> list[Decision]:
+    """`place_of` gives the place in the file of a decision, by its position."""
     if not isinstance(document, Mapping) or document.get("format") != FORMAT:
         raise FormatError(f'{name} is not a saved configuration: its "format" is not "{FORMAT}".')
     if document.get("version") not in range(1, VERSION + 1):
@@ -49,8 +94,9 @@ def read_decisions(source: str | os.PathLike[str] | Mapping[str, Any]) -> list[D
         try:
             decisions.append(_decoded(entry))
         except (LookupError, TypeError, ValueError, RecursionError) as error:
+            place = name if place_of is None else place_of(number - 1)
             raise FormatError(
-                f"{name}: decision {number} is malformed ({type(error).__name__}: {error})."
+                f"{place}: decision {number} is malformed ({type(error).__name__}: {error})."
             ) from error
     return decisions
 

@@ -30,6 +30,18 @@ def is_no_order(rows: Sequence[Row], at: int, columns: Collection[int], unknown:
     return at == len(rows) - 1 and _adds_up(rows, columns, set(unknown), label)
 
 
+def footnotes(rows: Sequence[Row], columns: Collection[int]) -> set[int]:
+    """The rows with nothing in the `columns` that are no orders even where a blank means no.
+
+    They are the labels of totals, and what stands apart beneath the last row that has something.
+    """
+    empty = [not any(row.cells[place] for place in columns) for row in rows]
+    found = {at for at, row in enumerate(rows) if empty[at] and any(map(_LABEL.fullmatch, row.cells))}
+    last = max((at for at in range(len(rows)) if not empty[at]), default=0)
+    gaps = (at for at in range(last + 1, len(rows)) if rows[at].line > rows[at - 1].line + 1)
+    return found.union(range(next(gaps, len(rows)), len(rows)))
+
+
 def _adds_up(rows: Sequence[Row], columns: Collection[int], unknown: set[int], label: int | None) -> bool:
     """Whatever its label: the last row is unlike the others, and its figures, no values, are their sums."""
     *above, last = (row.cells for row in rows)
