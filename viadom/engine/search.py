@@ -118,7 +118,7 @@ def _search_with_restarts(state: State, give_up_at: int) -> int:
         if search.conflicts >= search.restart_at:
             _restart(state)
         conflict_limit = min(search.restart_at, give_up_at + 1)
-        outcome = _search_subtree(state, as_word(TARGET), conflict_limit, pause_at)
+        outcome = search_subtree(state, as_word(TARGET), conflict_limit, pause_at)
         if outcome != OUT_OF_CONFLICTS:
             return outcome
     return OUT_OF_CONFLICTS
@@ -141,7 +141,7 @@ def _restart(state: State) -> None:
 
 
 @kernel
-def _search_subtree(state: State, root_level: int, conflict_limit: int, pause_at: int) -> int:
+def search_subtree(state: State, root_level: int, conflict_limit: int, pause_at: int) -> int:
     """Depth-first search that undoes no decision up to `root_level`. It is `REFUTED` by a conflict on that level.
 
     The limits are totals of `search.conflicts` and `state.work`. They are tested only at a fixpoint, so that the
@@ -304,7 +304,7 @@ def _add_preferred_values(state: State) -> None:
         conflicts_before = search.conflicts
         _decide(state, value)
         level = state.marks.level
-        outcome = _search_subtree(state, level, conflicts_before + _STEERING_CONFLICTS, pause_at)
+        outcome = search_subtree(state, level, conflicts_before + _STEERING_CONFLICTS, pause_at)
         record_attempt(state, value, outcome == SOLVED, search.conflicts - conflicts_before)
         if outcome != SOLVED:
             backtrack(state, level - 1)
