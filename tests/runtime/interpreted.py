@@ -10,6 +10,7 @@ from pathlib import Path
 
 import viadom
 from tests.brute_force import all_solutions, values_in
+from tests.covering import check_cover, free
 from tests.formats.reading import read
 from tests.fuzz import mutated
 from tests.pricing import shop_at_random, with_random_prices
@@ -21,6 +22,7 @@ from tests.shortcuts.loose_networks import loosely_tied
 from tests.shortcuts.test_mending import click_and_check, star
 from viadom import Variable, generators
 from viadom.oracles import create_oracle
+from viadom.queries.covers import improving
 from viadom.runtime import kernels
 
 DIMACS = b"c 1 radio\nc 2$\nc 3 sun roof\np cnf 3 3\n1 -2 0\n  -1 3\n 3 0\nc end\n2 -2 0"
@@ -112,6 +114,17 @@ def counts_and_prices():
     assert sum(shop.sample(seed=1)[0].values()) <= 30
 
 
+def covers():
+    """The last network has more than 64 values, and its first cover has more than 64 products."""
+    improving._MOST_PATIENCE = 200_000
+    for seed, strength in ((0, 2), (2, 3)):
+        network = generators.random_tables(5, 3, 3, 3, 0.3, seed=seed)
+        solutions = all_solutions(network)
+        check_cover(viadom.cover(network, strength, include=[dict([*solutions[0].items()][:1])]), solutions)
+    wide = free(2, 2, 61)
+    assert viadom.cover(wide, max_size=66).covered == 4 + 2 * 66
+
+
 def damaged(data, count):
     """Cut short at each place, and changed at random."""
     yield from (data[:end] for end in range(len(data)))
@@ -158,6 +171,7 @@ def main():
         mending,
         flips,
         counts_and_prices,
+        covers,
         users_bytes,
         proofs,
     ):

@@ -161,7 +161,7 @@ class _Search:
     def _swap_in(self, drawn: Indices, step: int) -> None:
         """Of the tuples drawn, the one with the fewest links. Its rival stays too, if the engine refutes the two."""
         new = drawn[self._degree[drawn].argmin()]
-        [rival] = np.flatnonzero(self._linked_to(new) & self.is_chosen)
+        [rival] = np.flatnonzero(self._linked_to(new) & self.is_chosen).tolist()
         values = self._space.outer[self._tuples[[new, rival]].ravel()]
         if self._space.editor.refutes(values):
             self._unlink(new, rival)

@@ -18,7 +18,9 @@ class Groups:
     It gives no tuple that lies in one of the `spared` rows.
     """
 
-    def __init__(self, witnesses: Rows, spared: Rows, partners: Indices, owner: Indices, deadline: Deadline) -> None:
+    def __init__(
+        self, witnesses: Rows, spared: Rows, partners: Indices, owner: Indices, deadline: Deadline
+    ) -> None:
         self._witnesses = witnesses
         self._spared = spared
         self._partners = partners

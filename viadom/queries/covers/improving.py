@@ -88,14 +88,13 @@ class Improver:
         progress_at = next_round_at = 0
         while len(self._smallest) > self.bound.value:
             self._report("products", len(self._smallest))
+            is_slow = halfway.expired or search.work - progress_at > self._patience
             if not self._missing.count:
                 progress_at = search.work
                 self._smallest = search.solutions
                 if len(self._smallest) > self.bound.value:
                     search.drop()
-            elif self._is_too_large and (halfway.expired or search.work - progress_at > self._patience):
-                return
-            elif self._is_over(search.work, progress_at):
+            elif self._is_over(search.work, progress_at) or (self._is_too_large and is_slow):
                 return
             elif search.work >= next_round_at:
                 next_round_at = search.work + self.bound.try_to_raise(self._rows_of(self._smallest))
@@ -129,7 +128,9 @@ class Improver:
         space = self._space
         Allowance(self._memory.left).spend(LocalSearch.bytes_for(space, len(solutions)))
         witnesses = self._rows_of(self._smallest)
-        return LocalSearch(space, self._missing, witnesses, solutions, self._kept, self._random, raises_weights)
+        return LocalSearch(
+            space, self._missing, witnesses, solutions, self._kept, self._random, raises_weights
+        )
 
     def _rows_of(self, solutions: Indices) -> Rows:
         return indexed(self._space.rows_of(solutions), self._space.value_count, self._run.deadline)

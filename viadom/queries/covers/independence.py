@@ -51,4 +51,4 @@ def _bound_among(holders: Indices, rows: Indices, deadline: Deadline) -> int:
 
 def _splits(holders: Indices, rows: Indices) -> Mask:
     """For each value, whether some of the rows have it and some do not."""
-    return (holders & rows).any(axis=1) & (~holders & rows).any(axis=1)
+    return np.logical_and((holders & rows).any(axis=1), (~holders & rows).any(axis=1))

@@ -7,7 +7,7 @@ import numpy as np
 from viadom.consistency.algorithms import DEFAULT_MEMORY_LIMIT
 from viadom.consistency.run import Allowance, Progress, Run
 from viadom.formats.files.limits import DEFAULT_LIMITS, Limits
-from viadom.formats.orders.book import Order
+from viadom.formats.orders.book import Blank, Order
 from viadom.formats.orders.reading import Orders, read_orders
 from viadom.models.decisions import Decision
 from viadom.models.index import Indices
@@ -36,7 +36,7 @@ def coverage(
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
     limits: Limits = DEFAULT_LIMITS,
     encoding: str | None = None,
-    blank: str | None = None,
+    blank: Blank = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Coverage:
     """How many of the valid pairs of values the `products` hold, or of the triples if the `strength` is 3.

@@ -1,4 +1,4 @@
-"""The kernels of `local_search.py`. A move brings one missing tuple into one row, and the engine keeps that row valid."""
+"""The kernels of `local_search.py`. A move brings one missing tuple into one row, which the engine keeps valid."""
 
 from viadom.engine.edits import Edits
 from viadom.engine.state import NONE, SOLVED

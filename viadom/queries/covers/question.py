@@ -82,7 +82,9 @@ class Question:
         deadline = self.run.deadline
         pruning = self._pruning(self.within)
         with suppress(OutOfTime):
-            self._gic.enforce(pruning, Run(deadline if math.isinf(deadline.remaining) else deadline.remaining / 2))
+            self._gic.enforce(
+                pruning, Run(deadline if math.isinf(deadline.remaining) else deadline.remaining / 2)
+            )
         self.within = pruning.domains
 
     def most_tuples(self) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, overload
+from typing import Any, overload
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from viadom.queries.covers.bits import members, selected, unpacked
 from viadom.queries.covers.rows import gather_all, indexed
 
 
-class Evidence(NamedTuple):
+@dataclass(frozen=True)
+class Evidence:
     """Bit sets of the network's values, in arrays with a line for each."""
 
     index: ValueIndex
