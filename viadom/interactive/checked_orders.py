@@ -6,6 +6,8 @@ from decimal import Decimal
 from typing import Any, Literal, TypeAlias, overload
 
 from viadom.consistency.closure import Status
+from viadom.formats.orders.book import place_of
+from viadom.models.decisions import Decision
 from viadom.models.money import Money
 from viadom.models.values import Value
 
@@ -38,7 +40,7 @@ class FrozenCells(Mapping[str, Value]):
 class CheckedOrder:
     """One order, its verdict and, if it is infeasible, the reason."""
 
-    #: Its line in a file, or its row in a workbook. None if it came from a mapping or a data frame.
+    #: Its line in a sheet. None if it came from a mapping or a data frame, or is a file of its own.
     line: int | None
     #: The value that each of its cells names. A cell that is open or unknown is left out.
     values: Mapping[str, Value]
@@ -51,6 +53,17 @@ class CheckedOrder:
     cheapest: Money | None = None
     #: False if a time limit left more `cells` than need be. They are a true reason all the same.
     is_minimal: bool = True
+    #: None if it came from no file. The third of a list of products in JSON is "products.json#3".
+    file: str | None = None
+    #: Of a saved configuration: the exclusions, restrictions and conditions that share the blame with the `cells`.
+    decisions: tuple[Decision, ...] = ()
+    #: The names under which it asks for something, and that match no variable. The verdict does not cover them.
+    ignored: tuple[str, ...] = ()
+
+    @property
+    def place(self) -> str:
+        """As in "orders.csv, line 7" or "configs/small.xml". It is empty if the order came from no file."""
+        return place_of(self.file, self.line)
 
 
 @dataclass(frozen=True)
@@ -60,10 +73,12 @@ class CheckedOrders(Sequence[CheckedOrder]):
     _orders: tuple[CheckedOrder, ...]
     #: "inconsistent" if the model has no solution within the budget, and "incomplete" if the work stopped early.
     status: Status
-    #: Those that match no variable.
+    #: The columns, or the names in configurations, that match no variable.
     ignored_columns: tuple[str, ...] = ()
     #: The lines of a file that are no orders: totals, headings and notes.
     ignored_lines: tuple[int, ...] = ()
+    #: Sentences that say what blanks and omissions were taken to mean, and which names may have been changed.
+    notes: tuple[str, ...] = ()
 
     @property
     def feasible(self) -> tuple[CheckedOrder, ...]:
@@ -79,14 +94,19 @@ class CheckedOrders(Sequence[CheckedOrder]):
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data, as `viadom check --json` prints it."""
+        # Among the rows of one sheet, a line says it all.
+        names_files = len({order.file for order in self}) > 1 or any(
+            order.file and not order.line for order in self
+        )
         return {
             "status": self.status.value,
             "rows": len(self),
             "feasible": len(self.feasible),
             "undecided": len(self.undecided),
-            "infeasible": [_fault_as_dict(order) for order in self.infeasible],
+            "infeasible": [_fault_as_dict(order, names_files) for order in self.infeasible],
             "ignored_columns": list(self.ignored_columns),
             "ignored_lines": list(self.ignored_lines),
+            "notes": list(self.notes),
         }
 
     @overload
@@ -107,8 +127,12 @@ class CheckedOrders(Sequence[CheckedOrder]):
         return f"<CheckedOrders: {counts}>"
 
 
-def _fault_as_dict(order: CheckedOrder) -> dict[str, Any]:
+def _fault_as_dict(order: CheckedOrder, names_file: bool) -> dict[str, Any]:
     fault: dict[str, Any] = {"line": order.line, "reason": order.verdict, "cells": dict(order.cells)}
+    if names_file:
+        fault["file"] = order.file
+    if order.decisions:
+        fault["decisions"] = list(map(str, order.decisions))
     if order.cheapest is not None:
         fault["cheapest"] = f"{Decimal(order.cheapest):f}"
     return fault

@@ -1,13 +1,14 @@
 """Exact questions about partial assignments, without the cost of a closure first."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from viadom.consistency.checks import Check
 from viadom.errors import Undecided
 from viadom.interactive.configurator import Configurator
 from viadom.interactive.explanations import ImpossibleDecision
-from viadom.models.decisions import Decision
+from viadom.models.decisions import Decision, budget_among
 from viadom.models.network import Network
 from viadom.models.values import Value
 from viadom.oracles.registry import OracleSpec
@@ -33,17 +34,36 @@ class Feasibility:
         """A minimal part of `assignment` that no solution has, at any price. `None` if one has all of it."""
         return self._searcher.conflict(assignment)
 
-    def overrun(self, assignment: Mapping[str, Value]) -> Explanation | None:
-        """For an `assignment` with no conflict: a minimal part of it that the budget cannot pay for, if any."""
-        if self.budget is None:
+    def conflict_with(
+        self, assignment: Mapping[str, Value], others: Sequence[Decision]
+    ) -> Explanation | None:
+        """As `conflict`, with `others` that exclude, restrict or post. A budget among them is left to `overrun`."""
+        refusal = self._refusal(_without_budget(assignment, others))
+        if refusal is None:
             return None
-        decisions = [Decision.assign(variable, value) for variable, value in assignment.items()]
+        if refusal.decision is None:
+            return refusal.explanation
+        return replace(refusal.explanation, decisions=(*refusal.explanation.decisions, refusal.decision))
+
+    def overrun(self, assignment: Mapping[str, Value], others: Sequence[Decision] = ()) -> Explanation | None:
+        """For decisions with no conflict: a minimal part of them that the budget cannot pay for, if any.
+
+        A budget among the `others` counts if it is the lower one.
+        """
+        budgets = [amount for amount in (self.budget, budget_among(others)) if amount is not None]
+        if not budgets:
+            return None
+        decisions = _without_budget(assignment, others)
+        # The budget comes last, so that it is the decision that is refused.
+        refusal = self._refusal(decisions, [*decisions, Decision.budget(min(budgets))])
+        return None if refusal is None else refusal.explanation
+
+    def _refusal(self, *steps: Sequence[Decision]) -> ImpossibleDecision | None:
         try:
-            # The budget comes last, so that it is the decision that is refused.
-            self._buyer.set_decisions(decisions)
-            self._buyer.set_decisions([*decisions, Decision.budget(self.budget)])
+            for decisions in steps:
+                self._buyer.set_decisions(decisions)
         except ImpossibleDecision as error:
-            return error.explanation
+            return error
         if self._buyer.undecided:
             raise Undecided
         return None
@@ -54,7 +74,13 @@ class Feasibility:
 
 
 def values_in(conflict: Explanation) -> dict[str, Value]:
-    return {each.variable: each.values[0] for each in conflict.decisions if each.variable is not None}
+    assignments = (each for each in conflict.decisions if each.kind == "assign")
+    return {each.variable: each.values[0] for each in assignments if each.variable is not None}
+
+
+def _without_budget(assignment: Mapping[str, Value], others: Sequence[Decision]) -> list[Decision]:
+    assigned = [Decision.assign(variable, value) for variable, value in assignment.items()]
+    return assigned + [each for each in others if each.kind != "budget"]
 
 
 def _no_checks(network: Network) -> Iterator[Check]:

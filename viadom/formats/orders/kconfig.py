@@ -217,18 +217,13 @@ def _truths_of_values(
     variables: Mapping[str, str], setting: _Setting, notes: dict[str, None]
 ) -> dict[str, bool]:
     """Exactly one of the `variables` holds. Where it is not sure which, those that may are left open."""
-    if setting == _UNSET:
-        possible = ["n"]
-    else:
-        known = [value for value in variables if value != "n"]
-        possible = [value for value in known if _meaning(value) == _meaning(setting.text)]
-        if not possible:
-            notes[_VALUE_IS_UNLISTED] = None
-            possible = ["nonempty"] if "nonempty" in known else known
+    known = [value for value in variables if value != "n"]
+    equal = ["n"] if setting == _UNSET else [each for each in known if _meaning(each) == _meaning(setting.text)]
+    if not equal:
+        notes[_VALUE_IS_UNLISTED] = None
+    possible = equal or (["nonempty"] if "nonempty" in known else known)
     truths = {variable: False for value, variable in variables.items() if value not in possible}
-    if len(possible) == 1:
-        return {variables[possible[0]]: True, **truths}
-    return truths
+    return {variables[equal[0]]: True, **truths} if len(equal) == 1 else truths
 
 
 def _meaning(text: str) -> Value:
