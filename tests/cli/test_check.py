@@ -5,6 +5,7 @@ import pytest
 import viadom
 from tests import instances
 from tests.cli.running import CAR, cars_with, run, run_json, saved, written
+from tests.formats.orders.phone import UVL, XML
 from viadom import Configurator, generators
 
 
@@ -42,7 +43,7 @@ def test_a_sheet_as_people_save_it(encoding, tmp_path):
         "   5  body has no value 'van'",
         "   6  body = suv, seats = 4 conflict",
         "",
-        "Feasible: 2 of 4 rows.",
+        "Feasible: 2 of 4 rows, but 1 column matches no variable and was not checked: 'Ref'.",
     ]
 
 
@@ -170,3 +171,50 @@ def test_a_cell_that_could_be_two_values_is_refused(tmp_path):
     result = run("check", model, written(tmp_path, "o.csv", "x,y\nAB,1\nAb,1\n"))
     assert result.exit_code == 2
     assert "o.csv, line 3: For 'x', 'Ab' could be 'ab' or 'AB'" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "status"),
+    [
+        ("body,seats\nsuv,5\n", [], 0),
+        ("body,seats\nsuv,5\nsuv,4\n", [], 1),
+        ("body,seats\nvan,5\n", ["--json"], 1),
+        ("Ref,who,body\nA,Ann,suv\n", ["--ignore", "ref"], 1),
+        ("Ref,who,body\nA,Ann,suv\n", ["--ignore", "ref, who"], 0),
+    ],
+)
+def test_strict(text, words, status, tmp_path):
+    orders = written(tmp_path, "o.csv", text)
+    assert run("check", CAR, orders, *words).exit_code == 0
+    assert run("check", CAR, orders, "--strict", *words).exit_code == status
+
+
+def test_strict_does_not_pass_orders_that_were_not_reached(tmp_path):
+    assert (
+        run("check", CAR, written(tmp_path, "o.csv", "body\nsuv\n"), "--strict", "--timeout", 0).exit_code
+        == 3
+    )
+
+
+def test_a_renamed_option_is_in_the_verdict(tmp_path):
+    assert run(
+        "check", CAR, written(tmp_path, "o.csv", "shape,seats\nsuv,5\nestate,5\n")
+    ).stdout.splitlines() == [
+        "Feasible: 2 of 2 rows, but 1 column matches no variable and was not checked: 'shape'.",
+        "'shape' may be another name for 'body', which no order mentions.",
+    ]
+
+
+def test_a_verdict_names_its_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    model = written(tmp_path, "phone.uvl", UVL)
+    (folder := tmp_path / "c").mkdir()
+    written(folder, "bad.config", "Calls\nBasic\nGPS\n")
+    written(folder, "old.xml", XML.replace("Caméra", "Radio"))
+    written(folder, "rows.csv", "GPS,Basic\ny,n\ny,y\n")
+    faults = run_json("check", model, "c")["infeasible"]
+    assert [(fault["file"], fault["line"]) for fault in faults] == [("c/bad.config", None), ("c/rows.csv", 3)]
+    text = run("check", model, "c").stdout
+    assert "c/rows.csv, line 3  GPS = 1, Basic = 1 conflict" in text
+    assert "Feasible: 2 of 4 orders, but" in text
+    assert "c/old.xml also asks for 'Radio'." in text

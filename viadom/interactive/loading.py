@@ -15,7 +15,7 @@ from viadom.formats.orders.saved import SavedConfiguration, adapted
 from viadom.interactive.steps import Dropped, take
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import Workspace
-from viadom.models.decisions import Decision, without_replaced
+from viadom.models.decisions import Decision
 from viadom.models.network import Network
 from viadom.models.values import as_value
 
@@ -24,6 +24,8 @@ class Choices(NamedTuple):
     chosen: Sequence[Decision]
     #: Assignments that a tool worked out, or that the file's silence stands for.
     derived: Sequence[Decision] = ()
+    #: Those on names that the model does not have.
+    unmatched: tuple[Dropped, ...] = ()
 
 
 def read_choices(
@@ -34,8 +36,8 @@ def read_choices(
     else:
         files = open_orders(source, limits=limits, encoding=encoding, known_columns=network.variables)
     match parts_of(files):
-        case [SavedConfiguration(decisions=decisions)]:
-            return Choices(without_replaced(decisions))
+        case [SavedConfiguration() as saved]:
+            return Choices(saved.decisions_for(network))
     book = read_orders(files, network, limits, encoding, blank=blank, warn=False)
     if len(book.orders) != 1:
         places = listed([order.place for order in book.orders], 2)
@@ -53,6 +55,7 @@ def retaken(
 ) -> tuple[Trace, tuple[Dropped, ...]]:
     """What is derived comes last, so it gives way first. Where it follows from the rest, it is no decision."""
     trace, dropped = _taken(choices.chosen, network, workspace, start, run)
+    dropped = choices.unmatched + dropped
     if not choices.derived:
         return trace, dropped
     index = network.index
@@ -64,12 +67,16 @@ def retaken(
 
 
 def _choices_of(order: Order) -> Choices:
-    cells = {**order.unmatched, **order.unknown, **order.values}
+    cells = order.unknown | order.values
     decisions = [Decision.assign(name, as_value(cell)) for name, cell in cells.items()]
     derived = order.derived.intersection(order.values)
     return Choices(
         [each for each in decisions if each.variable not in derived],
         [each for each in decisions if each.variable in derived],
+        tuple(
+            Dropped(Decision.assign(name, cell), f"Unknown variable {name!r}.")
+            for name, cell in order.unmatched.items()
+        ),
     )
 
 

@@ -11,6 +11,7 @@ each pair that is joined has two refutations, and each pair that is parted has a
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
+from itertools import islice
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from viadom.consistency.names import as_level
 from viadom.consistency.run import Progress, Pruning, Run, WipeOut
 from viadom.consistency.solutions import Bits
 from viadom.errors import Undecided
-from viadom.models.index import Indices, Mask, Solution
+from viadom.models.index import Indices, Mask, Solution, ValueIndex
 from viadom.models.network import Network
 from viadom.models.projection import Over, Projection
 from viadom.oracles.contract import Oracle
@@ -48,14 +49,14 @@ def atomic_sets(
     run = Run(timeout, progress)
     index = network.index
     asked = Projection(network, over).counted
-    is_feature = np.array([set(domain) <= {0, 1} for domain in network.domains.values()], np.bool_)
+    is_feature, is_zero = _features(network)
     solver = create_oracle(network, oracle)
     try:
         possible, solutions = _closure(solver, asked[index.owner], run)
-        telling = possible & asked[index.owner]
         # A feature's 0 is in just the solutions that its 1 is not in.
-        telling[_zeros_of_features(network, is_feature)] = False
-        classes = _Classes(np.flatnonzero(telling & (index.sizes(possible) > 1)[index.owner]))
+        telling = possible & asked[index.owner] & ~is_zero
+        is_fixed = (index.sizes(possible) == 1)[index.owner]
+        classes = _Classes(np.flatnonzero(telling & ~is_fixed))
         classes.split_by_all(solutions, run)
         twins = _twins(classes, solver, possible, run)
     except WipeOut:
@@ -63,20 +64,24 @@ def atomic_sets(
     except OutOfTime:
         raise Undecided from None
     # The only value of a variable is in every solution, so all such values are twins.
-    twins[(index.sizes(possible) == 1)[index.owner]] = -1
+    twins[is_fixed] = -1
+    firsts = iter(twins[telling].tolist())
+    sizes = index.sizes(telling).tolist()
     groups: defaultdict[Hashable, list[str]] = defaultdict(list)
-    for name in _names(network, asked):
-        span = index.span(name)
-        groups[is_feature[index.number(name)], frozenset(twins[span][telling[span]].tolist())].append(name)
+    for number in np.flatnonzero(asked).tolist():
+        groups[is_feature[number], frozenset(islice(firsts, sizes[number]))].append(network.variables[number])
     return sorted((tuple(group) for group in groups.values() if len(group) > 1), key=len, reverse=True)
 
 
-def _names(network: Network, flags: Mask) -> list[str]:
-    return [name for name, flag in zip(network.variables, flags.tolist()) if flag]
-
-
-def _zeros_of_features(network: Network, is_feature: Mask) -> list[int]:
-    return [network.index.of(name, 0) for name in _names(network, is_feature) if 0 in network.domains[name]]
+def _features(network: Network) -> tuple[list[bool], Mask]:
+    """For each variable, whether it is a feature; and for each value, whether it is a feature's 0."""
+    domains = list(network.domains.values())
+    is_feature = [domain in ((0, 1), (1, 0), (0,), (1,)) for domain in domains]
+    is_zero = np.zeros(len(network.index), np.bool_)
+    for domain, first, is_one in zip(domains, network.index.first.tolist(), is_feature):
+        if is_one and 0 in domain:
+            is_zero[first + domain.index(0)] = True
+    return is_feature, is_zero
 
 
 def _closure(oracle: Oracle, asked: Mask, run: Run) -> tuple[Mask, Bits]:
@@ -137,8 +142,7 @@ def _twins(classes: _Classes, oracle: Oracle, possible: Mask, run: Run) -> Indic
         if run.wants_progress:
             run.report("values", total - len(classes.values), total)
         first, *others = classes.first_class().tolist()
-        # A solution that is unlike the earlier ones splits many other classes too.
-        prefer = chance.integers(2, size=len(possible), dtype=np.bool_)
+        prefer = _random_choice(classes.values, oracle.index, chance)
         for other in others:
             if twins[other] == first:
                 continue
@@ -150,6 +154,15 @@ def _twins(classes: _Classes, oracle: Oracle, possible: Mask, run: Run) -> Indic
         else:
             classes.remove([first, *others])
     return twins
+
+
+def _random_choice(values: Indices, index: ValueIndex, chance: np.random.Generator) -> Mask:
+    """One value for each variable that owns some of `values`. A solution near that splits many classes at once."""
+    owners = index.owner[values]
+    owners = owners[np.diff(owners, prepend=-1) > 0]
+    chosen = np.zeros(len(index), np.bool_)
+    chosen[chance.integers(index.first[owners], index.first[owners + 1])] = True
+    return chosen
 
 
 def _with_only_one(

@@ -43,7 +43,7 @@ def configure(
     settings = {"algorithm": algorithm, "timeout": timeout, "restoration": restoration, "verify": verify}
     try:
         dialogue = Dialogue(
-            model.file, network, decisions, model.prices, level=chosen, oracle=oracle, **settings
+            model.file, network, decisions, model.prices, model, level=chosen, oracle=oracle, **settings
         )
     except (InconsistentModel, ImpossibleDecision) as error:
         note(f"Error: {error}", pointer_to_explain(model, assign))

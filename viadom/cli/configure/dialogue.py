@@ -26,7 +26,7 @@ from viadom.cli.configure import words
 from viadom.cli.configure.conditions import SYNTAX, parse_condition
 from viadom.cli.figures import Figures, Reply
 from viadom.cli.inputs import given_or_drawn, parse_amount
-from viadom.cli.options import require_prices
+from viadom.cli.options import Reading, require_prices
 from viadom.cli.terminal import progress_bar, table
 from viadom.cli.unnamed import unnamed_variables
 from viadom.cli.wording import (
@@ -67,7 +67,7 @@ COMMANDS = {
     "cheapest": ("", "the cheapest product"),
     "sample": ("[N] [seed S]", "N products, drawn at random"),
     "save": ("FILE", "write the decisions"),
-    "load": ("FILE", "replace the decisions with saved ones"),
+    "load": ("FILE [blank=open|unselected]", "replace the decisions with saved ones, or a configuration"),
     "resume": ("", "work on the values that the time limit left undecided"),
     "help": ("[COMMAND]", "list the commands"),
     "quit": ("", "leave"),
@@ -84,6 +84,7 @@ class Dialogue:
         network: Network,
         decisions: Sequence[Decision],
         prices: str | None = None,
+        reading: Reading | None = None,
         **settings: Any,
     ) -> None:
         self.network, self.is_over = network, False
@@ -91,6 +92,7 @@ class Dialogue:
         self.unnamed = unnamed_variables(network)
         #: What the model was read from, and `save` must not replace.
         self._inputs = {os.path.realpath(each) for each in (file, prices) if each is not None}
+        self._reading = reading or Reading()
         self._bar: Callable[[Progress], None] | None = None
         with self._showing_progress():
             self.configurator = Configurator(network, progress=self._report, **settings)
@@ -192,8 +194,12 @@ class Dialogue:
         accounted_for = new | {str(each.decision) for each in step.dropped}
         taken = [each for each in after if str(each) not in old]
         lines = [f"Dropped {each.decision}: {each.reason}" for each in step.dropped]
-        lines += [f"Retracted {each}." for each in old if each not in accounted_for]
-        lines += [f"Decided {each}." for each in taken]
+        retracted = [each for each in old if each not in accounted_for]
+        lines += [f"Retracted {each}." for each in retracted[:MOST_ROWS]]
+        if len(retracted) > MOST_ROWS:
+            lines.append(f"... and {len(retracted) - MOST_ROWS:,} more.")
+        lines += [f"Decided {each}." for each in taken[:MOST_ROWS]]
+        lines += left_out(len(taken), MOST_ROWS, "decision", "decisions")
         chosen = {each.variable for each in taken if each.kind == "assign"}
         fixed, removed, restored = step.fixed, dict(step.removed), dict(step.restored)
         changes = [
@@ -321,7 +327,12 @@ class Dialogue:
         return Reply([f"Saved {counted(len(self.configurator.decisions), 'decision')} in {path}."], {})
 
     def _load(self, text: str) -> Reply:
-        return self._moved(lambda: self.configurator.load(_path(text)))
+        path, blank = words.file_and_blank(text)
+        limits = self._reading.limits
+        encoding = self._reading.encoding
+        return self._moved(
+            lambda: self.configurator.load(_path(path), blank=blank, limits=limits, encoding=encoding)
+        )
 
     def _help(self, text: str) -> Reply:
         if text and text not in COMMANDS:

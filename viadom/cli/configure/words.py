@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Literal, cast
 
 from viadom import InputError, Network, UnknownNameError, Value
 
@@ -117,3 +118,11 @@ def _take_value(network: Network, variable: str, text: str) -> tuple[str, str]:
         return True
 
     return _take(text, is_value)
+
+
+def file_and_blank(text: str) -> tuple[str, Literal["open", "unselected"] | None]:
+    """What follows `load`."""
+    found = re.fullmatch(r"(.*\S)\s+(?:--)?blank\s*[= ]\s*(\w+)", text)
+    if found is None:
+        return text, None
+    return found[1], cast(Literal["open", "unselected"], found[2].lower())

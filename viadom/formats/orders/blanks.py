@@ -31,7 +31,10 @@ def unselected_if_blank(cells: Mapping[str, AbstractSet[Value]], blank: Blank) -
     return {feature for feature, column in marks.items() if not column or any(map(_is_tick, column))}
 
 
-def notes_on_blanks(with_blanks: AbstractSet[str], unselected: AbstractSet[str], blank: Blank) -> list[str]:
+def notes_on_blanks(
+    cells: Mapping[str, AbstractSet[Value]], unselected: AbstractSet[str], blank: Blank
+) -> list[str]:
+    with_blanks = {feature for feature, column in cells.items() if "" in column}
     if not with_blanks:
         return []
     if with_blanks.isdisjoint(unselected):

@@ -218,7 +218,9 @@ def _truths_of_values(
 ) -> dict[str, bool]:
     """Exactly one of the `variables` holds. Where it is not sure which, those that may are left open."""
     known = [value for value in variables if value != "n"]
-    equal = ["n"] if setting == _UNSET else [each for each in known if _meaning(each) == _meaning(setting.text)]
+    equal = (
+        ["n"] if setting == _UNSET else [each for each in known if _meaning(each) == _meaning(setting.text)]
+    )
     if not equal:
         notes[_VALUE_IS_UNLISTED] = None
     possible = equal or (["nonempty"] if "nonempty" in known else known)

@@ -84,7 +84,7 @@ def open_orders(
         is_folder = isinstance(file, str | os.PathLike) and file != "-" and os.path.isdir(file)  # noqa: PTH112
         parts = opener.folder(Path(name_of(file))) if is_folder else opener.file(file)
         return OrderFiles(parts, name_of(file), blank, limits)
-    mappings = Mappings(_as_mappings(source, known_columns))
+    mappings = Mappings(_as_mappings(source, known_columns), is_frame(source))
     return OrderFiles([mappings], mappings.name, blank, limits)
 
 

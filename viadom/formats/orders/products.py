@@ -83,9 +83,7 @@ def from_document(document: object, source: Source) -> Sequence[Product | SavedC
         with source.placing_errors():
             source.require("constraints", len(decisions))
         return [SavedConfiguration(source.name, decisions)]
-    if isinstance(document, Mapping):
-        held = (document[key] for key in _HOLDERS if isinstance(document.get(key), list | Mapping))
-        document = next(held, document)
+    document = _unwrapped(document)
     if isinstance(document, Mapping):
         return [_product(source.name, document, source)]
     if (
@@ -94,7 +92,18 @@ def from_document(document: object, source: Source) -> Sequence[Product | SavedC
         or not all(isinstance(each, Mapping) for each in document)
     ):
         raise FormatError(f"{source.name} is not a saved configuration, a product or a list of products.")
-    return [_product(f"{source.name}#{number}", each, source) for number, each in enumerate(document, 1)]
+    return [
+        _product(f"{source.name}#{number}", _unwrapped(each), source)
+        for number, each in enumerate(document, 1)
+    ]
+
+
+def _unwrapped(document: Any) -> Any:
+    if not isinstance(document, Mapping):
+        return document
+    return next(
+        (document[key] for key in _HOLDERS if isinstance(document.get(key), list | Mapping)), document
+    )
 
 
 def _document(source: Source, data: bytes) -> object:
@@ -113,7 +122,9 @@ def _document(source: Source, data: bytes) -> object:
     return json.loads(source.text, object_pairs_hook=without_repeats)
 
 
-def _product(name: str, cells: Mapping[Any, object], source: Source) -> Product:
+def _product(name: str, cells: object, source: Source) -> Product:
+    if not isinstance(cells, Mapping):
+        raise FormatError(f"{name} is not a product. Give each variable one value.")
     with source.placing_errors():
         source.require("variables", len(cells))
     for key, cell in cells.items():

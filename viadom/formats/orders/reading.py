@@ -84,7 +84,8 @@ def _likely_renamings(book: OrderBook, vocabulary: Vocabulary) -> Iterator[str]:
         return
     spoken = {name for order in book.orders for name in (order.values.keys() - order.derived)}
     silent = [name for name in vocabulary.network.variables if name not in spoken]
-    for name in book.ignored_columns[:_MOST_HINTS]:
+    asked = {name for order in book.orders for name in order.unmatched}
+    for name in sorted(book.ignored_columns, key=lambda name: name not in asked)[:_MOST_HINTS]:
         fitting = _with_the_values(name, book.orders, silent, vocabulary)
         if len(fitting) != 1:
             fitting = difflib.get_close_matches(name[:200], fitting or silent, n=1, cutoff=0.8)

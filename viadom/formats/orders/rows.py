@@ -2,7 +2,6 @@
 
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 from viadom.errors import FormatError
@@ -14,6 +13,13 @@ from viadom.formats.sheets.headers import Row, Sheet
 from viadom.models.constraints import ANY
 from viadom.models.frames import is_missing
 from viadom.models.values import Value
+
+
+class _Open(str):
+    """Unlike a plain "*", it is never taken for a value of that name."""
+
+
+_OPEN = _Open("*")
 
 
 @dataclass(frozen=True)
@@ -30,32 +36,26 @@ class SheetOfOrders:
         columns = vocabulary.columns(sheet.header, place)
         if not columns:
             raise _no_variable(place, vocabulary)
-        ignored = {column: name for column, name in enumerate(sheet.header) if column not in columns}
         orders = self._orders(sheet.rows, columns, vocabulary)
         features = {column: name for column, name in columns.items() if vocabulary.is_feature(name)}
         # The figures of a total say nothing of how the orders are marked.
-        cells = {name: {sheet.rows[at].cells[column] for at in orders} for column, name in features.items()}
-        unselected = unselected_if_blank(cells, blank)
+        unselected = unselected_if_blank(self._cells(features, orders), blank)
         if unselected:
             blanks = {column for column, name in features.items() if name in unselected}
             orders = self._orders(_filled(sheet.rows, blanks, columns), columns, vocabulary)
-        with_blanks = {
-            name
-            for column, name in features.items()
-            if any(not sheet.rows[at].cells[column] for at in orders)
-        }
-        book = OrderBook([], list(ignored.values()), [], notes_on_blanks(with_blanks, unselected, blank))
-        asks = cache(asks_something)
-        for at, row in enumerate(sheet.rows):
-            if at not in orders:
-                book.ignored_lines.append(row.line)
-                continue
-            vocabulary.refuse_unclear(orders[at], orders[at].place)
-            unmatched = {
-                name: row.cells[column] for column, name in ignored.items() if asks(row.cells[column])
-            }
-            book.orders.append(orders[at]._replace(unmatched=unmatched))
-        return book
+        for order in orders.values():
+            vocabulary.refuse_unclear(order, order.place)
+        ignored = {column: name for column, name in enumerate(sheet.header) if column not in columns}
+        return OrderBook(
+            [order._replace(unmatched=_asked(sheet.rows[at], ignored)) for at, order in orders.items()],
+            list(ignored.values()),
+            [row.line for at, row in enumerate(sheet.rows) if at not in orders],
+            notes_on_blanks(self._cells(features, orders), unselected, blank),
+        )
+
+    def _cells(self, columns: Mapping[int, str], positions: Iterable[int]) -> dict[str, set[str]]:
+        rows = [self.sheet.rows[at].cells for at in positions]
+        return {name: {row[column] for row in rows} for column, name in columns.items()}
 
     def _orders(
         self, rows: Sequence[Row], columns: Mapping[int, str], vocabulary: Vocabulary
@@ -69,6 +69,10 @@ class SheetOfOrders:
             if not is_no_order(rows, at, columns, unknown):
                 orders[at] = order
         return orders
+
+
+def _asked(row: Row, columns: Mapping[int, str]) -> dict[str, Value]:
+    return {name: row.cells[column] for column, name in columns.items() if asks_something(row.cells[column])}
 
 
 def _filled(rows: Sequence[Row], blanks: Container[int], columns: Mapping[int, str]) -> list[Row]:
@@ -85,6 +89,8 @@ class Mappings:
     """Each is an order, even one that looks like a total."""
 
     mappings: Sequence[Mapping[Any, object]]
+    #: The rows of a data frame have all its columns, and say nothing of other variables.
+    is_a_table: bool
     name: str = "The orders"
 
     def read(self, vocabulary: Vocabulary, blank: Blank) -> OrderBook:
@@ -96,11 +102,13 @@ class Mappings:
             raise _no_variable(self.name, vocabulary)
         columns = _columns_of_features(rows, vocabulary)
         unselected = unselected_if_blank(columns, blank)
-        with_blanks = {name for name, column in columns.items() if "" in column}
-        book = OrderBook([], ignored, [], notes_on_blanks(with_blanks, unselected, blank))
+        book = OrderBook([], ignored, [], notes_on_blanks(columns, unselected, blank))
         for mapping, row, place in zip(self.mappings, rows, places):
-            order = vocabulary.order({name: cell for name, cell in row.items() if cell is not None})
+            cells = {name: cell for name, cell in row.items() if cell is not None and cell is not _OPEN}
+            order = vocabulary.order(cells)
             blanks = [name for name, cell in row.items() if name in unselected and cell in (None, "")]
+            if blank == "unselected" and not self.is_a_table:
+                blanks += [name for name in vocabulary.concrete_features if name not in row]
             order = vocabulary.unselected(order, blanks)
             vocabulary.refuse_unclear(order, place)
             book.orders.append(order._replace(unmatched=_unmatched(mapping, ignored)))
@@ -108,13 +116,18 @@ class Mappings:
 
 
 def _cells_of(mapping: Mapping[Any, object], place: str, vocabulary: Vocabulary) -> dict[str, Value | None]:
-    """None for a cell that is missing."""
     given = list(mapping.values())
     return {
-        variable: None if is_missing(given[column]) else as_cell(given[column], variable, place)
+        variable: _cell_of(given[column], variable, place)
         for column, variable in vocabulary.columns(list(map(str, mapping)), place).items()
-        if given[column] is not ANY
     }
+
+
+def _cell_of(given: object, variable: str, place: str) -> Value | None:
+    """None for a cell that is missing."""
+    if given is ANY:
+        return _OPEN
+    return None if is_missing(given) else as_cell(given, variable, place)
 
 
 def _columns_of_features(

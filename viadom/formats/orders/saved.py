@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from viadom.errors import FormatError, InputError, unknown_name
+from viadom.formats.files.source import normalised
 from viadom.formats.orders.book import Blank, Order, OrderBook
 from viadom.formats.orders.vocabulary import Vocabulary, asks_something
 from viadom.models.decisions import Decision, budget_among, without_replaced
@@ -32,6 +33,9 @@ class SavedConfiguration:
     name: str
     decisions: Sequence[Decision]
 
+    def decisions_for(self, network: Network) -> Sequence[Decision]:
+        return without_replaced(_respelt(decision, network) for decision in self.decisions)
+
     def read(self, vocabulary: Vocabulary, blank: Blank) -> OrderBook:
         """What it does not decide is open, whatever `blank` says. Names and values count only as they are saved."""
         network = vocabulary.network
@@ -39,7 +43,7 @@ class SavedConfiguration:
         ignored: dict[str, None] = {}
         unmatched: dict[str, Value] = {}
         others = []
-        for decision in without_replaced(self.decisions):
+        for decision in self.decisions_for(network):
             if missing := _names_missing(decision, network):
                 ignored |= dict.fromkeys(missing)
                 if decision.value is None or asks_something(decision.value):
@@ -67,6 +71,20 @@ class SavedConfiguration:
             raise FormatError(
                 f"{self.name}: the condition {decision} does not fit the model. {error}"
             ) from None
+
+
+def _respelt(decision: Decision, network: Network) -> Decision:
+    """An editor may have stored an accent or a space in another way."""
+    if decision.variable is None:
+        return decision
+    variable = decision.variable if decision.variable in network else normalised(decision.variable)
+    if variable not in network:
+        return decision
+    known = network.index.offsets(variable)
+    values = (
+        normalised(each) if isinstance(each, str) and each not in known else each for each in decision.values
+    )
+    return Decision(decision.kind, variable, tuple(values))
 
 
 def _names_missing(decision: Decision, network: Network) -> list[str]:

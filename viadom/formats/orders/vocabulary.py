@@ -153,6 +153,7 @@ def says_yes(cell: Value) -> bool | None:
     return _MARKS.get(folded(str(cell)), mark_in(str(cell)))
 
 
+@lru_cache(maxsize=4096)
 def asks_something(cell: Value) -> bool:
     return says_yes(cell) is not False and cell != "*"
 

@@ -13,7 +13,7 @@ from viadom.formats.files.atomic import write_atomically
 from viadom.formats.files.source import normalised, printable
 from viadom.formats.orders.featureide import configuration_text
 from viadom.formats.orders.vocabulary import Vocabulary
-from viadom.formats.sheets.cells import cleaned, guarded
+from viadom.formats.sheets.cells import cleaned
 from viadom.formats.sheets.csv.sheets import as_text_cell
 from viadom.models.network import Network
 from viadom.models.strays import warn_the_caller
@@ -156,7 +156,7 @@ def _table(rows: Sequence[Mapping[str, Value]], columns: Sequence[str], vocabula
 def _cell(value: Value) -> str:
     if not isinstance(value, str):
         return str(int(value))
-    return as_text_cell(guarded(value) if value.startswith("'") else value)
+    return as_text_cell(value)
 
 
 def _warn_of_misreading(cells: Mapping[str, Mapping[Value, str]], vocabulary: Vocabulary) -> None:

@@ -124,7 +124,9 @@ def _first_filled(row: Row) -> int:
 def check_names(names: tuple[str, ...], known: set[str]) -> None:
     if all(map(_NUMBER.fullmatch, names)) and not count_known(names, known):
         raise FormatError("expected a header of names, but this row holds numbers. Add one above it.")
-    for name, times in Counter(name.casefold() for name in names).items():
+    # A model may have both "a" and "A".
+    keys = (name if name.casefold() in known else name.casefold() for name in names)
+    for name, times in Counter(keys).items():
         if times > 1:
             raise FormatError(
                 f"{times} columns are named {name!r}. Rename one, or add a header above this row."
