@@ -75,7 +75,7 @@ _LATER = {
     "queries.conflict": ("Explanation", "find_conflict"),
     "queries.counting": ("count_solutions",),
     "queries.covers": ("Cover", "Coverage", "cover", "coverage"),
-    "queries.diff": ("Change", "diff"),
+    "queries.diff": ("Change", "OrderChange", "PriceChange", "Rejection", "Renaming", "Repricing", "diff"),
     "queries.enforce": ("enforce",),
     "queries.lint": ("Finding", "Findings", "lint"),
     "queries.prices": ("PriceRange",),
@@ -153,7 +153,7 @@ if TYPE_CHECKING:
     from viadom.queries.conflict import Explanation, find_conflict
     from viadom.queries.counting import count_solutions
     from viadom.queries.covers import Cover, Coverage, cover, coverage
-    from viadom.queries.diff import Change, diff
+    from viadom.queries.diff import Change, OrderChange, PriceChange, Rejection, Renaming, Repricing, diff
     from viadom.queries.enforce import enforce
     from viadom.queries.lint import Finding, Findings, lint
     from viadom.queries.prices import PriceRange
@@ -213,12 +213,17 @@ __all__ = [
     "Operand",
     "Option",
     "Oracle",
+    "OrderChange",
     "Outcome",
+    "PriceChange",
     "PricePart",
     "PriceRange",
     "Prices",
     "Progress",
     "Puzzle",
+    "Rejection",
+    "Renaming",
+    "Repricing",
     "Solutions",
     "Stats",
     "Status",

@@ -54,6 +54,8 @@ class Network:
     _auxiliary: tuple[str, ...] = ()
     #: Whether a compiler has introduced the auxiliary variables, so that nobody wants their domains unasked.
     _is_compiled = False
+    #: If it was read from DIMACS: the variables that the file gives no name.
+    _unnamed: tuple[str, ...] | None = None
 
     def __init__(
         self,
@@ -274,6 +276,7 @@ class Network:
         other._name, other._features = self._name, self._features
         other._prices, other._options = self._prices, self._options
         other._auxiliary, other._is_compiled = self._auxiliary, self._is_compiled
+        other._unnamed = self._unnamed
         return other
 
     def _require(self, variable: str) -> None:
@@ -402,6 +405,21 @@ def with_auxiliary(network: Network, names: Iterable[str], *, is_compiled: bool 
     marked._auxiliary = tuple(filter(set(names).__contains__, network.variables))
     marked._is_compiled = is_compiled
     return marked
+
+
+def as_read_from_dimacs(network: Network, unnamed: Iterable[str]) -> Network:
+    marked = copy(network)
+    marked._unnamed = tuple(unnamed)
+    return marked
+
+
+def is_from_dimacs(network: Network) -> bool:
+    return network._unnamed is not None
+
+
+def unnamed_in_dimacs(network: Network) -> tuple[str, ...]:
+    """Those that the reader has called x12 or the like, because no comment names them."""
+    return network._unnamed or ()
 
 
 def introduced_variables(network: Network) -> tuple[str, ...]:

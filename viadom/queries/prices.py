@@ -68,13 +68,17 @@ class Pricing:
         self._budget = IMPOSSIBLE - 1 if budget is None else budget_units(self._prices, budget)
 
     def cheapest(self) -> Bound:
-        found = self._diagram_or_bounds([CHEAPEST])
-        if isinstance(found, Diagram):
-            extreme = Extreme(found, self._within)
-            self._require_affordable(extreme.least)
-            return Bound(extreme.least, extreme.solution())
-        self._require_affordable(found[CHEAPEST].least)
-        return found[CHEAPEST]
+        bound = self.extreme(CHEAPEST)
+        self._require_affordable(bound.least)
+        return bound
+
+    def extreme(self, sign: int) -> Bound:
+        """The least of `sign` times the price, whatever the budget."""
+        found = self._diagram_or_bounds([sign])
+        if not isinstance(found, Diagram):
+            return found[sign]
+        extreme = Extreme(found, self._within, sign)
+        return Bound(extreme.least, None if extreme.least == IMPOSSIBLE else extreme.solution())
 
     def range(self) -> PriceRange:
         signs = [CHEAPEST, DEAREST]

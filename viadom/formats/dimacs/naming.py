@@ -20,8 +20,12 @@ def _text_of(number: str, auxiliary: str, name: str) -> str:
     return f"{number}$" if auxiliary else name
 
 
-def variable_names(numbers: list[int], texts: list[str], source: Source, variables: int) -> list[str]:
+def variable_names(
+    numbers: list[int], texts: list[str], source: Source, variables: int
+) -> tuple[list[str], list[str]]:
+    """The name of each variable, and those among the names that no comment has given."""
     wanted = list(map(str.strip, texts))
+    unnamed = []
     if numbers != list(range(1, variables + 1)) or not all(wanted):
         comments = [
             (number, text) for number, text in zip(numbers, wanted) if text and 0 < number <= variables
@@ -30,7 +34,13 @@ def variable_names(numbers: list[int], texts: list[str], source: Source, variabl
         if passed_over := [(number, text) for number, text in comments if given.get(number) != text]:
             _warn(passed_over, given, source)
         wanted = [given.get(number) or f"x{number}" for number in range(1, variables + 1)]
-    if len(set(wanted)) == variables:
+        unnamed = [number for number in range(1, variables + 1) if number not in given]
+    names = _told_apart(wanted, source)
+    return names, [names[number - 1] for number in unnamed]
+
+
+def _told_apart(wanted: list[str], source: Source) -> list[str]:
+    if len(set(wanted)) == len(wanted):
         return wanted
     names = distinct_names(wanted)
     if renamed := [(old, new) for old, new in zip(wanted, names) if old != new]:

@@ -10,7 +10,7 @@ from viadom.formats.parsing.draft import BOOLEAN, Draft
 from viadom.formats.parsing.integers import integer
 from viadom.models.clause_lists import ClauseList
 from viadom.models.constraints import Clause, Literal
-from viadom.models.network import Network, boolean_network
+from viadom.models.network import Network, as_read_from_dimacs, boolean_network
 
 _PROBLEM_LINE = re.compile(r"\n[^\S\n]*[pP][^\S\n]+(\w*(?i:cnf)\S*)(.*)")
 
@@ -36,19 +36,20 @@ def _formula(source: Source) -> Network:
         draft.afford(limit, amount)
     scanned = scan(source.text, variables)
     if scanned and variables and len(scanned.literals) + len(scanned.start) - 1 <= source.limits.terms:
-        names = variable_names(scanned.numbers, scanned.names, source, variables)
+        names, unnamed = variable_names(scanned.numbers, scanned.names, source, variables)
         listed = ClauseList(tuple(names), *scanned[:3])
         _check_count(len(listed), declared_clauses, source)
         draft.afford("constraints", len(listed))
-        return boolean_network(listed, source.stem)
+        return as_read_from_dimacs(boolean_network(listed, source.stem), unnamed)
     literals: dict[str, Literal] = {}
-    for number, name in enumerate(variable_names(*comments_in(source.text), source, variables), 1):
+    names, unnamed = variable_names(*comments_in(source.text), source, variables)
+    for number, name in enumerate(names, 1):
         draft.declare(name, BOOLEAN)
         literals[str(number)], literals[str(-number)] = (name, 1, True), (name, 0, True)
     clauses = _clauses(draft, literals)
     _check_count(len(clauses), declared_clauses, source)
     draft.post(*clauses)
-    return draft.network()
+    return as_read_from_dimacs(draft.network(), unnamed)
 
 
 def _check_count(found: int, declared: int, source: Source) -> None:

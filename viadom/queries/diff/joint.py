@@ -1,0 +1,209 @@
+"""Both versions in one set of names, so that a solver can hold them together.
+
+A variable that both have, with values that they spell alike, is one variable. Any other keeps a copy in each
+version, and links tie the copies together. Hidden variables stay apart, since each version may choose its own.
+"""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from viadom.models.builders.basic import table
+from viadom.models.constraints import Clause, Constraint, Literal, Table
+from viadom.models.copies import renamed, unused_name
+from viadom.models.expressions import Predicate, structure
+from viadom.models.prices import CostTable
+from viadom.models.values import Value
+from viadom.queries.diff.pairing import Side
+
+Domains = dict[str, tuple[Value, ...]]
+
+
+@dataclass(eq=False)
+class Block:
+    """Hidden variables, with all that ties them to each other. Given a product, blocks are independent."""
+
+    hidden: list[str] = field(default_factory=list)
+    constraints: list[Constraint] = field(default_factory=list)
+    costs: list[CostTable] = field(default_factory=list)
+
+
+class Part:
+    """One version in the joint names. Its `blocks` are in its own."""
+
+    def __init__(self, side: Side, names: dict[str, str], blocks: list[Block]) -> None:
+        self.side = side
+        #: The joint name of each of its variables.
+        self.names = names
+        #: Those that the other version does not have in just the same form.
+        self.blocks = blocks
+        self._changed = {name for name, joint in names.items() if name != joint}
+        self._booleans = {
+            names[name] for name, domain in side.network.domains.items() if domain in ((0, 1), (1, 0))
+        }
+
+    def restated(self, constraint: Constraint) -> Constraint:
+        return constraint if self._changed.isdisjoint(constraint.scope) else renamed(constraint, self.names)
+
+    def key(self, restated: Constraint) -> Hashable:
+        """Equal only for two constraints that allow the same."""
+        if isinstance(restated, Clause):
+            return frozenset(map(self._as_equality, restated.literals))
+        if isinstance(restated, Table):
+            relation = restated.relation
+            return restated.columns, restated.forbidden, relation.values, relation.codes.tobytes()
+        assert isinstance(restated, Predicate)
+        return structure(restated.expression)
+
+    @cached_property
+    def statements(self) -> dict[Hashable, tuple[Constraint, Constraint]]:
+        """Each constraint by its key: as the version has it, and in the joint names."""
+        pairs = [(each, self.restated(each)) for each in self.side.network.constraints]
+        return {self.key(pair[1]): pair for pair in pairs}
+
+    @property
+    def constraints(self) -> list[Constraint]:
+        return [restated for _, restated in self.statements.values()]
+
+    def beyond(self, other: "Part") -> list[Constraint]:
+        """Its constraints that the `other` does not state too, in its own names."""
+        return [own for key, (own, _) in self.statements.items() if key not in other.statements]
+
+    def own(self, assignment: Mapping[str, Value]) -> dict[str, Value]:
+        return {name: assignment[joint] for name, joint in self.names.items()}
+
+    def _as_equality(self, literal: Literal) -> Literal:
+        name, value, is_equal = literal
+        if is_equal or name not in self._booleans or value not in (0, 1):
+            return literal
+        return name, int(value == 0), True
+
+
+class Joint:
+    """The new version keeps its names."""
+
+    def __init__(self, old: Side, new: Side) -> None:
+        self.domains: Domains = dict(new.network.domains)
+        self.new = Part(new, {name: name for name in new.network.variables}, _blocks(new))
+        names = self._name_the_compared(old)
+        blocks = _blocks(old)
+        names |= self._share_equal_blocks(old, names, blocks)
+        for name in old.network.variables:
+            if name not in names:
+                names[name] = self._copy(name, old)
+        self.old = Part(old, {name: names[name] for name in old.network.variables}, blocks)
+        #: They give each product that meets the premises exactly one reading in the other version.
+        self.links = [*_value_links(self.old), *_links(self.old, self.new), *_links(self.new, self.old)]
+
+    @property
+    def constraints(self) -> list[Constraint]:
+        """Their solutions are the products that both versions have."""
+        only_old = map(self.old.restated, self.old.beyond(self.new))
+        return [*self.new.constraints, *only_old, *self.links]
+
+    @property
+    def compared(self) -> list[str]:
+        names = (part.names[name] for part in (self.new, self.old) for name in part.side.compared)
+        return list(dict.fromkeys(names))
+
+    def _name_the_compared(self, old: Side) -> dict[str, str]:
+        names = {}
+        for name in old.compared:
+            partner = old.partners.get(name)
+            if partner and partner.values and all(was == now for was, now in partner.values.items()):
+                names[name] = partner.name
+                self._narrow(partner.name, partner.values)
+            else:
+                names[name] = self._copy(name, old)
+        return names
+
+    def _narrow(self, name: str, kept: Mapping[Value, Value]) -> None:
+        if len(kept) < len(self.domains[name]):
+            self.domains[name] = tuple(value for value in self.domains[name] if value in kept)
+
+    def _copy(self, name: str, old: Side) -> str:
+        joint = unused_name(name, self.domains)
+        self.domains[joint] = old.network.domains[name]
+        return joint
+
+    def _share_equal_blocks(self, old: Side, names: Mapping[str, str], blocks: list[Block]) -> dict[str, str]:
+        """Takes from both lists the blocks that the versions state alike. Returns the joint names of their variables.
+
+        What completes a product in one version then does so in the other, at the same price. So one copy serves both.
+        """
+        twins = {name: twin for name, twin in old.ignored.items() if twin is not None}
+        if not twins:
+            return {}
+        # The others get names that no block of the new version has.
+        apart = {name: unused_name(name, self.domains) for name in old.hidden}
+        trial = Part(old, {**apart, **names, **twins}, [])
+        in_new = {_content(block, self.new): block for block in self.new.blocks}
+        contents = {block: _content(block, trial) for block in blocks}
+        equal = {block: in_new[content] for block, content in contents.items() if content in in_new}
+        equal_in_new = set(equal.values())
+        blocks[:] = [block for block in blocks if block not in equal]
+        self.new.blocks = [block for block in self.new.blocks if block not in equal_in_new]
+        return {name: twins[name] for block in equal for name in block.hidden}
+
+
+def cost_key(costs: CostTable, names: Mapping[str, str]) -> Hashable:
+    """Equal only for two tables that charge the same."""
+    rows = frozenset(row for row in costs.rows if row[1] != costs.default)
+    return tuple(names[name] for name in costs.variables), costs.default, rows
+
+
+def _content(block: Block, part: Part) -> Hashable:
+    hidden = frozenset(part.names[name] for name in block.hidden)
+    constraints = frozenset(part.key(part.restated(each)) for each in block.constraints)
+    return hidden, constraints, tuple(cost_key(each, part.names) for each in block.costs)
+
+
+def _blocks(side: Side) -> list[Block]:
+    hidden = side.hidden
+    if not hidden:
+        return []
+    network = side.network
+    costs = network.prices.tables if network.prices else ()
+    scopes = [*(each.scope for each in network.constraints), *(each.variables for each in costs)]
+    tied = [[name for name in scope if name in hidden] for scope in scopes]
+    block_of = _grouped([name for name in network.variables if name in hidden], tied)
+    for item, names in zip([*network.constraints, *costs], tied):
+        if names and isinstance(item, CostTable):
+            block_of[names[0]].costs.append(item)
+        elif names and isinstance(item, Constraint):
+            block_of[names[0]].constraints.append(item)
+    return list(dict.fromkeys(block_of.values()))
+
+
+def _grouped(names: Sequence[str], ties: Sequence[Sequence[str]]) -> dict[str, Block]:
+    """The block of each name. The smaller of two groups joins the larger."""
+    group_of = {name: [name] for name in names}
+    for tied in ties:
+        for name in tied[1:]:
+            smaller, larger = sorted((group_of[name], group_of[tied[0]]), key=len)
+            if smaller is not larger:
+                larger += smaller
+                group_of |= dict.fromkeys(smaller, larger)
+    blocks: dict[str, Block] = {}
+    for name in names:
+        blocks.setdefault(group_of[name][0], Block()).hidden.append(name)
+    return {name: blocks[group_of[name][0]] for name in names}
+
+
+def _value_links(old: Part) -> Iterator[Constraint]:
+    for name, partner in old.side.partners.items():
+        if old.names[name] != partner.name:
+            yield table([old.names[name], partner.name], partner.values.items())
+
+
+def _links(part: Part, other: Part) -> Iterator[Constraint]:
+    side = part.side
+    for name in side.features:
+        yield Clause(((part.names[name], 0, True),))
+    for name, booleans in side.spread.items():
+        joint = part.names[name]
+        for value in side.unmatched_values(name):
+            yield Clause(((joint, value, False),))
+        for value, boolean in booleans.items():
+            yield Clause(((joint, value, False), (other.names[boolean], 1, True)))
+            yield Clause(((joint, value, True), (other.names[boolean], 0, True)))
