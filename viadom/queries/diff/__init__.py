@@ -4,6 +4,6 @@ The four kinds of change are those of Thüm, Batory and Kästner, *Reasoning abo
 """
 
 from viadom.queries.diff.change import Change, OrderChange, PriceChange, Rejection, Renaming, Repricing
-from viadom.queries.diff.comparing import diff
+from viadom.queries.diff.query import diff
 
 __all__ = ["Change", "OrderChange", "PriceChange", "Rejection", "Renaming", "Repricing", "diff"]

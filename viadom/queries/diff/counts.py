@@ -15,12 +15,12 @@ def common_network(joint: Joint) -> Network:
     """One budget stays a budget, which is counted far faster than the sum that stands for it."""
     limited = [part for part in (joint.new, joint.old) if part.side.network.budget is not None]
     if not limited:
-        return assembled(joint.domains, joint.constraints)
+        return assembled(joint.domains, joint.constraints())
     if len(limited) == 2 and difference(joint) is not None:
         limited.pop()
     budgets = [part.side.network.budget for part in limited]
-    sums = {part.key(part.restated(_budget_constraint(part))) for part in limited}
-    rest = [each for each in joint.constraints if joint.new.key(each) not in sums]
+    sums = {part.key(_budget_constraint(part)) for part in limited}
+    rest = joint.constraints(but_for=sums)
     prices = limited[0].side.network.prices
     assert prices is not None
     costs = tuple(restated_costs(table, limited[0].names, joint.domains) for table in prices.tables)

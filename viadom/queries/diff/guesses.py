@@ -110,7 +110,8 @@ def _is_contradiction(clauses: list[frozenset[Literal]]) -> bool:
         if units:
             pending.append(_given(left, units))
         else:
-            literal = min(min(left, key=len), key=repr)
+            shortest = min(left, key=len)
+            literal = min(shortest, key=repr)
             pending += [_given(left, {literal}), _given(left, {opposite(literal)})]
     return False
 

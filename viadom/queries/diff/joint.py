@@ -4,14 +4,15 @@ A variable that both have, with values that they spell alike, is one variable. A
 version, and links tie the copies together. Hidden variables stay apart, since each version may choose its own.
 """
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 
 from viadom.models.builders.basic import table
 from viadom.models.constraints import Clause, Constraint, Literal, Table
 from viadom.models.copies import renamed, unused_name
 from viadom.models.expressions import Predicate, structure
+from viadom.models.network import Network
 from viadom.models.prices import CostTable
 from viadom.models.values import Value
 from viadom.queries.diff.pairing import Side
@@ -28,6 +29,34 @@ class Block:
     costs: list[CostTable] = field(default_factory=list)
 
 
+class _Keys:
+    """Gives two constraints equal keys only if they allow the same, once their variables have these `names`."""
+
+    def __init__(self, network: Network, names: Mapping[str, str]) -> None:
+        self._domains = network.domains
+        self._names = names
+        self._literal = cache(self._new_literal)
+
+    def __call__(self, constraint: Constraint) -> Hashable:
+        if isinstance(constraint, Clause):
+            return frozenset(map(self._literal, constraint.literals))
+        if isinstance(constraint, Table):
+            columns = tuple(map(self._names.__getitem__, constraint.columns))
+            relation = constraint.relation
+            return columns, constraint.forbidden, relation.values, relation.codes.tobytes()
+        if any(self._names[name] != name for name in constraint.scope):
+            constraint = renamed(constraint, self._names)
+        assert isinstance(constraint, Predicate)
+        return structure(constraint.expression)
+
+    def _new_literal(self, literal: Literal) -> Literal:
+        """Of a 0/1 variable, "not 0" is "1"."""
+        name, value, is_equal = literal
+        if not is_equal and self._domains[name] in ((0, 1), (1, 0)) and value in (0, 1):
+            return self._names[name], int(value == 0), True
+        return self._names[name], value, is_equal
+
+
 class Part:
     """One version in the joint names. Its `blocks` are in its own."""
 
@@ -37,46 +66,31 @@ class Part:
         self.names = names
         #: Those that the other version does not have in just the same form.
         self.blocks = blocks
+        self.key = self.keys_under(names)
         self._changed = {name for name, joint in names.items() if name != joint}
-        self._booleans = {
-            names[name] for name, domain in side.network.domains.items() if domain in ((0, 1), (1, 0))
-        }
+
+    def keys_under(self, names: Mapping[str, str]) -> Callable[[Constraint], Hashable]:
+        return _Keys(self.side.network, names)
 
     def restated(self, constraint: Constraint) -> Constraint:
         return constraint if self._changed.isdisjoint(constraint.scope) else renamed(constraint, self.names)
 
-    def key(self, restated: Constraint) -> Hashable:
-        """Equal only for two constraints that allow the same."""
-        if isinstance(restated, Clause):
-            return frozenset(map(self._as_equality, restated.literals))
-        if isinstance(restated, Table):
-            relation = restated.relation
-            return restated.columns, restated.forbidden, relation.values, relation.codes.tobytes()
-        assert isinstance(restated, Predicate)
-        return structure(restated.expression)
+    @cached_property
+    def statements(self) -> dict[Hashable, Constraint]:
+        """Its constraints by their keys."""
+        return {self.key(each): each for each in self.side.network.constraints}
 
     @cached_property
-    def statements(self) -> dict[Hashable, tuple[Constraint, Constraint]]:
-        """Each constraint by its key: as the version has it, and in the joint names."""
-        pairs = [(each, self.restated(each)) for each in self.side.network.constraints]
-        return {self.key(pair[1]): pair for pair in pairs}
-
-    @property
     def constraints(self) -> list[Constraint]:
-        return [restated for _, restated in self.statements.values()]
+        return list(map(self.restated, self.side.network.constraints))
 
     def beyond(self, other: "Part") -> list[Constraint]:
         """Its constraints that the `other` does not state too, in its own names."""
-        return [own for key, (own, _) in self.statements.items() if key not in other.statements]
+        stated = other.statements
+        return [each for key, each in self.statements.items() if key not in stated]
 
     def own(self, assignment: Mapping[str, Value]) -> dict[str, Value]:
         return {name: assignment[joint] for name, joint in self.names.items()}
-
-    def _as_equality(self, literal: Literal) -> Literal:
-        name, value, is_equal = literal
-        if is_equal or name not in self._booleans or value not in (0, 1):
-            return literal
-        return name, int(value == 0), True
 
 
 class Joint:
@@ -95,11 +109,12 @@ class Joint:
         #: They give each product that meets the premises exactly one reading in the other version.
         self.links = [*_value_links(self.old), *_links(self.old, self.new), *_links(self.new, self.old)]
 
-    @property
-    def constraints(self) -> list[Constraint]:
-        """Their solutions are the products that both versions have."""
-        only_old = map(self.old.restated, self.old.beyond(self.new))
-        return [*self.new.constraints, *only_old, *self.links]
+    def constraints(self, but_for: Container[Hashable] = ()) -> list[Constraint]:
+        """Their solutions are the products that both versions have. Those with certain keys can be left out."""
+        old, new = self.old.statements, self.new.statements
+        of_new = [each for key, each in new.items() if key not in but_for]
+        of_old = [each for key, each in old.items() if key not in new and key not in but_for]
+        return [*of_new, *map(self.old.restated, of_old), *self.links]
 
     @property
     def compared(self) -> list[str]:
@@ -134,12 +149,13 @@ class Joint:
         twins = {name: twin for name, twin in old.ignored.items() if twin is not None}
         if not twins:
             return {}
-        # The others get names that no block of the new version has.
-        apart = {name: unused_name(name, self.domains) for name in old.hidden}
-        trial = Part(old, {**apart, **names, **twins}, [])
-        in_new = {_content(block, self.new): block for block in self.new.blocks}
-        contents = {block: _content(block, trial) for block in blocks}
-        equal = {block: in_new[content] for block, content in contents.items() if content in in_new}
+        trial = Part(old, {**names, **twins}, [])
+        in_new: dict[Hashable, Block] = {frozenset(block.hidden): block for block in self.new.blocks}
+        equal = {}
+        for block in blocks:
+            other = in_new.get(frozenset(map(twins.get, block.hidden)))
+            if other is not None and _content(block, trial) == _content(other, self.new):
+                equal[block] = other
         equal_in_new = set(equal.values())
         blocks[:] = [block for block in blocks if block not in equal]
         self.new.blocks = [block for block in self.new.blocks if block not in equal_in_new]
@@ -153,9 +169,8 @@ def cost_key(costs: CostTable, names: Mapping[str, str]) -> Hashable:
 
 
 def _content(block: Block, part: Part) -> Hashable:
-    hidden = frozenset(part.names[name] for name in block.hidden)
-    constraints = frozenset(part.key(part.restated(each)) for each in block.constraints)
-    return hidden, constraints, tuple(cost_key(each, part.names) for each in block.costs)
+    constraints = frozenset(map(part.key, block.constraints))
+    return constraints, tuple(cost_key(each, part.names) for each in block.costs)
 
 
 def _blocks(side: Side) -> list[Block]:
@@ -180,8 +195,8 @@ def _grouped(names: Sequence[str], ties: Sequence[Sequence[str]]) -> dict[str, B
     group_of = {name: [name] for name in names}
     for tied in ties:
         for name in tied[1:]:
-            smaller, larger = sorted((group_of[name], group_of[tied[0]]), key=len)
-            if smaller is not larger:
+            if group_of[name] is not group_of[tied[0]]:
+                smaller, larger = sorted((group_of[name], group_of[tied[0]]), key=len)
                 larger += smaller
                 group_of |= dict.fromkeys(smaller, larger)
     blocks: dict[str, Block] = {}

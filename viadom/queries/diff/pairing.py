@@ -161,10 +161,10 @@ def _one_to_one(
 def _unnamed(old: Network, new: Network, confirmed: Mapping[str, str]) -> set[str]:
     """A number means nothing in another file. But x12 is a name once either file states it, as a conversion does."""
     in_both = set(unnamed_in_dimacs(old)).intersection(unnamed_in_dimacs(new))
-    return (in_both | _marked_unnamed(old) | _marked_unnamed(new)).difference(confirmed)
+    return (in_both | marked_unnamed(old) | marked_unnamed(new)).difference(confirmed)
 
 
-def _marked_unnamed(network: Network) -> set[str]:
+def marked_unnamed(network: Network) -> set[str]:
     """By the comment `c 12$`. The name 12$ survives a conversion."""
     return {name for number, name in enumerate(network.variables, 1) if name == f"{number}$"}
 
@@ -234,7 +234,7 @@ def _pair_with_booleans(side: Side, other: Side, is_wanted: _Wanted) -> None:
 def _place_the_rest(side: Side, is_wanted: _Wanted) -> None:
     """These are the variables that the other version lacks."""
     network = side.network
-    unnamed = _marked_unnamed(network).union(unnamed_in_dimacs(network))
+    unnamed = marked_unnamed(network).union(unnamed_in_dimacs(network))
     features = _features(network)
     for name in _without_role(side):
         if name in unnamed or not is_wanted([name]):

@@ -8,9 +8,9 @@ that one fits. Cuts leave every cheapest completion, so the bound stays a bound,
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
 from functools import cached_property
 
-from viadom.diagrams.prices import CHEAPEST
 from viadom.models.constraints import ANY
 from viadom.models.expressions import Predicate, Variable
 from viadom.models.money import Money
@@ -96,7 +96,7 @@ class PriceMoves:
 
     @cached_property
     def _extension(self) -> Extension:
-        return Extension(self._joint.domains, self._joint.constraints)
+        return Extension(self._joint.domains, self._joint.constraints())
 
     def _current(self) -> Version:
         if self._common is None:
@@ -169,7 +169,7 @@ def _differences(old: _Bill, new: _Bill) -> tuple[Repricing, ...]:
     """The largest come first."""
     lines = [Repricing(dict(sorted(key)), old.get(key, 0), new.get(key, 0)) for key in old | new]
     moved = [line for line in lines if line.old_price != line.new_price]
-    return tuple(sorted(moved, key=lambda line: -abs(line.new_price - line.old_price)))
+    return tuple(sorted(moved, key=lambda line: abs(Decimal(line.new_price - line.old_price)), reverse=True))
 
 
 def repriced_values(old: Side, new: Side) -> tuple[Repricing, ...]:
