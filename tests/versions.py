@@ -118,6 +118,7 @@ class Truth:
             assert product is None and because is None
             return
         assert self.key(product) in expected and not own.violated_by(product)
+        assert tuple(product) == own.variables
         assert all(product.get(name, 0) == value for name, value in because.values.items())
         if because.lack:
             [(name, value)] = because.values.items()
@@ -161,3 +162,30 @@ def common_variables(old, new):
 
 def _as_pairs(values):
     return {(name, value) for name, listed in values.items() for value in listed}
+
+
+def respelt(network, rng):
+    """A network of tables under other names. Returns it, each variable's new name, and each value's."""
+    names = dict(zip(network.variables, rng.sample([f"n{at}" for at in range(9)], len(network.variables))))
+    values = {name: {value: f"<{value}>" for value in domain} for name, domain in network.domains.items()}
+
+    def rows(listed):
+        return [tuple(x if x is viadom.ANY else f"<{x}>" for x in row) for row in listed]
+
+    tables = [
+        viadom.table(map(names.get, each.columns), rows(each.relation), forbidden=each.forbidden)
+        for each in network.with_budget(None).constraints
+    ]
+    other = assembled({names[name]: tuple(each.values()) for name, each in values.items()}, tables)
+    other = with_auxiliary(other, map(names.get, network.auxiliary))
+    if network.prices:
+        costs = [
+            CostTable(
+                map(names.get, each.variables),
+                {rows([row])[0]: cost for row, cost in each.rows},
+                each.default,
+            )
+            for each in network.prices.tables
+        ]
+        other = other.with_prices(costs, base=network.prices.base).with_budget(network.budget)
+    return other, names, values

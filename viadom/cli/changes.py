@@ -27,7 +27,7 @@ _VERDICTS = {
     None: "No verdict: the comparison is incomplete.",
 }
 _PRICE_VERDICTS = {
-    "same": "No product has changed its price.",
+    "same": "No product of both versions has changed its price.",
     "added": "Only the new version has prices.",
     "removed": "Only the old version has prices.",
     "other currency": "The prices are in another currency, so they are not compared.",
@@ -64,6 +64,9 @@ class Report:
     def lines(self) -> Iterator[str]:
         change = self._change
         yield _VERDICTS[change.kind]
+        if change.left_out:
+            names = listed(change.left_out, self._most_items)
+            yield f"That leaves out the variables that only one version has: {names}."
         sections = (
             self._products("Lost", change.lost, change.lost_count, change.old_count, change.lost_because),
             self._products(
@@ -86,7 +89,7 @@ class Report:
                 "",
                 f"Not passed: it is not known whether {' or '.join(_FAULTS[kind] for kind in unknown)}.",
             ]
-        return ["", f"Passed: no change of the kind {' or '.join(guarded)}."] if guarded else []
+        return ["", f"Passed: --fail-on {','.join(guarded)}."] if guarded else []
 
     def _products(
         self,
@@ -138,9 +141,6 @@ class Report:
         for title, names in (("Variables removed", change.removed), ("Variables added", change.added)):
             if names:
                 yield f"{title}: {listed(names, self._most_items)}."
-        if change.left_out:
-            names = change.left_out
-            yield f"Left out of the comparison, since only one version has them: {listed(names, self._most_items)}."
         yield from self._values("Values removed", change.removed_values)
         yield from self._values("Values added", change.added_values)
         if change.lost_count is not None and change.new_count == 0:
@@ -148,7 +148,7 @@ class Report:
         else:
             yield from self._lives(change.died, "No longer in any product", "Now in every product")
         if change.old_count != 0:
-            yield from self._lives(change.revived, "In a product again", "No longer in every product")
+            yield from self._lives(change.revived, "Now in some product", "No longer in every product")
 
     def _lives(self, values: Mapping[str, Sequence[Value]], title: str, title_of_0: str) -> Iterator[str]:
         """A feature whose value 0 has died is in every product."""

@@ -53,7 +53,8 @@ class Search:
 
     def _without_meaning(self) -> Product | None:
         """One with a value or a feature that the other version lacks. Once there is none, the links lose nothing."""
-        return self._of_premises.next_solution(self._of_premises.suspects[0])
+        found = self._of_premises.next_solution(self._of_premises.suspects[0])
+        return None if found is None else {name: found[name] for name in self._own.names}
 
     def _in_plain_sight(self) -> Product | None:
         """One that breaks a constraint with no hidden variable."""

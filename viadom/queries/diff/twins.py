@@ -105,7 +105,7 @@ def _next_twins(was: _Formula, now: _Formula) -> tuple[NDArray[np.int64], NDArra
 
 
 def _equal(layer: list[Colours], allows_ties: bool) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The places of equal colours in its two arrays. A colour must be as frequent in both, and ties are paired in their order."""
+    """Where its two arrays have equal colours. Each must be as frequent in both, and ties pair off in order."""
     keys = []
     for colours in layer:
         order = np.argsort(colours, kind="stable")

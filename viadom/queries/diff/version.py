@@ -16,7 +16,7 @@ from viadom.models.money import Money
 from viadom.models.network import Network, prices_of, without_prices
 from viadom.models.projection import Projection
 from viadom.models.values import Value
-from viadom.oracles.contract import Answer, Oracle, Verdict
+from viadom.oracles.contract import Answer, Verdict
 from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.queries.counting import Census
 from viadom.queries.diff.change import Product
@@ -37,11 +37,8 @@ class Version:
         self.run = run
         #: The number of products, once it is known.
         self.total: int | None = None
+        self.oracle = create_oracle(network, oracle)
         self._spec = oracle
-
-    @cached_property
-    def oracle(self) -> Oracle:
-        return create_oracle(self.network, self._spec)
 
     def of(self, network: Network, compared: Sequence[str] = ()) -> "Version":
         """Another network, with the same back end and the same limits."""
