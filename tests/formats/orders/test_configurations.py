@@ -120,7 +120,7 @@ def test_a_product_keeps_odd_names_and_values():
         (
             "a.json",
             FILES["fair-configuration.json"].replace('"value": 0', '"v": 0'),
-            "a.json, line 11: decision 2",
+            "a.json, line 10: decision 2",
         ),
         ("a.json", json.dumps(SAVED | {"version": 3}), "a.json has format version 3"),
     ],

@@ -18,6 +18,7 @@ from viadom.formats.orders.vocabulary import Vocabulary, as_cell, asks_something
 #: The keys under which the commands and the service put products.
 _HOLDERS = ("products", "samples", "solutions", "solution", "product")
 _START = re.compile(r'\s*(\{\s*("|\}|$)|\[\s*(\{|\]))')
+_COMMA = re.compile(r"[\s,]*")
 _OPEN = "A feature that a product leaves out was taken as open. The option blank=unselected takes it as unselected."
 _UNSELECTED = "A concrete feature that a product leaves out was taken as unselected."
 
@@ -79,7 +80,7 @@ def from_document(document: object, source: Source) -> Sequence[Product | SavedC
         document.get("format") == FORMAT
         or (isinstance(document.get("decisions"), list) and "format" in document)
     ):
-        decisions = read_decisions(document, source.name, lambda at: _place_of_key("kind", at, source))
+        decisions = read_decisions(document, source.name, lambda at: _place_of_decision(at, source))
         with source.placing_errors():
             source.require("constraints", len(decisions))
         return [SavedConfiguration(source.name, decisions)]
@@ -134,6 +135,19 @@ def _product(name: str, cells: object, source: Source) -> Product:
                 f"{shortened(str(key), 60)!r} has {shortened(repr(cell), 60)}. Give each variable one value."
             )
     return Product(name, {str(key): cell for key, cell in cells.items()})
+
+
+def _place_of_decision(position: int, source: Source) -> str:
+    text = source.text
+    start = re.search(r'"decisions"\s*:\s*\[\s*', text)
+    if start is None:
+        return source.name
+    at = start.end()
+    with suppress(ValueError):
+        for _ in range(position):
+            _, end = json.JSONDecoder().raw_decode(text, at)
+            at = end + len(_COMMA.findall(text, end, end + 1000)[0])
+    return place_of(source.name, text.count("\n", 0, at) + 1)
 
 
 def _place_of_key(key: str, skipped: int, source: Source) -> str:
