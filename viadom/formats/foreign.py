@@ -12,6 +12,7 @@ _HEAD = 4096
 _BY_FLAMAPY = "Convert it to UVL with flamapy."
 _BY_FEATUREIDE = "Open it in FeatureIDE, and export it as XML or UVL."
 _BY_HAND = "State it in MiniZinc, and compile that to FlatZinc; or in PyCSP3, which writes XCSP3."
+_NO_MODEL = "and no model. Give it after its model, as in: viadom check MODEL FILE"
 
 
 class _Foreign(NamedTuple):
@@ -58,6 +59,8 @@ _XML_ROOTS = {"feature-model": _Foreign("a FaMa feature model", (), None, _BY_FL
 
 
 def refuse_foreign_xml(source: Source) -> None:
+    if root_tag(source) in ("configuration", "extendedConfiguration"):
+        raise FormatError(f"this is a FeatureIDE configuration, {_NO_MODEL}")
     _refuse(_XML_ROOTS.get(root_tag(source) or ""))
 
 
@@ -65,6 +68,8 @@ def refuse_foreign_text(source: Source) -> None:
     """For text that no reader has claimed."""
     name, head = f"{source.stem}{source.suffix}".lower(), source.text[:_HEAD]
     source.line = None
+    if re.search(r"^(CONFIG_\w++=|# CONFIG_\w++ is not set)", head, re.MULTILINE):
+        raise FormatError(f"this is a Kconfig .config, {_NO_MODEL}")
     _refuse(next((each for each in _TEXTS if name.endswith(each.suffixes)), None))
     for each in _TEXTS:
         if each.signature and re.search(f"^(?:{each.signature})", head, re.MULTILINE):

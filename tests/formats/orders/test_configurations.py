@@ -113,6 +113,7 @@ def test_a_product_keeps_odd_names_and_values():
         ("a.xml", "\n<featureModel/>", "a.xml, line 2: this is <featureModel>"),
         ("a.config", 'Calls\n"High res\n', "a.config, line 2: a quote is not closed"),
         ("a.config", "Wheels\nRoof\n", "a.config: no name in it is a variable"),
+        ("a.uvl", UVL, "a.uvl: this is a model in UVL"),
         ("a.fideconf", "Calls=10\n", "a.fideconf: .*save it as XML"),
         ("a.json", '{"GPS": 1,\n"Calls" 1}', "a.json, line 2: this is not JSON"),
         ("a.json", '{"GPS": 1,\n"GPS": 0}', "a.json, line 2: 'GPS' is given twice"),
@@ -207,3 +208,9 @@ def test_orders_that_are_opened_once_serve_two_models():
     assert [check_orders(model, files)[0].verdict for model in (PHONE, stricter)] == ["feasible", "conflict"]
     with pytest.raises(viadom.UnknownNameError, match="Did you mean 'open'"):
         open_orders(files, blank="opne")
+
+
+@pytest.mark.parametrize("text", [XML, "CONFIG_A=y\nCONFIG_B=y\n"])
+def test_a_configuration_in_the_place_of_a_model(text):
+    with pytest.raises(FormatError, match=r"and no model\. Give it after its model"):
+        viadom.load(stream(text))

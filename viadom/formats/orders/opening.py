@@ -17,6 +17,7 @@ from viadom.formats.orders.products import from_document, is_json, parse_json
 from viadom.formats.orders.rows import Mappings, SheetOfOrders
 from viadom.formats.orders.vocabulary import Vocabulary
 from viadom.formats.parsing.elements import is_xml, parse_xml
+from viadom.formats.registry import FORMATS, format_of
 from viadom.formats.sheets.csv.sheets import parse_sheet
 from viadom.formats.sheets.headers import Sheet
 from viadom.formats.sheets.reading import is_workbook, read_from_workbook
@@ -29,6 +30,7 @@ _TABLE_SUFFIXES = (".csv", ".tsv")
 #: In a folder, a file with one of these must be readable. Any other is read only if its content shows what it is.
 _SUFFIXES = (*_TABLE_SUFFIXES, *WORKBOOK_SUFFIXES, *featureide.LIST_SUFFIXES, ".xml", ".json", ".fideconf")
 _INCIDENTAL = ("readme", "license", "licence", "thumbs.db", "desktop.ini", "__macosx")
+_TEXT_MODELS = ("uvl", "dimacs", "flatzinc")
 _XML_START = re.compile(rf"\s*<({'|'.join(featureide.ROOTS)})[\s/>]")
 _KINDS = "a sheet, a FeatureIDE configuration, a Kconfig .config, a saved configuration or a product"
 
@@ -147,19 +149,26 @@ class _Opener:
         self._size += len(data)
         with whole.placing_errors():
             whole.require("bytes", self._size)
-        if (
-            may_be_anything
-            and (b"\0" in data[:1000] or not data.strip())
-            and data[:2] not in (b"\xff\xfe", b"\xfe\xff")
-        ):
-            raise _NoOrders
         if is_workbook(data, whole):
             return [SheetOfOrders(read_from_workbook(data, whole, self._known_columns))]
-        source = as_source(data, whole.name, self._limits, self._encoding)
+        try:
+            source = as_source(data, whole.name, self._limits, self._encoding)
+        except FormatError:
+            if may_be_anything:
+                raise _NoOrders from None
+            raise
+        return self._in_text(source, data, may_be_anything)
+
+    def _in_text(self, source: Source, data: bytes, may_be_anything: bool) -> Sequence[Part]:
         if is_json(source):
             return parse_json(source, data)
         if is_xml(source) or _XML_START.match(source.text):
             return [_from_xml(source)]
+        model = format_of(source.name)
+        if model in _TEXT_MODELS:
+            raise _NoOrders(
+                f"{source.name}: this is a model in {FORMATS[model].title}. Give the orders after the model."
+            )
         with source.placing_errors():
             configuration = self._configuration(source)
             if configuration is not None:
