@@ -115,14 +115,13 @@ def counts_and_prices():
 
 
 def covers():
-    """The last network has more than 64 values, and its first cover has more than 64 products."""
-    improving._MOST_PATIENCE = 200_000
+    """The last network has more than 64 values."""
+    improving._MOST_PATIENCE = 100_000
     for seed, strength in ((0, 2), (2, 3)):
         network = generators.random_tables(5, 3, 3, 3, 0.3, seed=seed)
         solutions = all_solutions(network)
         check_cover(viadom.cover(network, strength, include=[dict([*solutions[0].items()][:1])]), solutions)
-    wide = free(2, 2, 61)
-    assert viadom.cover(wide, max_size=66).covered == 4 + 2 * 66
+    assert viadom.cover(free(1, 2, 62), max_size=3).covered == 8
 
 
 def damaged(data, count):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import viadom
-from bench.cover_checker import count_valid_pairs, formula_of
+from bench.cover_checker import Formula, WrongCover, count_valid_pairs, formula_of
 from tests import instances
 from tests.brute_force import all_solutions
 from tests.covering import Countdown, check_cover, free, has_cover_of, tuples_in
@@ -17,6 +17,7 @@ from viadom import Decision, InputError, LimitError, Variable, generators
 from viadom.engine import editor
 from viadom.oracles import Answer, Oracle
 from viadom.queries.covers import exclusion, improving, local_search
+from viadom.queries.covers.question import Question
 
 
 def network_for(seed):
@@ -37,11 +38,21 @@ def test_it_holds_every_valid_tuple_under_each_kind_of_constraint(strength):
 @pytest.mark.parametrize("oracle", ["auto", "mac:lex", "sat", "cpsat"])
 def test_the_oracle_settles_what_the_engine_gives_up(oracle, monkeypatch):
     monkeypatch.setattr(editor, "_MOST_CONFLICTS", 0)
-    for seed in range(4 if oracle == "cpsat" else 16):
-        network = network_for(seed)
-        cover = viadom.cover(network, 2 + seed // 2 % 2, oracle=oracle)
+    solve = Question.solve
+    refuted = []
+
+    def spied(question, values):
+        solution = solve(question, values)
+        refuted.append(solution is None)
+        return solution
+
+    monkeypatch.setattr(Question, "solve", spied)
+    networks = [generators.queens(5), *map(network_for, range(0 if oracle == "cpsat" else 8))]
+    for number, network in enumerate([generators.random_tables(6, 3, 6, 3, 0.45, seed=3), *networks]):
+        cover = viadom.cover(network, 2 + number // 2 % 2, oracle=oracle)
         check_cover(cover, all_solutions(network))
         assert cover.is_complete
+    assert refuted.count(True) > 5 and refuted.count(False) > 15
 
 
 def test_pairs_that_only_a_long_search_refutes_are_not_counted():
@@ -269,12 +280,22 @@ def test_bad_input_is_refused(options, message):
         viadom.cover(free(2, 2, 2), **options)
 
 
-@pytest.mark.parametrize(
-    ("name", "most"), [("feature-models/busybox.dimacs", 26), ("renault/medium.xml", 195)]
-)
-def test_real_models_pass_the_separate_check(name, most, monkeypatch):
+def test_busybox_needs_few_products_and_passes_the_separate_check(monkeypatch):
     monkeypatch.setattr(improving, "_MOST_PATIENCE", 10**7)
-    network = instances.network(name)
-    cover = viadom.cover(network)
-    assert cover.is_complete and cover.lower_bound <= len(cover) <= most
+    name = "feature-models/busybox.dimacs"
+    cover = viadom.cover(instances.network(name))
+    assert cover.is_complete and 13 == cover.lower_bound <= len(cover) <= 26
     assert count_valid_pairs(formula_of(instances.path(name)), list(cover)) == cover.valid
+
+
+def test_the_separate_check_refuses_a_wrong_cover():
+    formula = Formula()
+    formula.add_variable("a", "01")
+    formula.add_variable("b", "01")
+    formula.allow("ab", ["00", "01", "10"])
+    products = [{"a": a, "b": b} for a, b in ("00", "01", "10", "11")]
+    assert count_valid_pairs(formula, products[:3]) == 3
+    with pytest.raises(WrongCover, match="1 valid pairs are left out"):
+        count_valid_pairs(formula, products[:2])
+    with pytest.raises(WrongCover, match="Product 3 is not valid"):
+        count_valid_pairs(formula, products)

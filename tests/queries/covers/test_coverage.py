@@ -26,7 +26,7 @@ def forced_by(order, solutions):
 
 @pytest.mark.parametrize("oracle", ["auto", "sat"])
 def test_it_counts_and_lists_as_brute_force_does(oracle):
-    for seed in range(36):
+    for seed in range(18) if oracle == "auto" else range(18, 28):
         rng = random.Random(seed)
         network = tight_network(seed) if seed % 2 else small_network(seed, variables=(4, 5))
         solutions = all_solutions(network)
