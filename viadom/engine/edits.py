@@ -60,6 +60,7 @@ def is_certain(edits: Edits, value: int) -> bool:
 
 @entry_point
 def drop_assumptions(state: FullState) -> None:
+    """The reference stays as it is."""
     _unwind(state)
 
 

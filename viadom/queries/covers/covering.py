@@ -102,7 +102,8 @@ class _Covering(Work):
 
     def _start_for(self, place: str, order: Order) -> tuple[Indices, Solution]:
         """The values that its product must keep, and a solution with those."""
-        for variable, cell in order.unknown.items():
+        if order.unknown:
+            variable, cell = next(iter(order.unknown.items()))
             raise InputError(f"{place} cannot be included: {variable!r} has no value {cell!r}. Correct it.")
         question = self.question.under(order.decisions)
         values = question.numbers_of(order.values)
@@ -112,8 +113,10 @@ class _Covering(Work):
                 f"{place} cannot be included: the model and the decisions do not allow it. "
                 "Leave it out, or check it to see why."
             )
-        # The editor knows nothing of the order's own decisions, so such a product must stay as it is.
-        return (solution.astype(np.int64) if order.decisions else values), solution
+        if order.decisions:
+            # The editor knows nothing of those, so the product must stay as it is.
+            values = solution.astype(np.int64)
+        return values, solution
 
     def _take_first_products(self, greedy: Greedy) -> None:
         steps = greedy.steps[: self._max_size]

@@ -2,7 +2,7 @@
 
 Each product takes in as many missing tuples as fit, and those of the values that miss most come first. A tuple leaves
 the missing ones in two ways only: a product holds it, or it is refuted while nothing else is assumed. So when none is
-missing, the products hold all valid tuples.
+missing, the products hold all valid tuples. The editor does the work, and what it gives up goes to the oracle.
 """
 
 from typing import NamedTuple

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from viadom.consistency.run import Allowance
+from viadom.consistency.run import Allowance, OutOfMemory
 from viadom.engine.arrays import filled
 from viadom.models.index import Indices
 from viadom.queries.covers.bits import stacked
@@ -124,9 +124,10 @@ class Improver:
         return not self._has_time_limit and (work - progress_at > self._patience or work > _MOST_WORK)
 
     def _search_from(self, solutions: Indices, raises_weights: bool) -> LocalSearch:
-        """The search before it has been freed by now."""
+        """Only one search is alive at a time, so each may take all the memory that is left."""
         space = self._space
-        Allowance(self._memory.left).spend(LocalSearch.bytes_for(space, len(solutions)))
+        if LocalSearch.bytes_for(space, len(solutions)) > self._memory.left:
+            raise OutOfMemory
         witnesses = self._rows_of(self._smallest)
         return LocalSearch(
             space, self._missing, witnesses, solutions, self._kept, self._random, raises_weights

@@ -31,7 +31,7 @@ _ENGINE_STEP = 4
 
 
 class LocalSearch:
-    """It starts from some `solutions`, the first of which have values that are `kept`. May raise `OutOfTime`.
+    """It starts from some `solutions`, the first of which have values that are `kept`. Any step may raise `OutOfTime`.
 
     The valid tuples are those that the `witnesses` hold. It takes `missing` over, and fills it anew.
     """

@@ -37,6 +37,7 @@ def indexed(rows: Indices, value_count: int, deadline: Deadline = NEVER) -> Rows
 
 @entry_point
 def gather_all(rows: Rows, a: int, b: int) -> int:
+    """`gather`, with no limit."""
     return gather(rows, a, b, rows.count)
 
 
