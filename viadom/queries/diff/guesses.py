@@ -1,4 +1,4 @@
-"""A guess at how a version completes a product: each hidden 0/1 variable is 1 just where a clause forces it.
+"""A guess at how a version completes a product: a hidden 0/1 variable takes one value just where a clause forces it.
 
 A product that a version lacks has no completion, so it breaks a constraint under any guess. A guess therefore needs
 only to give every product some values, and this one does, since each variable follows from earlier ones. A good
@@ -27,10 +27,11 @@ def guess(
     while order.waiting:
         deadline.check()
         name, ready = order.take()
-        forcing = [clause for clause in ready if _forces(clause, name)]
+        value = order.forced_value(name)
+        forcing = [clause for clause in ready if _forces(clause, name, value)]
         reasons = [extension.all_of([*map(opposite, _rest(clause, name))]) for clause in forcing]
         extension.constraints += forcing
-        extension.require_any([(name, 0, True), *reasons])
+        extension.require_any([(name, 1 - value, True), *reasons])
         satisfied.update(forcing)
     return satisfied
 
@@ -65,6 +66,18 @@ class _Order:
             self._note(clause)
         return name, self._ready[name]
 
+    def forced_value(self, name: str) -> int:
+        """The value to take only where a ready clause forces it. If they define the variable, either will do.
+
+        Where no later clause can force a value, to avoid it costs nothing. Otherwise the variable is taken to stand
+        for the conjunction of what it implies, as the arc of a decision diagram does.
+        """
+        ready = set(self._ready[name])
+        later = [clause for clause in self._clauses[name] if clause not in ready]
+        if not any(_forces(clause, name, 1) for clause in later):
+            return 1
+        return 0 if any(_forces(clause, name, 0) for clause in ready) else 1
+
     def _note(self, clause: Clause) -> None:
         if len(self._waits_for[clause]) == 1:
             [name] = self._waits_for[clause]
@@ -88,11 +101,11 @@ def _rest(clause: Clause, name: str) -> list[Literal]:
     return [literal for literal in clause.literals if literal[0] != name]
 
 
-def _forces(clause: Clause, name: str) -> bool:
-    """Whether the variable satisfies the clause at 1, and not at 0."""
-    own = [(value, is_equal) for variable, value, is_equal in clause.literals if variable == name]
-    at_0, at_1 = (any((value == taken) == is_equal for value, is_equal in own) for taken in (0, 1))
-    return at_1 and not at_0
+def _forces(clause: Clause, name: str, value: int) -> bool:
+    """Whether the variable satisfies the clause with this value, and not with the other."""
+    own = [(each, is_equal) for variable, each, is_equal in clause.literals if variable == name]
+    is_satisfied = [any((each == taken) == is_equal for each, is_equal in own) for taken in (0, 1)]
+    return is_satisfied[value] and not is_satisfied[1 - value]
 
 
 def _is_contradiction(clauses: list[frozenset[Literal]]) -> bool:
