@@ -1,5 +1,6 @@
 """Asks an oracle for solutions that break some constraints, one constraint at a time."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -43,7 +44,7 @@ class Questioning:
 
     def suspect(self, block: Block, constraints: Iterable[Constraint]) -> Suspect:
         breaches = [Breach(each, self.extension.breaking(each)) for each in constraints]
-        self.suspects.append(Suspect(block, breaches[::-1]))
+        self.suspects.append(Suspect(block, _grouped(breaches)[::-1]))
         return self.suspects[-1]
 
     def next_solution(self, suspect: Suspect) -> Product | None:
@@ -84,6 +85,16 @@ class Questioning:
             self._implied = literals[0], _propagated(solver, _where(solver.network, literals[:1]))
         left = self._implied[1]
         return left is None or not all(_can_hold(each, solver.network, left) for each in literals[1:])
+
+
+def _grouped(breaches: list[Breach]) -> list[Breach]:
+    """Each starts with its commonest literal, and those that start alike stand together."""
+    times = Counter(literal for breach in breaches for literal in breach.literals)
+    groups: dict[Literal | None, list[Breach]] = {}
+    for breach in breaches:
+        breach.literals.sort(key=times.__getitem__, reverse=True)
+        groups.setdefault(next(iter(breach.literals), None), []).append(breach)
+    return [breach for group in groups.values() for breach in group]
 
 
 def _where(network: Network, literals: Sequence[Literal]) -> Mask:

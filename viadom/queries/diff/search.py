@@ -13,11 +13,13 @@ takes no twins, and each candidate must also fail under the completions of all e
 
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import filterfalse
 
+from viadom.errors import VerificationError
 from viadom.models.copies import renamed
 from viadom.models.values import Value
 from viadom.queries.diff.change import Product
-from viadom.queries.diff.extension import Extension
+from viadom.queries.diff.extension import Extension, can_be_negated
 from viadom.queries.diff.guesses import guess
 from viadom.queries.diff.joint import Block, Joint, Part
 from viadom.queries.diff.questioning import Questioning, Suspect
@@ -84,6 +86,10 @@ class Search:
         return self._other_version.solution(within(self._other_version.network.index, asked))
 
     def _refine(self, extension: Extension, suspect: Suspect, completion: Product) -> None:
+        if not suspect.block.constraints:
+            raise VerificationError(
+                "A product breaks a constraint of a version, and yet is a solution of it."
+            )
         self._run.took("refinement")
         names = self._other.names
         solution = {names[name]: value for name, value in completion.items()}
@@ -151,7 +157,9 @@ class Search:
         hidden = self._other.side.hidden
         plain = [each for each in self._other.beyond(self._own) if hidden.isdisjoint(each.scope)]
         questioning = Questioning(self._extension(bool(plain)), self._own_version)
-        for constraint in plain:
+        questioning.suspect(Block(), map(self._other.restated, filter(can_be_negated, plain)))
+        # These are refined like a block, by ruling out one assignment after another.
+        for constraint in filterfalse(can_be_negated, plain):
             questioning.suspect(Block(constraints=[constraint]), [self._other.restated(constraint)])
         return questioning
 
