@@ -159,8 +159,14 @@ def test_a_model_against_the_dimacs_of_another_version(tmp_path):
         assert (there.lost_count, there.gained_count) == (len(truth.lost), len(truth.gained))
         assert (back.gained_count, back.lost_count) == (len(truth.lost), len(truth.gained))
         assert (there.lost is None, there.gained is None) == (not truth.lost, not truth.gained)
+        assert there.died == back.revived == diff(old, new).died
         kinds.add(there.kind)
     assert len(kinds) == 4
+
+
+def test_a_value_dies_in_the_boolean_that_stands_for_it():
+    old, new = Network({"x": ["p", "q"]}), read("c 1 x=p\nc 2 x=q\np cnf 2 2\n1 0\n-2 0\n")
+    assert diff(old, new).died == diff(new, old).revived == {"x": ("q",)}
 
 
 def test_booleans_that_allow_two_values_at_once_have_gained_a_product():

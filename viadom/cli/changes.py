@@ -155,7 +155,7 @@ class Report:
         if not _has_features(self._new):
             yield from self._values(title, values)
             return
-        features = {name for name in values if set(self._new.domains[name]) <= {0, 1}}
+        features = {name for name in values if self._new.domains.get(name) in ((0, 1), (1, 0))}
         for heading, value in ((title, 1), (title_of_0, 0)):
             if names := [name for name in values if name in features and value in values[name]]:
                 yield f"{heading}: {listed(names, self._most_items)}."

@@ -8,6 +8,7 @@ from viadom.consistency.run import Run
 from viadom.diagrams.prices import CHEAPEST, DEAREST
 from viadom.errors import InputError, Undecided
 from viadom.formats.orders.book import Order
+from viadom.models.values import Value
 from viadom.oracles.registry import OracleSpec
 from viadom.queries.diff.agenda import Agenda, by_turns
 from viadom.queries.diff.change import Change, Kind, Product, Rejection, Renaming, ValuesByVariable
@@ -18,6 +19,7 @@ from viadom.queries.diff.pairing import Side
 from viadom.queries.diff.prices import PriceMoves, incomparable, repriced_values
 from viadom.queries.diff.rejections import Rejections
 from viadom.queries.diff.search import Search
+from viadom.queries.diff.translation import common_values
 from viadom.queries.diff.twins import pair_by_structure
 from viadom.queries.diff.version import Version
 
@@ -138,16 +140,16 @@ class Comparison:
         """Those of both versions that only one has in a product, in the new version's names."""
         if self._has_none(direction):
             return {}
-        own, other = (dict(each.closure.domains.items()) for each in (direction.own, direction.other))
-        found = {}
-        for name, partner in direction.part.side.partners.items():
-            left = set(other[partner.name])
-            gone = [each for each in own[name] if each in partner.values and partner.values[each] not in left]
-            if gone and direction is self._lost:
-                found[partner.name] = tuple(partner.values[each] for each in gone)
-            elif gone:
-                found[name] = tuple(gone)
-        return found
+        own, other = (
+            {(name, value) for name, values in each.closure.domains.items() for value in values}
+            for each in (direction.own, direction.other)
+        )
+        found: dict[str, list[Value]] = {}
+        for old, new, shown in common_values(*self._sides):
+            here, there = (old, new) if direction is self._lost else (new, old)
+            if here in own and there not in other:
+                found.setdefault(shown[0], []).append(shown[1])
+        return {name: tuple(values) for name, values in found.items()}
 
     def _verdict(self) -> dict[str, Any]:
         known = self._known

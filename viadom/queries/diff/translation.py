@@ -10,6 +10,8 @@ from viadom.models.index import Mask, ValueIndex
 from viadom.models.values import Value
 from viadom.queries.diff.pairing import Side
 
+_Pair = tuple[str, Value]
+
 
 class Demand(NamedTuple):
     """One value of a product, and what it asks of the other version."""
@@ -52,6 +54,17 @@ def within(index: ValueIndex, asked: Iterable[Demand]) -> Mask:
             known = left[name] if name in left else index.offsets(name)
             left[name] = [value for value in values if value in known]
     return index.mask(left)
+
+
+def common_values(old: Side, new: Side) -> Iterator[tuple[_Pair, _Pair, _Pair]]:
+    """Each value that both versions declare: in the old one, in the new one, and as a report should call it."""
+    for name, partner in old.partners.items():
+        for was, now in partner.values.items():
+            yield (name, was), (partner.name, now), (partner.name, now)
+    for boolean, pair in new.gathered.items():
+        yield pair, (boolean, 1), pair
+    for boolean, pair in old.gathered.items():
+        yield (boolean, 1), pair, pair
 
 
 def premises(side: Side, other: Side) -> Iterator[Constraint]:
