@@ -58,13 +58,15 @@ def dimacs_pair(seed):
     names = ["a", "b", "c", "d"]
     signals = [*names]
     stock = []
-    for helper in ["p", "q", "r"][: rng.randint(0, 3)]:
+    for helper in ["p", "q", "r"][: rng.randint(1, 3)]:
         (x, s), (y, t) = ((name, rng.choice([1, -1])) for name in rng.sample(signals, 2))
         gate = [[(helper, -1), (x, s)], [(helper, -1), (y, t)], [(helper, 1), (x, -s), (y, -t)]]
-        stock += rng.choice([gate, gate, gate[:2], gate[1:]])
+        stock += rng.choice([gate, gate, gate[:2], gate[1:], []])
         signals.append(helper)
     for _ in range(rng.randint(1, 4)):
         stock.append([(name, rng.choice([1, -1])) for name in rng.sample(signals, rng.randint(1, 3))])
+    for _ in range(rng.choice([0, 6])):
+        stock.append([(name, rng.choice([1, -1])) for name in [rng.choice(names), *signals[-2:]]])
     return [_dimacs(stock, names, signals, rng) for _ in range(2)]
 
 

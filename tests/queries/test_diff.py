@@ -73,6 +73,22 @@ def test_it_equals_brute_force_on_dimacs_files_with_unnamed_variables(shortcuts)
     assert min(shortcuts[name] for name in names) > 0
 
 
+def test_statements_that_only_look_alike_do_not_cancel():
+    plain = Network({"x": [0, 1, 2], "h": [0, 1]})
+    allowed = viadom.table(["x"], [(1,)])
+    not_0, just_1 = (viadom.clause([each]) for each in (plain["x"] != 0, plain["x"] == 1))
+    helped = with_auxiliary(plain, ["h"])
+    pairs = [
+        (plain.with_constraints([allowed]), plain.with_constraints([~allowed])),
+        (plain.with_constraints([not_0]), plain.with_constraints([just_1])),
+        [plain.with_prices([viadom.CostTable("x", {1: 5}, default)]) for default in (0, 1)],
+        [helped.with_prices({"h": costs}) for costs in ({0: 1, 1: 2}, {0: 9, 1: 1})],
+        [plain.with_prices({"x": {1: cost, 2: 9 - cost}}).with_budget(5) for cost in (1, 8)],
+    ]
+    for old, new in pairs:
+        Truth(old, new, common_variables(old, new)).check(diff(old, new))
+
+
 def test_wrong_twins_change_no_answer(monkeypatch):
     rng = random.Random(0)
 
