@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from functools import cached_property
 
+from viadom.errors import VerificationError
 from viadom.models.constraints import ANY
 from viadom.models.expressions import Predicate, Variable
 from viadom.models.money import Money
@@ -86,8 +87,11 @@ class PriceMoves:
             change = self._change(*cheapest.values())
             if change.amount == common.price_of(found):
                 return change
+            stated = len(self._extension.constraints)
             for part, solution in cheapest.items():
                 self._cut(part, part.own(found), solution)
+            if len(self._extension.constraints) == stated:
+                raise VerificationError("The two prices of a product do not give their difference.")
             self._common = None
 
     @cached_property
