@@ -83,4 +83,4 @@ def _edited(load: Callable[[], Network]) -> tuple[Network, Network]:
     first, *_, last = (name for name, values in closure.domains.items() if len(values) > 1)
     rule = viadom.table([first, last], [(product[first], product[last])], forbidden=True)
     new = load().with_constraints([rule])
-    return load(), new.with_prices({first: {product[first]: 10}}) if new.prices else new
+    return load(), new.with_prices({last: {product[last]: 10}}) if new.prices else new

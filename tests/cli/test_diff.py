@@ -85,6 +85,18 @@ def test_orders_that_broke_or_changed_price_are_listed(old, new, tmp_path):
     assert "1 broke, 1 changed price, 1 did not change, 1 did not fit the old version" in result.stdout
 
 
+def test_a_removed_feature_breaks_only_the_configurations_that_select_it(tmp_path):
+    tree = "features\n\tR\n\t\toptional\n\t\t\ta\n"
+    old, new = written(tmp_path, "old.uvl", f"{tree}\t\t\tb\n"), written(tmp_path, "new.uvl", tree)
+    (folder := tmp_path / "configs").mkdir()
+    for name in "ab":
+        features = f'<feature automatic="selected" name="R"/><feature manual="selected" name="{name}"/>'
+        written(folder, f"{name}.xml", f"<configuration>{features}</configuration>")
+    text = run("diff", old, new, "--orders", folder).stdout
+    assert re.search(r"b\.xml +broken: the new version has no feature 'b'", text)
+    assert "Of 2 orders: 1 broke, 1 did not change." in text
+
+
 def test_a_renamed_option_breaks_orders_until_the_suggested_options_confirm_it(old, new, tmp_path):
     edit(new, ("colour", "color"), (",sage", ",moss"))
     arguments = ["diff", old, new, "--orders", written(tmp_path, "orders.csv", "colour\nsage\n")]

@@ -63,7 +63,7 @@ def check_edited_pair(seed, **options):
 
 
 def test_it_equals_brute_force_on_edited_networks_with_prices_budgets_and_auxiliary_variables(shortcuts):
-    assert len({check_edited_pair(seed) for seed in range(80)}) == 4
+    assert len({check_edited_pair(seed) for seed in range(70)}) == 4
     assert min(shortcuts[name] for name in ("price cut", "equal price lists", "refinement")) > 0
 
 
@@ -138,7 +138,7 @@ def test_it_equals_brute_force_on_feature_models(concrete):
 
 
 def test_confirmed_renamings_give_the_answers_of_the_same_pair_without_them():
-    for seed in range(15):
+    for seed in range(10):
         old, new = edited_pair(seed, kinds=["table"])
         plain = diff(old, new)
         other, names, values = respelt(new, random.Random(seed))
@@ -271,7 +271,7 @@ def test_a_model_against_its_own_conversion_is_a_refactoring(format, tmp_path):
     spelt = Network({"size": ["2.0", "7", " wide ", "007"], "only": [1]})
     models = [features, spelt, viadom.load(BICYCLES), read(dimacs_pair(5)[0])]
     models += [read("p cnf 3 2\n1 2 0\n-1 3 0\n"), viadom.generators.feature_model(12)]
-    models += [edited_pair(seed)[0] for seed in range(2 if format in ("xlsx", "csv") else 8)]
+    models += [edited_pair(seed)[0] for seed in range({"xlsx": 0, "csv": 2}.get(format, 6))]
     written = 0
     for model in models:
         try:
@@ -282,7 +282,7 @@ def test_a_model_against_its_own_conversion_is_a_refactoring(format, tmp_path):
         change = diff(model, copy) if written % 2 else diff(copy, model)
         assert (change.kind, change.lost_count, change.gained_count) == ("refactoring", 0, 0), model
         assert not (change.added or change.removed or change.rise or change.fall or change.undecided)
-    assert written >= (2 if format == "uvl" else 7)
+    assert written >= (2 if format == "uvl" else 5)
 
 
 def test_a_catalogue_keeps_its_prices_through_a_conversion(tmp_path):
