@@ -10,6 +10,7 @@ from pathlib import Path
 
 import viadom
 from tests.brute_force import all_solutions, values_in
+from tests.covering import check_cover, free
 from tests.formats.reading import read
 from tests.fuzz import mutated
 from tests.pricing import shop_at_random, with_random_prices
@@ -21,6 +22,7 @@ from tests.shortcuts.loose_networks import loosely_tied
 from tests.shortcuts.test_mending import click_and_check, star
 from viadom import Variable, generators
 from viadom.oracles import create_oracle
+from viadom.queries.covers import improving
 from viadom.runtime import kernels
 
 DIMACS = b"c 1 radio\nc 2$\nc 3 sun roof\np cnf 3 3\n1 -2 0\n  -1 3\n 3 0\nc end\n2 -2 0"
@@ -113,6 +115,16 @@ def counts_and_prices():
     assert sum(shop.sample(seed=1)[0].values()) <= 30
 
 
+def covers():
+    """The last network has more than 64 values."""
+    improving._MOST_PATIENCE = 100_000
+    for seed, strength in ((0, 2), (2, 3)):
+        network = generators.random_tables(5, 3, 3, 3, 0.3, seed=seed)
+        solutions = all_solutions(network)
+        check_cover(viadom.cover(network, strength, include=[dict([*solutions[0].items()][:1])]), solutions)
+    assert viadom.cover(free(1, 2, 62), max_size=3).covered == 8
+
+
 def damaged(data, count):
     """Cut short at each place, and changed at random."""
     yield from (data[:end] for end in range(len(data)))
@@ -159,6 +171,7 @@ def main():
         mending,
         flips,
         counts_and_prices,
+        covers,
         users_bytes,
         proofs,
     ):
