@@ -13,8 +13,10 @@ from pathlib import Path
 import viadom
 from bench import (
     against_cpmpy,
+    atomic_sets,
     catalogues,
     certificates,
+    covers,
     failed_values,
     gate_noise,
     kernel,
@@ -29,6 +31,7 @@ from bench import (
     scripts,
     search,
     sizes,
+    versions,
 )
 from bench.harness import Suite, Table
 
@@ -41,6 +44,7 @@ EXPERIMENTS = {
         search.maintaining,
         probes.probes,
         gate_noise.gate_noise,
+        *(versions.versions, covers.covers, atomic_sets.atomic_sets),
         *(papers.alternatives, papers.levels, failed_values.failed_values, failed_values.switches),
         *(operation.latency, operation.memory, operation.start_up, operation.more_cores),
         *(sizes.growth, sizes.chains, sizes.arithmetic, sizes.saved_configurations, sizes.csv_catalogue),
@@ -109,14 +113,14 @@ def _warm_up() -> None:
 
 def _write(tables: list[Table], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    versions = {
+    installed = {
         name: version(name) for name in ("viadom", "numba", "numpy", "python-sat", "ortools", "clingo")
     }
     machine = {
         "platform": platform.platform(),
         "cores": os.cpu_count(),
         "python": platform.python_version(),
-        **versions,
+        **installed,
     }
     document = {"version": 1, "machine": machine, "tables": list(map(dataclasses.asdict, tables))}
     (folder / "results.json").write_text(json.dumps(document, indent=1) + "\n", encoding="utf-8")
