@@ -114,3 +114,24 @@ def test_a_long_list_of_missing_pairs_is_cut_unless_all_are_asked_for(tmp_path):
 def test_an_infeasible_product_to_include_is_named_by_its_line(tmp_path):
     result = run("cover", CAR, "--include", written(tmp_path, "must.csv", "body,roof\nsuv,\nsuv,fabric\n"))
     assert result.exit_code == 2 and "must.csv, line 3 cannot be included" in result.stderr
+
+
+def test_the_bound_with_included_products_is_not_claimed_for_all_covers(tmp_path):
+    rows = "".join(f"{number // 4},{number // 2 % 2},{number % 2}\n" for number in range(8))
+    result = run(
+        "cover",
+        saved(free(2, 2, 2), tmp_path),
+        "--include",
+        written(tmp_path, "all.csv", f"x0,x1,x2\n{rows}"),
+    )
+    assert result.stdout.endswith("No complete cover with a product for each included one is smaller.\n")
+
+
+def test_the_advice_on_a_variable_that_is_no_feature_can_be_followed(tmp_path):
+    model = saved(free(2, 2, 3), tmp_path)
+    command = ["cover", model, "--to", "featureide", "-o", tmp_path / "tests"]
+    assert "name only features with the option over" in run(*command).stderr
+    assert run(*command, "--over", "x0,x2").exit_code == 2
+    assert run(*command, "--over", "x0,x1").exit_code == 0
+    assert run_json("coverage", model, tmp_path / "tests", "--over", "x0,x1")["is_complete"]
+    assert run("cover", model, "--over", "x0,x1", "--csv").stdout.startswith("x0,x1,x2\n")

@@ -46,7 +46,8 @@ def cover(
     """Find few products that between them hold every valid pair of values."""
     destination = Destination(as_csv, output, to, overwrite, as_json)
     network = model.read()
-    destination.require_suits(network, None)
+    projection = parse_projection(network, over, concrete)
+    columns = destination.whole_or(network, projection)
     included = None
     if include is not None:
         included = opened_orders(include, model, network.variables, orders_encoding, blank)
@@ -54,7 +55,7 @@ def cover(
         products = viadom.cover(
             network,
             strength,
-            over=parse_projection(network, over, concrete),
+            over=projection,
             assign=parse_assignments(network, assign),
             include=included,
             max_size=max_size,
@@ -66,15 +67,15 @@ def cover(
         )
     note(*products.notes)
     if destination.is_given and products:
-        destination.write(network, products, None)
+        destination.write(network, products, columns)
     if as_json:
         print_json(products.as_dict())
     elif products.status is Status.INCONSISTENT:
         note("There is no product to cover.", pointer_to_explain(model, assign))
     elif destination.is_given:
-        (note if destination.takes_stdout else say)(*_summary(products, max_size))
+        (note if destination.takes_stdout else say)(*_summary(products, max_size, include is not None))
     else:
-        say(*_listing(products, network), *_summary(products, max_size))
+        say(*_listing(products, network), *_summary(products, max_size, include is not None))
     finish(products.status if products.is_complete else ExitStatus.INCOMPLETE)
 
 
@@ -90,17 +91,19 @@ def _listing(products: Cover, network: Network) -> Iterator[str]:
         yield ""
 
 
-def _summary(products: Cover, max_size: int | None) -> Iterator[str]:
+def _summary(products: Cover, max_size: int | None, includes: bool) -> Iterator[str]:
     yield tuples.what_is_held(len(products), products)
     if not products.is_exact:
         yield f"Incomplete: {tuples.why_it_stopped(products)} before the first complete cover."
         return
+    # The bound holds only for such covers.
+    kind = "complete cover with a product for each included one" if includes else "complete cover"
     if not products.is_complete:
         verdict = "there is no" if len(products) < products.lower_bound else "it found no"
-        yield f"Incomplete: {verdict} complete cover within --max-size {max_size}."
+        yield f"Incomplete: {verdict} {kind} within --max-size {max_size}."
     if products.is_smallest:
-        yield "No complete cover is smaller."
+        yield f"No {kind} is smaller."
     else:
-        yield f"A complete cover needs at least {products.lower_bound:,}."
+        yield f"A {kind} needs at least {products.lower_bound:,}."
     if products.stopped_by == "memory limit":
         yield "The search for a better one needs a higher --memory-limit."

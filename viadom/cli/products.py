@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
-from viadom import InputError, Network, Value
+from viadom import FormatError, InputError, Network, Value
 from viadom.cli.parameters import Option
 from viadom.cli.terminal import note
 from viadom.cli.wording import counted
@@ -63,6 +63,15 @@ class Destination:
             check_products_target(
                 network, self._target(), self._format, over=columns, number=number, overwrite=self.overwrite
             )
+
+    def whole_or(self, network: Network, chosen: Sequence[str] | None) -> Sequence[str] | None:
+        """The columns to write: `None` for whole products, or the `chosen` variables if the format holds only those."""
+        try:
+            self.require_suits(network, None)
+        except FormatError:
+            self.require_suits(network, chosen)
+            return chosen
+        return None
 
     def write(
         self, network: Network, products: Sequence[Mapping[str, Value]], columns: Sequence[str] | None

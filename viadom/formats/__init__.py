@@ -3,6 +3,7 @@
 from viadom.formats.conditions import FUNCTIONS as CONDITION_FUNCTIONS
 from viadom.formats.conditions import SYNTAX as CONDITION_SYNTAX
 from viadom.formats.conditions import parse_condition
+from viadom.formats.dimacs.unnamed import unnamed_variables
 from viadom.formats.files.atomic import write_atomically
 from viadom.formats.files.limits import Limits
 from viadom.formats.files.source import printable, read_text
@@ -36,5 +37,6 @@ __all__ = [
     "read_text",
     "save",
     "save_products",
+    "unnamed_variables",
     "write_atomically",
 ]

@@ -1,5 +1,7 @@
 """Marks for yes and no, and what a blank means beside them."""
 
+import io
+
 import pytest
 
 import viadom
@@ -65,3 +67,15 @@ def test_a_workbook_a_frame_and_mappings_are_read_alike(tmp_path):
 
 def test_a_sheet_with_no_blank_under_a_feature_gets_no_note():
     assert checked("a,size\nx,\n", network=NETWORK).notes == ()
+
+
+def test_the_note_speaks_of_no_feature_where_a_catalogue_has_none():
+    [note] = checked("bell,size\n,y\n", network=NETWORK).notes
+    assert note.startswith("A blank in a yes/no column was taken as open.")
+
+
+def test_x1_is_an_unnamed_variable_only_in_dimacs():
+    named = Network({"x1": [0, 1], "y": [0, 1]})
+    assert check_orders(named, [{"y": 1}], blank="unselected")[0].values == {"x1": 0, "y": 1}
+    numbered = viadom.load(io.BytesIO(b"c 2 y\np cnf 2 0\n"))
+    assert check_orders(numbered, [{"y": 1}], blank="unselected")[0].values == {"y": 1}

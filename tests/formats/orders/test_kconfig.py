@@ -5,7 +5,7 @@ import pytest
 import viadom
 from tests import instances
 from tests.formats.orders.phone import checked, values_in
-from viadom import FormatError, Network, ViadomWarning
+from viadom import FormatError, Network, ViadomWarning, check_orders
 
 HEADING = "#\n# Automatically generated file; DO NOT EDIT.\n#\n"
 
@@ -126,3 +126,19 @@ def test_a_product_of_a_real_model_is_feasible_until_a_dependency_is_left_out(na
     (order,) = checked(HEADING + "".join(lines.values()), network=network)
     assert (order.verdict, order.cells[needed]) == ("conflict", 0)
     assert checked("".join(lines.values()), network=network)[0].verdict == "feasible"
+
+
+def test_an_empty_config_does_not_stop_the_rest_of_a_folder(tmp_path):
+    (tmp_path / "default.config").touch()
+    (tmp_path / "small.config").write_text("CONFIG_A=y\n")
+    with pytest.warns(ViadomWarning, match=r"not read.*default\.config"):
+        [order] = check_orders(model("A B"), tmp_path)
+    assert order.values == {"A": 1}
+
+
+@pytest.mark.filterwarnings("ignore::viadom.ViadomWarning")
+@pytest.mark.parametrize(("symbol", "is_alike"), [("PCI", False), ("USB_HUBS", True)])
+def test_the_prefix_makes_no_two_symbols_look_alike(symbol, is_alike):
+    network = model("CONFIG_A CONFIG_SCSI CONFIG_USB_HUB")
+    notes = checked(f"CONFIG_A=y\nCONFIG_{symbol}=y\n", network=network).notes
+    assert any("may be another name" in note for note in notes) == is_alike

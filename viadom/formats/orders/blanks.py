@@ -10,10 +10,10 @@ from viadom.formats.sheets.conventions import TICKS
 from viadom.models.matching import folded
 from viadom.models.values import Value
 
-_OPEN = "A blank under a feature was taken as open. The option blank=unselected takes it as unselected."
-_UNSELECTED = "A blank under a feature was taken as unselected."
+_OPEN = "A blank in a yes/no column was taken as open. The option blank=unselected takes it as unselected."
+_UNSELECTED = "A blank in a yes/no column was taken as unselected."
 _TICKED = "A blank among ticks such as x was taken as unselected. The option blank=open takes it as open."
-_OTHERS = "Under the other features, a blank was taken as open."
+_OTHERS = "In the other yes/no columns, a blank was taken as open."
 
 
 def unselected_if_blank(cells: Mapping[str, AbstractSet[Value]], blank: Blank) -> set[str]:

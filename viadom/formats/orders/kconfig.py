@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from viadom.errors import FormatError, shortened
+from viadom.formats.dimacs.unnamed import unnamed_variables
 from viadom.formats.files.source import Source
 from viadom.formats.orders.book import Blank, OrderBook
 from viadom.formats.orders.vocabulary import Vocabulary
@@ -197,7 +198,11 @@ class _Symbols:
     def _written(self) -> Iterator[str]:
         network = self._network
         tristates = [name for name in network.concrete if set(network.domains[name]) == {"y", "m", "n"}]
-        variables = [*self._vocabulary.concrete_features, *tristates]
+        # The model is a converter's, so x12 is no symbol even in another format than DIMACS.
+        unnamed = unnamed_variables(network)
+        variables = [
+            name for name in (*self._vocabulary.concrete_features, *tristates) if name not in unnamed
+        ]
         prefixed = [name for name in variables if name.startswith(_PREFIX)]
         root = network.features and network.features.name
         for variable in prefixed if 2 * len(prefixed) > len(variables) else variables:

@@ -178,9 +178,14 @@ class _Opener:
         raise _NoOrders
 
     def _in_a_folder(self, path: Path) -> Sequence[Part]:
-        """Of a subfolder, as of a build, only a .config is read."""
+        """Of a subfolder, as of a build, only a .config is read.
+
+        An empty .config could be a list with nothing selected, or a defconfig that leaves all open.
+        """
         file = path / ".config" if path.is_dir() else path
-        if not file.is_file():
+        if not file.is_file() or (
+            _has_suffix(file.name, featureide.LIST_SUFFIXES) and not file.stat().st_size
+        ):
             raise _NoOrders
         return self.file(file, may_be_anything=not _has_suffix(file.name, _SUFFIXES))
 

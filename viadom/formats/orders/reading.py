@@ -88,9 +88,16 @@ def _likely_renamings(book: OrderBook, vocabulary: Vocabulary) -> Iterator[str]:
     for name in sorted(book.ignored_columns, key=lambda name: name not in asked)[:_MOST_HINTS]:
         fitting = _with_the_values(name, book.orders, silent, vocabulary)
         if len(fitting) != 1:
-            fitting = difflib.get_close_matches(name[:200], fitting or silent, n=1, cutoff=0.8)
+            fitting = _spelt_alike(name, fitting or silent)
         if fitting:
             yield f"{name!r} may be another name for {fitting[0]!r}, which no order mentions."
+
+
+def _spelt_alike(name: str, variables: Sequence[str]) -> list[str]:
+    """The closest, if it is close. Kconfig's prefix would make any two short names look alike."""
+    by_stem = {variable.removeprefix("CONFIG_"): variable for variable in variables}
+    stems = difflib.get_close_matches(name.removeprefix("CONFIG_")[:200], by_stem, n=1, cutoff=0.8)
+    return [by_stem[stem] for stem in stems]
 
 
 def _with_the_values(

@@ -9,11 +9,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from viadom.errors import FormatError, InputError, shortened
+from viadom.formats.dimacs.unnamed import marked_unnamed, unnamed_variables
 from viadom.formats.orders.book import Order, listed, place_of
 from viadom.formats.sheets.conventions import mark_in
 from viadom.formats.sheets.grids import Flaw
 from viadom.models.matching import NameMatcher, Number, ValueMatcher, folded, value_of
-from viadom.models.network import Network
+from viadom.models.network import Network, is_from_dimacs
 from viadom.models.values import Value, as_value
 
 _Made = TypeVar("_Made")
@@ -84,10 +85,10 @@ class Vocabulary:
     def concrete_features(self) -> tuple[str, ...]:
         """Without the abstract ones, helpers, and the variables that a DIMACS file does not name."""
         network = self.network
-        numbered = enumerate(network.variables, 1) if network.features is None else ()
-        unnamed = {name for number, name in numbered if name in (f"x{number}", f"{number}$")}
-        if len(unnamed) == len(network.variables):
-            unnamed = set()
+        unnamed = unnamed_variables(network)
+        if not is_from_dimacs(network):
+            # In any other model, x1 is a name like any other.
+            unnamed &= marked_unnamed(network)
         return tuple(name for name in network.concrete if name not in unnamed and self.is_feature(name))
 
     def order(self, cells: Mapping[str, Value], file: str | None = None, line: int | None = None) -> Order:

@@ -111,7 +111,7 @@ def _require_features(columns: Iterable[str], vocabulary: Vocabulary) -> None:
         if not vocabulary.is_feature(name):
             raise FormatError(
                 f"A FeatureIDE configuration only selects features, and {name!r} has other values than 0 and 1. "
-                "Write CSV, or leave that variable out."
+                "Write CSV, or name only features with the option over."
             )
         if _NOT_IN_XML.search(name):
             raise FormatError(f"XML cannot hold the control character in {name!r}. Rename that variable.")
