@@ -189,3 +189,28 @@ def test_the_job_in_the_manual_passes_a_harmless_change_and_stops_a_slip(old, tm
     spoil(catalogue)
     result = outcome("slip")
     assert result.returncode == 1 and "Failed: products were lost; prices have changed." in result.stdout
+
+
+@pytest.mark.parametrize("flags", [[], ["--no-count"]])
+def test_a_version_with_no_product_is_called_that(tmp_path, flags):
+    some = written(tmp_path, "some.cnf", "c 1 a\nc 2 b\np cnf 2 1\n1 2 0\n")
+    none = written(tmp_path, "none.cnf", "c 1 a\nc 2 b\np cnf 2 2\n1 0\n-1 0\n")
+    for old, new, sentence in [
+        (some, none, "The new version has no product at all."),
+        (none, some, "The old version had no product at all."),
+        (none, none, "Neither version has any product at all."),
+    ]:
+        report = run("diff", old, new, *flags).stdout
+        assert sentence in report
+        assert "in every product" not in report
+    assert "at all" not in run("diff", some, some, *flags).stdout
+
+
+def test_a_guard_that_passes_says_that_a_renamed_option_was_not_compared(tmp_path):
+    old = ROOT / "examples" / "bicycles"
+    new = shutil.copytree(old, tmp_path / "new")
+    edit(new, ("paint", "colour"), ("€45", "€4"))
+    report = run("diff", old, new, "--fail-on", "price").stdout
+    assert "That counts only the cheapest choice of paint, colour." in report
+    assert "But what is gone was not compared: paint." in report
+    assert run("diff", old, new, "--fail-on", "price", "--accept-renamings").exit_code == 1

@@ -21,7 +21,7 @@ from tests.versions import Truth, common_variables, dimacs_pair, edited_pair, re
 from viadom import Configurator, Network, Renaming, Variable, diff
 from viadom.consistency.run import Run
 from viadom.diagrams import memory
-from viadom.models.network import with_auxiliary
+from viadom.models.network import clause_list_of, with_auxiliary
 from viadom.queries.diff import comparison, search
 
 BICYCLES = Path(__file__).parents[2] / "examples" / "bicycles"
@@ -92,7 +92,7 @@ def test_statements_that_only_look_alike_do_not_cancel():
 def test_wrong_twins_change_no_answer(monkeypatch):
     rng = random.Random(0)
 
-    def pair_at_random(old, new):
+    def pair_at_random(old, new, deadline):
         theirs = rng.sample(list(new.ignored), len(new.ignored))
         pairs = list(zip(old.ignored, theirs))
         old.ignored = dict.fromkeys(old.ignored) | dict(pairs)
@@ -489,3 +489,51 @@ def test_the_result_is_plain_data():
     assert data["repriced"] == [{"values": {"drive": "belt"}, "old_price": "139.50", "new_price": "139.75"}]
     assert data["died"] == {"paint": ["moss"]} and data["lost_count"] == str(change.old_count // 5)
     assert pickle.loads(pickle.dumps(change)).as_dict() == data
+
+
+def chain_in_dimacs(last):
+    """It is long enough for the clock to be looked at while the versions are matched."""
+    clauses = "".join(f"-{1 + number % 5} {1 + number % 7} 0\n" for number in range(2500))
+    return viadom.load(io.BytesIO(f"c 1 a\nc 2 b\nc 3 {last}\np cnf 7 2500\n{clauses}".encode()))
+
+
+@pytest.mark.parametrize("last", ["colour", "color"])
+def test_the_time_limit_holds_while_large_versions_are_matched(last):
+    old = chain_in_dimacs("colour")
+    change = diff(old, chain_in_dimacs(last), orders=[{"a": 1}], timeout=0)
+    assert "_made" not in vars(clause_list_of(old))
+    assert (change.kind, change.stopped_by, change.orders[0].verdict) == (None, "time limit", "undecided")
+    assert change.has("removed") == (last == "color")
+    assert ("likely_renamings" in change.undecided) == (last == "color")
+    for kind in ("lost", "gained", "orders"):
+        with pytest.raises(viadom.Undecided):
+            change.has(kind)
+    assert diff(old, chain_in_dimacs(last), accept_renamings=True).kind == "refactoring"
+
+
+def test_nothing_is_called_removed_while_its_renaming_may_yet_be_accepted():
+    change = diff(chain_in_dimacs("colour"), chain_in_dimacs("color"), accept_renamings=True, timeout=0)
+    assert change.removed == ()
+    with pytest.raises(viadom.Undecided):
+        change.has("removed")
+
+
+def test_ctrl_c_while_the_versions_are_matched_leaves_all_questions_open(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(comparison, "pair_by_structure", interrupt)
+    bicycles = viadom.load(BICYCLES)
+    change = diff(bicycles, bicycles)
+    assert (change.kind, change.prices, change.stopped_by) == (None, None, "interrupt")
+    with pytest.raises(viadom.Undecided):
+        change.has("price")
+
+
+def test_a_note_names_each_part_of_the_orders_that_was_not_checked():
+    old = Network({"a": [1, 2], "b": [1, 2]})
+    new = old.with_constraints([old["b"] == 1])
+    unknown, aside = diff(old, new, over=["a"], orders=[{"a": 1, "b": 2, "c": 3}]).notes
+    assert "no such variable: 'c'" in unknown
+    assert "leaves them aside: 'b'" in aside
+    assert diff(old, new, orders=[{"a": 1, "b": 2}]).notes == ()

@@ -42,6 +42,8 @@ _OPEN_QUESTIONS = {
     "orders": "some orders",
     "died": "which values died",
     "revived": "which values revived",
+    "removed": "which variables and values came or went",
+    "likely_renamings": "which renamings are likely",
 }
 _FAULTS = {
     "lost": "products were lost",
@@ -89,7 +91,13 @@ class Report:
                 "",
                 f"Not passed: it is not known whether {' or '.join(_FAULTS[kind] for kind in unknown)}.",
             ]
-        return ["", f"Passed: --fail-on {','.join(guarded)}."] if guarded else []
+        if not guarded:
+            return []
+        lines = ["", f"Passed: --fail-on {','.join(guarded)}."]
+        if gone := [name for name in self._change.left_out if name in self._old]:
+            names = listed(gone, self._most_items)
+            lines.append(f"But what is gone was not compared: {names}. Use --rename, or --fail-on removed.")
+        return lines
 
     def _products(
         self,
@@ -143,12 +151,15 @@ class Report:
                 yield f"{title}: {listed(names, self._most_items)}."
         yield from self._values("Values removed", change.removed_values)
         yield from self._values("Values added", change.added_values)
-        if change.lost_count is not None and change.new_count == 0:
-            yield "The new version has no product at all. To see why, run viadom explain on it."
+        if change.new_count == 0:
+            subject = "Neither version has any" if change.old_count == 0 else "The new version has no"
+            yield f"{subject} product at all. To see why, run viadom explain on the new one."
         else:
             yield from self._lives(change.died, "No longer in any product", "Now in every product")
         if change.old_count != 0:
             yield from self._lives(change.revived, "Now in some product", "No longer in every product")
+        elif change.new_count != 0:
+            yield "The old version had no product at all."
 
     def _lives(self, values: Mapping[str, Sequence[Value]], title: str, title_of_0: str) -> Iterator[str]:
         """A feature whose value 0 has died is in every product."""
@@ -184,12 +195,19 @@ class Report:
         change = self._change
         if change.prices in _PRICE_VERDICTS:
             yield _PRICE_VERDICTS[change.prices]
+        if change.prices == "same" and (names := self._priced_but_left_out()):
+            yield f"That counts only the cheapest choice of {listed(names, self._most_items)}."
         if change.repriced:
             yield "Prices changed:"
             yield from self._bill(change.repriced, "  ")
         for word, move in (("rise", change.rise), ("fall", change.fall)):
             if move is not None:
                 yield from self._move(word, move)
+
+    def _priced_but_left_out(self) -> list[str]:
+        tables = [table for each in (self._old, self._new) if each.prices for table in each.prices.tables]
+        charged = {name for each in tables for name in each.variables}
+        return [name for name in (*self._change.left_out, *self._change.ignored) if name in charged]
 
     def _move(self, word: str, move: PriceChange) -> Iterator[str]:
         amount = priced(max(move.amount, -move.amount), self._new)

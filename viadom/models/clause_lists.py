@@ -1,5 +1,6 @@
 """Clauses on 0/1 variables as arrays, so that a large feature model needs no object for each."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -25,12 +26,15 @@ class ClauseList:
     @property
     def constraints(self) -> tuple[Clause, ...]:
         """Made on first use. A constraint is known by its identity, so threads that race here get the same ones."""
+        return self.make_constraints(iter)
+
+    def make_constraints(self, watch: Callable[[Iterable[Clause]], Iterable[Clause]]) -> tuple[Clause, ...]:
+        """They pass through `watch`, which may raise an exception to stop the work."""
         if "_made" not in vars(self):
             distinct = [(name, value, True) for name in self.variables for value in (0, 1)]
             literals = tuple(map(distinct.__getitem__, (self.literals >> 1).tolist()))
-            vars(self).setdefault(
-                "_made", tuple(Clause(literals[a:b]) for a, b in pairwise(self.start.tolist()))
-            )
+            clauses = (Clause(literals[a:b]) for a, b in pairwise(self.start.tolist()))
+            vars(self).setdefault("_made", tuple(watch(clauses)))
         return vars(self)["_made"]
 
     @property

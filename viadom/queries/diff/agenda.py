@@ -1,7 +1,7 @@
 """How the questions of a comparison share its time."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from math import inf
 from typing import Any, TypeVar
 
@@ -14,6 +14,8 @@ _Answer = TypeVar("_Answer")
 #: The seconds of the first turn, where two ways take turns at one question.
 _FIRST_TURN = 8.0
 _SHARE_OF_THE_FALLBACK = 0.25
+#: The seconds for what is good to know, and was not asked.
+_GLANCE = 0.5
 
 
 class Agenda:
@@ -38,6 +40,11 @@ class Agenda:
             return
         if has_a_limit and self._open(questions):
             self.stopped_by = "time limit"
+
+    def glance(self, look: Callable[[], None]) -> None:
+        if self.stopped_by is None and not self._run.deadline.expired:
+            with suppress(OutOfTime, Undecided, KeyboardInterrupt), _limited(self._run, _GLANCE):
+                look()
 
     def _open(self, questions: Mapping[str, object]) -> list[str]:
         return [name for name in questions if name not in self.answers and name not in self._hopeless]

@@ -110,7 +110,7 @@ class Change:
     #: Exact, or `None` if a model is too wide to count or time ran out.
     lost_count: int | None = None
     gained_count: int | None = None
-    #: The products of each version, where the two counts above needed them.
+    #: The products of each version, where the two counts above needed them or it was seen to have none.
     old_count: int | None = None
     new_count: int | None = None
 

@@ -11,7 +11,15 @@ from viadom.formats.orders.book import Order
 from viadom.models.values import Value
 from viadom.oracles.registry import OracleSpec
 from viadom.queries.diff.agenda import Agenda, by_turns
-from viadom.queries.diff.change import Change, Kind, Product, Rejection, Renaming, ValuesByVariable
+from viadom.queries.diff.change import (
+    Change,
+    Kind,
+    OrderChange,
+    Product,
+    Rejection,
+    Renaming,
+    ValuesByVariable,
+)
 from viadom.queries.diff.counts import common_network, product_by_counts
 from viadom.queries.diff.joint import Joint, Part
 from viadom.queries.diff.orders import PastOrders
@@ -47,8 +55,8 @@ class _Direction:
 
 class Comparison:
     def __init__(self, old: Side, new: Side, oracle: OracleSpec, run: Run) -> None:
-        pair_by_structure(old, new)
-        joint = Joint(old, new)
+        pair_by_structure(old, new, run.deadline)
+        joint = Joint(old, new, run.deadline)
         self._joint = joint
         self._sides = old, new
         self._run = run
@@ -78,6 +86,8 @@ class Comparison:
         past = None if orders is None else PastOrders(orders, self._joint, self._old, self._new)
         questions = self._questions(count, past)
         self._agenda.work_through(questions)
+        if self._has_none(self._lost) and self._has_none(self._gained):
+            self._agenda.glance(self._notice_if_both_are_empty)
         found = self._known | self._verdict() | self._price_verdict()
         undecided = tuple(name for name in ("kind", "prices", *questions) if name not in found)
         found["orders"] = None if past is None else past.changes
@@ -110,6 +120,12 @@ class Comparison:
 
     def _has_none(self, direction: _Direction) -> bool:
         return direction.word in self._known and self._known[direction.word] is None
+
+    def _notice_if_both_are_empty(self) -> None:
+        """Two models that have no product are a refactoring too, and their owner would want to know."""
+        if self._new.ask(self._new.network.index.mask()).is_refuted:
+            self._old.total = 0
+            self._new.total = 0
 
     @cached_property
     def _common(self) -> Version:
@@ -167,6 +183,29 @@ class Comparison:
         if known.get("rise") or known.get("fall"):
             return {"prices": "changed", "repriced": repriced_values(*self._sides)}
         return {"prices": "same"} if "rise" in known and "fall" in known else {}
+
+
+def before_any_question(
+    old: Side, new: Side, knows_names: bool, count: bool, orders: Sequence[Order] | None, stopped_by: str
+) -> Change:
+    """If the work stops while the versions are matched. Unless it `knows_names`, more renamings were to be followed."""
+    declared = _declarations(old, new)
+    prices = incomparable(old.network, new.network)
+    undecided = ["kind", "lost", "gained", "lost_because", "gained_because", "died", "revived"]
+    if prices is None:
+        undecided += ["prices", "fall", "rise"]
+    if count:
+        undecided += ["lost_count", "gained_count"]
+    if not knows_names:
+        undecided += declared
+        declared = {}
+    changes = None
+    if orders is not None:
+        undecided.append("orders")
+        changes = tuple(OrderChange(each.file, each.line, each.values, "undecided") for each in orders)
+    return Change(
+        **declared, prices=prices, orders=changes, undecided=tuple(undecided), stopped_by=stopped_by
+    )
 
 
 def _declarations(old: Side, new: Side) -> dict[str, Any]:

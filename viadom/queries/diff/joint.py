@@ -4,7 +4,7 @@ A variable that both have, with values that they spell alike, is one variable. A
 version, and links tie the copies together. Hidden variables stay apart, since each version may choose its own.
 """
 
-from collections.abc import Callable, Container, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 
@@ -16,6 +16,8 @@ from viadom.models.network import Network
 from viadom.models.prices import CostTable
 from viadom.models.values import Value
 from viadom.queries.diff.pairing import Side
+from viadom.queries.diff.watching import watched, watched_constraints
+from viadom.runtime.deadline import Deadline
 
 Domains = dict[str, tuple[Value, ...]]
 
@@ -60,8 +62,9 @@ class _Keys:
 class Part:
     """One version in the joint names. Its `blocks` are in its own."""
 
-    def __init__(self, side: Side, names: dict[str, str], blocks: list[Block]) -> None:
+    def __init__(self, side: Side, names: dict[str, str], blocks: list[Block], deadline: Deadline) -> None:
         self.side = side
+        self.deadline = deadline
         #: The joint name of each of its variables.
         self.names = names
         #: Those that the other version does not have in just the same form.
@@ -78,11 +81,11 @@ class Part:
     @cached_property
     def statements(self) -> dict[Hashable, Constraint]:
         """Its constraints by their keys."""
-        return {self.key(each): each for each in self.side.network.constraints}
+        return {self.key(each): each for each in watched_constraints(self.side.network, self.deadline)}
 
     @cached_property
     def constraints(self) -> list[Constraint]:
-        return list(map(self.restated, self.side.network.constraints))
+        return list(map(self.restated, watched_constraints(self.side.network, self.deadline)))
 
     def beyond(self, other: "Part") -> list[Constraint]:
         """Its constraints that the `other` does not state too, in its own names."""
@@ -94,18 +97,18 @@ class Part:
 
 
 class Joint:
-    """The new version keeps its names."""
+    """The new version keeps its names. For large models, it and its parts raise `OutOfTime` after the `deadline`."""
 
-    def __init__(self, old: Side, new: Side) -> None:
+    def __init__(self, old: Side, new: Side, deadline: Deadline) -> None:
         self.domains: Domains = dict(new.network.domains)
-        self.new = Part(new, {name: name for name in new.network.variables}, _blocks(new))
+        self.new = Part(new, {name: name for name in new.network.variables}, _blocks(new, deadline), deadline)
         names = self._name_the_compared(old)
-        blocks = _blocks(old)
+        blocks = _blocks(old, deadline)
         names |= self._share_equal_blocks(old, names, blocks)
         for name in old.network.variables:
             if name not in names:
                 names[name] = self._copy(name, old)
-        self.old = Part(old, {name: names[name] for name in old.network.variables}, blocks)
+        self.old = Part(old, {name: names[name] for name in old.network.variables}, blocks, deadline)
         #: They give each product that meets the premises exactly one reading in the other version.
         self.links = [*_value_links(self.old), *_links(self.old, self.new), *_links(self.new, self.old)]
 
@@ -149,10 +152,10 @@ class Joint:
         twins = {name: twin for name, twin in old.ignored.items() if twin is not None}
         if not twins:
             return {}
-        trial = Part(old, {**names, **twins}, [])
+        trial = Part(old, {**names, **twins}, [], self.new.deadline)
         in_new: dict[Hashable, Block] = {frozenset(block.hidden): block for block in self.new.blocks}
         equal = {}
-        for block in blocks:
+        for block in watched(blocks, trial.deadline):
             other = in_new.get(frozenset(map(twins.get, block.hidden)))
             if other is not None and _content(block, trial) == _content(other, self.new):
                 equal[block] = other
@@ -169,20 +172,23 @@ def cost_key(costs: CostTable, names: Mapping[str, str]) -> Hashable:
 
 
 def _content(block: Block, part: Part) -> Hashable:
-    constraints = frozenset(map(part.key, block.constraints))
+    constraints = frozenset(map(part.key, watched(block.constraints, part.deadline)))
     return constraints, tuple(cost_key(each, part.names) for each in block.costs)
 
 
-def _blocks(side: Side) -> list[Block]:
+def _blocks(side: Side, deadline: Deadline) -> list[Block]:
     hidden = side.hidden
     if not hidden:
         return []
     network = side.network
     costs = network.prices.tables if network.prices else ()
-    scopes = [*(each.scope for each in network.constraints), *(each.variables for each in costs)]
-    tied = [[name for name in scope if name in hidden] for scope in scopes]
-    block_of = _grouped([name for name in network.variables if name in hidden], tied)
-    for item, names in zip([*network.constraints, *costs], tied):
+    scopes = [
+        *(each.scope for each in watched_constraints(network, deadline)),
+        *(each.variables for each in costs),
+    ]
+    tied = [[name for name in scope if name in hidden] for scope in watched(scopes, deadline)]
+    block_of = _grouped([name for name in network.variables if name in hidden], watched(tied, deadline))
+    for item, names in zip([*network.constraints, *costs], watched(tied, deadline)):
         if names and isinstance(item, CostTable):
             block_of[names[0]].costs.append(item)
         elif names and isinstance(item, Constraint):
@@ -190,7 +196,7 @@ def _blocks(side: Side) -> list[Block]:
     return list(dict.fromkeys(block_of.values()))
 
 
-def _grouped(names: Sequence[str], ties: Sequence[Sequence[str]]) -> dict[str, Block]:
+def _grouped(names: Sequence[str], ties: Iterable[Sequence[str]]) -> dict[str, Block]:
     """The block of each name. The smaller of two groups joins the larger."""
     group_of = {name: [name] for name in names}
     for tied in ties:

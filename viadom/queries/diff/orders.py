@@ -4,11 +4,11 @@ An order still stands if some product of the new version has all that it asks fo
 so do the variables that have been added. Its price is that of the cheapest product that fits it.
 """
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from viadom.errors import Undecided
-from viadom.formats.orders.book import Order
+from viadom.formats.orders.book import Order, OrderBook, listed
 from viadom.models.builders.basic import table
 from viadom.models.constraints import Constraint
 from viadom.models.copies import renamed, unused_name
@@ -17,6 +17,7 @@ from viadom.models.network import Network, assembled
 from viadom.models.values import Value
 from viadom.queries.diff.change import OrderChange, Rejection
 from viadom.queries.diff.joint import Domains, Joint
+from viadom.queries.diff.pairing import Side
 from viadom.queries.diff.prices import incomparable, restated_costs
 from viadom.queries.diff.rejections import Rejections
 from viadom.queries.diff.translation import demands, within
@@ -116,6 +117,17 @@ class PastOrders:
             if each is not None
         ]
         return _under(self._new, decisions, domains, [*links, *stated])
+
+
+def notes_on_omissions(book: OrderBook, old: Side) -> Iterator[str]:
+    """An order that "did not change" may have broken in a part that was not looked at."""
+    if book.ignored_columns:
+        names = listed(list(map(repr, book.ignored_columns)), 5)
+        yield f"Not checked, since the old version has no such variable: {names}."
+    named = dict.fromkeys(name for order in book.orders for name in order.values if name in old.ignored)
+    if named:
+        names = listed(list(map(repr, named)), 5)
+        yield f"Not checked in the new version, nor priced, since the comparison leaves them aside: {names}."
 
 
 def _key(order: Order) -> Hashable:

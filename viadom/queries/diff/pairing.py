@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from viadom.errors import FormatError, InputError, unknown_name
+from viadom.formats.dimacs.unnamed import marked_unnamed
 from viadom.formats.parsing.draft import distinct_names
 from viadom.formats.sheets.catalogue.values import declared_value
 from viadom.formats.sheets.cells import escaped
@@ -98,7 +99,7 @@ class _Wanted:
             self._over = [over] if isinstance(over, str) or not isinstance(over, Iterable) else list(over)
         for name in self._over or ():
             if name not in network and name not in other:
-                raise unknown_name("variable", name, [*network.variables, *other.variables])
+                raise unknown_name("variable", name, dict.fromkeys([*network.variables, *other.variables]))
         self._named = set(self._over or ())
 
     def __call__(self, names: Sequence[str], counterparts: Sequence[str] = ()) -> bool:
@@ -164,9 +165,9 @@ def _unnamed(old: Network, new: Network, confirmed: Mapping[str, str]) -> set[st
     return (in_both | marked_unnamed(old) | marked_unnamed(new)).difference(confirmed)
 
 
-def marked_unnamed(network: Network) -> set[str]:
-    """By the comment `c 12$`. The name 12$ survives a conversion."""
-    return {name for number, name in enumerate(network.variables, 1) if name == f"{number}$"}
+def nameless(network: Network) -> frozenset[str]:
+    """What its own file does not name. Unlike `unnamed_variables`, this never guesses from the name x12."""
+    return marked_unnamed(network).union(unnamed_in_dimacs(network))
 
 
 def _pair(old: Side, new: Side, old_name: str, new_name: str, renamed: Mapping[Value, Value]) -> None:
@@ -209,8 +210,8 @@ def _as_in_a_catalogue(value: Value) -> Value:
 
 
 def _without_role(side: Side) -> list[str]:
-    roles = (side.partners, side.spread, side.gathered, side.ignored)
-    return [name for name in side.network.variables if not any(name in role for role in roles)]
+    placed = {*side.partners, *side.spread, *side.gathered, *side.ignored}
+    return [name for name in side.network.variables if name not in placed]
 
 
 def _pair_with_booleans(side: Side, other: Side, is_wanted: _Wanted) -> None:
@@ -234,7 +235,7 @@ def _pair_with_booleans(side: Side, other: Side, is_wanted: _Wanted) -> None:
 def _place_the_rest(side: Side, is_wanted: _Wanted) -> None:
     """These are the variables that the other version lacks."""
     network = side.network
-    unnamed = marked_unnamed(network).union(unnamed_in_dimacs(network))
+    unnamed = nameless(network)
     features = _features(network)
     for name in _without_role(side):
         if name in unnamed or not is_wanted([name]):

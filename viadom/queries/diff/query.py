@@ -11,10 +11,11 @@ from viadom.models.network import Network, starting_domains
 from viadom.models.projection import Over
 from viadom.oracles.registry import OracleSpec
 from viadom.queries.diff.change import Change, Renaming
-from viadom.queries.diff.comparison import Comparison
+from viadom.queries.diff.comparison import Comparison, before_any_question
+from viadom.queries.diff.orders import notes_on_omissions
 from viadom.queries.diff.pairing import Side, paired
 from viadom.queries.diff.renamings import Renamings, as_renamings, likely_values, likely_variables
-from viadom.runtime.deadline import TimeLimit
+from viadom.runtime.deadline import Deadline, OutOfTime, TimeLimit
 
 
 def diff(
@@ -50,21 +51,36 @@ def diff(
         over = list(over)
     renamings = as_renamings(renamed)
     sides = paired(old, new, renamings, over)
-    likely = _likely_renamings(sides, renamings, over)
-    if accept_renamings and likely:
-        renamings += likely
-        sides = paired(old, new, renamings, over)
-        likely = []
-    comparison = Comparison(*sides, oracle, run)
-    comparison.require_common_ground(likely)
-    change = comparison.change(count, None if book is None else book.orders)
-    notes = () if book is None else tuple(book.notes)
-    return replace(change, renamed=tuple(renamings), likely_renamings=tuple(likely), notes=notes)
+    past = None if book is None else book.orders
+    likely: list[Renaming] | None = None
+    try:
+        likely = _likely_renamings(sides, renamings, over, run.deadline)
+        if accept_renamings and likely:
+            sides = paired(old, new, renamings + likely, over)
+            renamings += likely
+            likely = []
+        comparison = Comparison(*sides, oracle, run)
+    except (OutOfTime, KeyboardInterrupt) as stop:
+        stopped_by = "time limit" if isinstance(stop, OutOfTime) else "interrupt"
+        knows_names = not accept_renamings or likely == []
+        change = before_any_question(*sides, knows_names, count, past, stopped_by)
+    else:
+        comparison.require_common_ground(likely)
+        change = comparison.change(count, past)
+    return replace(
+        change,
+        renamed=tuple(renamings),
+        likely_renamings=tuple(likely or ()),
+        notes=() if book is None else (*book.notes, *notes_on_omissions(book, sides[0])),
+        undecided=change.undecided + (("likely_renamings",) if likely is None else ()),
+    )
 
 
-def _likely_renamings(sides: tuple[Side, Side], confirmed: list[Renaming], over: Over) -> list[Renaming]:
+def _likely_renamings(
+    sides: tuple[Side, Side], confirmed: list[Renaming], over: Over, deadline: Deadline
+) -> list[Renaming]:
     """The values of a variable may have been renamed along with it."""
-    variables = likely_variables(*sides)
+    variables = likely_variables(*sides, deadline)
     if variables:
         sides = paired(sides[0].network, sides[1].network, confirmed + variables, over)
     return [*variables, *likely_values(*sides)]

@@ -14,6 +14,8 @@ from viadom.models.values import Value, as_value
 from viadom.queries.diff.change import Renaming
 from viadom.queries.diff.pairing import Side
 from viadom.queries.diff.prices import own_prices
+from viadom.queries.diff.watching import watched_constraints
+from viadom.runtime.deadline import Deadline
 
 #: Renamings, or {"colour": "color", ("color", "red"): "crimson"}.
 Renamings: TypeAlias = Iterable[Renaming] | Mapping[str | tuple[str, Value], Value]
@@ -99,7 +101,7 @@ def _likeness(one: set[tuple[str, str]], other: set[tuple[str, str]]) -> float:
     return 2 * len(one & other) / (len(one) + len(other)) if one and other else 0
 
 
-def likely_variables(old: Side, new: Side) -> list[Renaming]:
+def likely_variables(old: Side, new: Side, deadline: Deadline) -> list[Renaming]:
     matching = _Matching(old.lacking_in_other, new.lacking_in_other)
     if not matching.went or not matching.came:
         return []
@@ -113,8 +115,8 @@ def likely_variables(old: Side, new: Side) -> list[Renaming]:
     matching.by("the same label", _labels(was).get, _labels(now).get)
     matching.by("a similar name", _letters, _letters)
     new_names = {name: partner.name for name, partner in old.partners.items()}
-    old_roles = _roles(was, matching.went, new_names)
-    new_roles = _roles(now, matching.came, {name: name for name in new.partners})
+    old_roles = _roles(was, matching.went, new_names, deadline)
+    new_roles = _roles(now, matching.came, {name: name for name in new.partners}, deadline)
     matching.by("the same values and the same place in the constraints", old_roles.get, new_roles.get)
     matching.by(
         "the same values", lambda name: _telling_values(was, name), lambda name: _telling_values(now, name)
@@ -141,10 +143,12 @@ def _shared_prefix(names: Sequence[str]) -> str:
     return commonprefix([ordered[few], ordered[-1 - few]])  # noqa: RUF071
 
 
-def _roles(network: Network, names: Iterable[str], known: Mapping[str, str]) -> dict[str, Hashable]:
+def _roles(
+    network: Network, names: Iterable[str], known: Mapping[str, str], deadline: Deadline
+) -> dict[str, Hashable]:
     """For each name that is in a constraint: its values, and who else is in each of those constraints."""
     places: dict[str, Counter[Hashable]] = {name: Counter() for name in names}
-    for constraint in network.constraints:
+    for constraint in watched_constraints(network, deadline):
         for name in places.keys() & constraint.scope:
             places[name][_place(constraint, name, known)] += 1
     return {

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viadom.models.clause_lists import ClauseList
-from viadom.models.network import clause_list_of, unnamed_in_dimacs
-from viadom.queries.diff.pairing import Side, marked_unnamed
+from viadom.models.network import clause_list_of
+from viadom.queries.diff.pairing import Side, nameless
+from viadom.runtime.deadline import Deadline
 
 Colours = NDArray[np.uint64]
 
@@ -19,7 +20,7 @@ _RADIUS = 3
 _MOST_ROUNDS = 200
 
 
-def pair_by_structure(old: Side, new: Side) -> None:
+def pair_by_structure(old: Side, new: Side, deadline: Deadline) -> None:
     """Gives the unnamed variables new twins, in the place of those with the same number."""
     lists = [clause_list_of(side.network) for side in (old, new)]
     if not lists[0] or not lists[1] or not old.ignored or not new.ignored:
@@ -33,6 +34,7 @@ def pair_by_structure(old: Side, new: Side) -> None:
         ours, theirs = _next_twins(was, now)
         if not len(ours):
             return
+        deadline.check()
         _settle(was, now, ours, theirs)
         for one, other in zip(ours.tolist(), theirs.tolist()):
             old.ignored[old.network.variables[one]] = new.network.variables[other]
@@ -41,7 +43,7 @@ def pair_by_structure(old: Side, new: Side) -> None:
 
 def _unnamed(side: Side, other: Side) -> list[str]:
     """They lose the twins that they had by number."""
-    unnamed = marked_unnamed(side.network).union(unnamed_in_dimacs(side.network))
+    unnamed = nameless(side.network)
     names = [name for name in side.ignored if name in unnamed]
     for name in names:
         if (twin := side.ignored[name]) is not None:

@@ -69,6 +69,8 @@ class Version:
             raise KeyboardInterrupt
         if closure.stopped_by:
             raise Undecided
+        if closure.status == "inconsistent":
+            self.total = 0
         return closure
 
     def count(self) -> int:
