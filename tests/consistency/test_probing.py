@@ -1,5 +1,6 @@
 """Levels that probe and that remove by their own reasoning, the built-in ones and the user's."""
 
+import functools
 import inspect
 import itertools
 import random
@@ -195,6 +196,75 @@ def test_the_probe_may_come_first_or_by_keyword_and_a_setting_of_that_name_stays
     assert viadom.enforce(network, with_setting).domains == viadom.enforce(network, "pic").domains
 
 
+def decorated(level):
+    @functools.wraps(level)
+    def wrapper(*arguments, **keywords):
+        return level(*arguments, **keywords)
+
+    return wrapper
+
+
+def by_position(level):
+    @functools.wraps(level)
+    def wrapper(network, *arguments):
+        return level(network, *arguments)
+
+    return wrapper
+
+
+class AsObject:
+    @decorated
+    def __call__(self, network, domains, probe):
+        return my_poac(network, domains, probe)
+
+
+def with_rounds(network, rounds, domains, probe):
+    return my_poac(network, domains, probe)
+
+
+@pytest.mark.parametrize(
+    "level",
+    [
+        decorated(my_poac),
+        by_position(decorated(levels.poac)),
+        decorated(levels.union(my_poac, levels.ac)),
+        functools.partial(levels.union(my_poac)),
+        functools.partial(with_rounds, rounds=1),
+        functools.partial(decorated(with_rounds), rounds=1),
+        AsObject(),
+        AsObject().__call__,
+        lambda network, *, domains, probe: my_poac(network, domains, probe),
+        lambda network, left, probe, /: my_poac(network, left, probe),
+        lambda network, domains=None, probe=None: my_poac(network, domains, probe),
+    ],
+)
+def test_any_callable_is_handed_the_domains_and_a_probe_and_has_a_lasting_name(level):
+    [network] = circuits(1)
+    assert viadom.enforce(network, level).domains == literal_probing(network, "poac")
+    assert "0x" not in levels.union(level).__name__
+
+
+def test_a_decorator_may_fill_in_the_parameters_of_a_level():
+    def sized(network, k):
+        return levels.kic(k)(network)
+
+    @functools.wraps(sized)
+    def fills_in(*arguments, **keywords):
+        return sized(*arguments, k=3, **keywords)
+
+    def reads(network, domains):
+        return levels.kic(3)(network)
+
+    @decorated
+    @functools.wraps(reads)
+    def hides(network):
+        return reads(network, network.domains)
+
+    [network] = circuits(1)
+    for level in (fills_in, hides):
+        assert viadom.enforce(network, level).domains == viadom.enforce(network, "pic").domains
+
+
 def no_corner(network):
     """It is right for 6 queens, and wrong for 5."""
     yield Removal(network.variables[0], 0)
@@ -279,6 +349,44 @@ def test_probes_obey_the_time_limit_and_a_level_cannot_take_that_for_a_wipe_out(
     for level in (endless, swallows):
         closure = viadom.enforce(spare_hole(13), level, oracle="mac", timeout=0.2)
         assert closure.stopped_by == "time limit" and not closure.removed
+
+
+@pytest.mark.parametrize("takes_it_for_a_wipe_out", [False, True])
+def test_a_level_that_catches_the_error_of_a_limit_is_still_incomplete(takes_it_for_a_wipe_out):
+    def catching(work):
+        def level(network, probe):
+            try:
+                work(network, probe)
+            except Exception:
+                if takes_it_for_a_wipe_out:
+                    yield from (Removal("spare", value) for value in network.domains["spare"])
+
+        return level
+
+    network = spare_hole(13)
+    slow = catching(lambda network, probe: probe({"spare": 0}, "gic"))
+    closure = viadom.enforce(network, slow, oracle="mac", timeout=0.05)
+    assert closure.stopped_by == "time limit" and not closure.removed
+    for work in (lambda network, probe: probe({}, "bisac"), lambda network, _: levels.dual_graph(network)):
+        closure = viadom.enforce(network, catching(work), oracle="mac", memory_limit=0.001)
+        assert closure.stopped_by == "memory limit" and not closure.removed
+
+
+def test_a_level_that_was_interrupted_is_listed_again():
+    interrupts = []
+
+    def interrupted(network, domains, probe):
+        if interrupts:
+            raise interrupts.pop()
+        yield from my_poac(network, domains, probe)
+
+    network = generators.queens(8)
+    configurator = Configurator(network, level=interrupted)
+    interrupts.append(KeyboardInterrupt)
+    with pytest.raises(KeyboardInterrupt):
+        configurator.assign("q[0]", 0)
+    configurator.assign("q[0]", 0)
+    assert configurator.domains == viadom.enforce(network, "poac", assign={"q[0]": 0}).domains
 
 
 def test_a_level_that_hangs_inside_a_probe_is_stopped_and_listed_again_next_time():

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from functools import partial
 from numbers import Integral
 from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
+from viadom.consistency import signatures
 from viadom.consistency.run import OutOfMemory
 from viadom.errors import LevelError, VerificationError, place_of_error, shortened
 from viadom.models.constraints import Constraint
@@ -86,36 +87,20 @@ def with_traits(**traits: Any) -> Callable[[_Level], _Level]:
 
 
 def traits_of(level: Level) -> Traits:
+    if declared := _declared_traits(level):
+        return declared
+    inner = _declared_traits(signatures.unwrapped(level))
+    if inner and inner.is_derived:
+        return Traits(reads_domains=inner.reads_domains, is_derived=True)
+    things = [request.thing for request in signatures.requests_of(level)]
+    return Traits(reads_domains=bool(things), probes="probe" in things)
+
+
+def _declared_traits(level: Level) -> Traits | None:
     """`functools.wraps` copies attributes to a wrapper that may mean something else, so they name their owner."""
     match getattr(level, "traits", None):
         case (owner, Traits() as traits) if owner is level:
             return traits
-    probes = _takes_a_probe(level)
-    return Traits(reads_domains=probes or _domains_parameter(level) is not None, probes=probes)
-
-
-def _parameters(level: Level) -> list[inspect.Parameter]:
-    """Those after the network."""
-    try:
-        return list(inspect.signature(level, follow_wrapped=False).parameters.values())[1:]
-    except (TypeError, ValueError):
-        return []
-
-
-def _takes_a_probe(level: Level) -> bool:
-    """With a default other than `None`, a parameter of that name is one of the level's own settings."""
-    for parameter in _parameters(level):
-        if parameter.name == "probe":
-            return parameter.default is parameter.empty or parameter.default is None
-    return False
-
-
-def _domains_parameter(level: Level) -> inspect.Parameter | None:
-    """The first one apart from `probe`, if it has no default."""
-    for parameter in _parameters(level):
-        if parameter.name != "probe":
-            is_needed = parameter.default is parameter.empty
-            return parameter if is_needed and parameter.kind <= parameter.POSITIONAL_OR_KEYWORD else None
     return None
 
 
@@ -194,16 +179,10 @@ def _called(level: Level, network: Network, domains: Domains | None, prober: Pro
     if traits.is_derived:
         return level(network, domains, prober)
     if not traits.probes:
-        return level(network, domains)
+        return signatures.call(level, network, {"domains": domains})
     if prober is None:
         raise _Fault("it needs a probe. Enforce it, or combine it with other levels by levels.union.")
-    probe = prober.probe_for(network, domains)
-    for_domains = _domains_parameter(level)
-    if for_domains is None:
-        return level(network, probe=probe)
-    if for_domains.name == _parameters(level)[0].name:
-        return level(network, domains, probe=probe)
-    return level(network, probe, domains)
+    return signatures.call(level, network, {"domains": domains, "probe": prober.probe_for(network, domains)})
 
 
 def _attributed(removal: Removal, level: Level, network: Network) -> AttributedRemoval:
@@ -264,7 +243,12 @@ def _require_value(variable: str, value: Any, part: Network) -> None:
 
 
 def name_of(level: Level) -> str:
-    return getattr(level, "__name__", repr(level))
+    """Baselines know a derived level by the names of its parts, so a name holds no address."""
+    if hasattr(level, "__name__"):
+        return str(level.__name__)
+    if " at 0x" not in repr(level):
+        return repr(level)
+    return name_of(level.func) if isinstance(level, partial) else type(level).__name__
 
 
 def _label(level: Level) -> str:

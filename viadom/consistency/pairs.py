@@ -15,14 +15,13 @@ from viadom.consistency.checks import (
     key_of,
     traits_of,
 )
-from viadom.consistency.run import Allowance, OutOfMemory, Run, next_within
+from viadom.consistency.run import Allowance, Run, next_within
 from viadom.engine.service import Engine
 from viadom.models.constraints import Constraint
 from viadom.models.copies import WithCopies
 from viadom.models.index import Domains, FixedDomains, Mask, ValueIndex
 from viadom.models.network import Network
 from viadom.oracles.contract import Verdict
-from viadom.runtime.deadline import OutOfTime
 
 # What Python spends on a sub-instance: once, and for each of its variables and constraints.
 _BYTES_EACH, _BYTES_A_PART = 5000, 200
@@ -126,10 +125,7 @@ class CheckingList:
         unanswered = run.answers[Verdict.UNKNOWN]
         try:
             check = next_within(self._unread, run, self._memory)
-            if isinstance(check, AttributedRemoval):
-                # The level may have caught a probe's `OutOfTime`, and taken it for a wipe-out.
-                run.deadline.check()
-        except (OutOfTime, OutOfMemory):
+        except BaseException:
             # That has ended the level's generator, which would pass for exhausted. The pairs so far are kept.
             self.forget_domains()
             self._start(None)

@@ -8,7 +8,7 @@ from functools import partial
 from viadom.consistency.checks import Level, Probe, Prober, key_of
 from viadom.consistency.enforcer import Enforcer
 from viadom.consistency.names import as_level
-from viadom.consistency.run import Run, listing_run
+from viadom.consistency.run import Run, in_listing_run
 from viadom.errors import InputError, shortened
 from viadom.models.index import Domains, FixedDomains, Mask
 from viadom.models.network import Assignment, Network, as_collections
@@ -58,7 +58,7 @@ class _Probe(Prober):
 
     def __call__(self, assignment: Assignment, level: str | Level = "ac") -> Domains | None:
         # A probe looks at the deadline itself, and its enforcer must not be stopped halfway.
-        return unwatched(partial(self._closure, assignment, level, listing_run()))
+        return unwatched(partial(in_listing_run, partial(self._closure, assignment, level)))
 
     def _closure(self, assignment: Assignment, level: str | Level, run: Run) -> Domains | None:
         self._count += 1

@@ -18,7 +18,7 @@ from viadom.models.constraints import Constraint, Table
 from viadom.models.index import Mask, Solution
 from viadom.models.network import Network
 from viadom.oracles.contract import Answer, Oracle, Verdict, prepare_once, require_valid
-from viadom.runtime.deadline import Deadline, TimeLimit
+from viadom.runtime.deadline import Deadline, OutOfTime, TimeLimit
 from viadom.runtime.watchdog import watched
 
 
@@ -149,34 +149,59 @@ class Allowance:
             raise OutOfMemory
 
 
+@dataclass
+class _Listing:
+    """The limits under which a level's own code runs. A level takes none, so its helpers find them here."""
+
+    run: Run
+    memory: Allowance
+    #: The limit that a helper or a probe has reached.
+    stop: OutOfTime | OutOfMemory | None = None
+
+
 _Item = TypeVar("_Item")
-_limits = ContextVar[tuple[Run, Allowance] | None]("limits", default=None)
+_listing = ContextVar[_Listing | None]("listing", default=None)
 
 
 def next_within(pairs: Iterator[_Item], run: Run, memory: Allowance) -> _Item | None:
-    """The next of a level's `pairs`. A level takes no limits, so its helpers find them through `require_room`."""
-    token = _limits.set((run, memory))
+    """The next of a level's `pairs`.
+
+    The level may catch the error of a limit, and take it for a wipe-out or for none. So that is raised again here.
+    """
+    listing = _Listing(run, memory)
+    token = _listing.set(listing)
     try:
-        return watched(partial(next, pairs, None), run.deadline)
+        item = watched(partial(next, pairs, None), run.deadline)
     finally:
-        _limits.reset(token)
+        _listing.reset(token)
+    if listing.stop:
+        raise listing.stop
+    return item
 
 
 def require_room(amount: int = 0) -> None:
     """While a level is being listed: raises `OutOfTime`, or `OutOfMemory` if this many bytes are not left."""
-    if limits := _limits.get():
-        run, memory = limits
-        run.deadline.check()
-        if amount > memory.left:
-            raise OutOfMemory
+    listing = _listing.get()
+    if listing is None:
+        return
+    if listing.run.deadline.expired:
+        listing.stop = OutOfTime()
+    elif amount > listing.memory.left:
+        listing.stop = OutOfMemory()
+    if listing.stop:
+        raise listing.stop
 
 
-def listing_run() -> Run:
-    """The one for which a level is being listed. A listing can be taken up again by a later run."""
-    limits = _limits.get()
-    if limits is None:
+def in_listing_run(work: Callable[[Run], _Item]) -> _Item:
+    """Works within the run for which a level is being listed. A listing can be taken up again by a later run."""
+    listing = _listing.get()
+    if listing is None:
         raise InputError("A probe works only while viadom runs the level that it was given to.")
-    return limits[0]
+    try:
+        return work(listing.run)
+    except (OutOfTime, OutOfMemory) as stop:
+        listing.stop = stop
+        raise
 
 
 def bytes_of_solver(network: Network) -> int:
