@@ -120,3 +120,10 @@ def test_a_closure_that_runs_out_of_time_is_no_evidence():
     assert report.standings["slow_on_five"].kind == "unknown" and "not compared" in str(report)
     with pytest.raises(Undecided, match="on every network"):
         check_level(slow_on_five, networks=five, timeout=0.1)
+
+
+def test_it_takes_a_folder_of_models_and_names_for_the_other_levels(tmp_path):
+    for size in (4, 5):
+        save(generators.queens(size), tmp_path / f"{size}.xml")
+    report = check_level("sac", against={"MAC": "ac"}, networks=tmp_path)
+    assert report.networks == 2 and report.standings["MAC"].kind == "stronger"

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeAlias
 
+from viadom.comparison.choices import Choice, listed
+from viadom.comparison.plan import model_files
 from viadom.consistency.checks import Level
 from viadom.consistency.closure import Closure
 from viadom.consistency.names import as_level
@@ -122,25 +124,21 @@ class LevelReport:
 def check_level(
     level: str | Level,
     *,
-    against: str | Level | Iterable[str | Level] = _BUILT_IN,
+    against: Choice[str | Level] = _BUILT_IN,
     networks: int | _Given | Iterable[_Given] | Mapping[str, _Given] = 200,
     seed: int = 0,
     timeout: float | None = 10,
 ) -> LevelReport:
     """Try a level beside GIC, and beside each level that it is set `against`.
 
-    `networks` is how many to draw, or your own: networks, or the files that hold them.
+    `networks` is how many to draw, or your own: networks, or the files or folders that hold them.
     The level is sound if it yields only sub-instances of the network that it is given, and keeps every solution.
     Each closure gets `timeout` seconds, and so does the shrinking of each example.
     """
     name = name_of(level)
     level = as_level(level)
     trial = _Trial(timeout)
-    given = [against] if isinstance(against, str) or not isinstance(against, Iterable) else list(against)
-    others = {
-        label: _Rivalry(level, as_level(other), trial)
-        for label, other in zip(distinct_names(map(name_of, given)), given)
-    }
+    others = {label: _Rivalry(level, as_level(other), trial) for label, other in _named(against).items()}
     tried = unfinished = 0
     for network in _networks(networks, seed):
         fault, kept = trial.fault_and_closure(level, network)
@@ -161,6 +159,13 @@ def check_level(
     return LevelReport(name, None, None, standings, tried, unfinished)
 
 
+def _named(levels: Choice[str | Level]) -> Mapping[str, str | Level]:
+    if isinstance(levels, Mapping):
+        return levels
+    given = listed(levels)
+    return dict(zip(distinct_names(map(name_of, given)), given))
+
+
 def _networks(
     networks: int | _Given | Iterable[_Given] | Mapping[str, _Given], seed: int
 ) -> Iterable[Network]:
@@ -168,11 +173,7 @@ def _networks(
         if networks < 1:
             raise InputError(f"A level is tried on 1 or more networks, not {networks}.")
         return map(trial_network, range(seed, seed + networks))
-    given: list[object]
-    if isinstance(networks, Network | str) or not isinstance(networks, Iterable):
-        given = [networks]
-    else:
-        given = list(networks.values() if isinstance(networks, Mapping) else networks)
+    given = model_files(networks.values() if isinstance(networks, Mapping) else listed(networks))
     if not given:
         raise InputError("A level is tried on 1 or more networks, but the list is empty.")
     return [_as_network(each) for each in given]
