@@ -69,9 +69,12 @@ def test_a_search_that_misses_a_solution_is_a_disagreement_and_is_not_ranked():
     networks = {"queens": generators.queens(4), "pigeons": generators.pigeonhole(3)}
     with pytest.warns(ViadomWarning, match="disagree"):
         comparison = viadom.compare(networks, "none", task="solve", oracles=["mac", Denier], repeats=1)
-    assert [(score.solved, score.common, score.disputed) for score in comparison.summary] == [(1, 1, 1)] * 3
+    mac, denier, best = comparison.summary
+    assert [(score.solved, score.common, score.disputed) for score in (mac, best)] == [(1, 1, 1)] * 2
+    # It is right about the pigeons, and quick, but only because it refutes everything.
+    assert (denier.solved, denier.disputed, denier.par2, denier.ratio) == (0, 2, None, None)
     assert len(comparison.summary[0]) == 7 and comparison.as_dict()["summary"][0]["disputed"] == 1
-    assert [score.par2 for score in comparison.summary[:2]] == [cell.seconds for cell in comparison.cells[2:]]
+    assert mac.par2 == best.par2 == comparison.cells[2].seconds and mac.ratio == 1
     queens, pigeons, summary = str(comparison).split("\n\n")[:3]
     assert "1.0x" not in queens and "1.0x" in pigeons and "disputed" in summary
     assert [cell.nodes is None for cell in comparison.cells] == [False, True] * 2
@@ -92,6 +95,14 @@ def test_the_scores_are_those_of_a_competition():
     assert best[1:] == pytest.approx(("virtual best", "", 3, 3, 4 / 3, 1))
     assert mac.common == sat.common == best.common == 2
     assert Comparison(cells, False, ()).summary[0].par2 is None
+
+
+def test_levels_that_have_no_rival_show_no_ratio():
+    times = {"ac": 1, "sac": 5}
+    cells = [timed(name, "mac", seconds, level) for name in "ab" for level, seconds in times.items()]
+    comparison = Comparison(cells, False, (), 10)
+    assert "1.0x" not in str(comparison) and "| ratio |" not in comparison.as_markdown(summary=True)
+    assert [score.ratio for score in comparison.summary] == [1, 1]
 
 
 def test_an_oracle_does_not_look_best_by_solving_only_what_suits_it():
@@ -168,3 +179,8 @@ def test_the_command_compares_searches(folder, tmp_path):
     )
     assert result.exit_code == 0 and "failures" in result.stdout and "All 2 networks" in result.stdout
     assert "mathdefault" not in (tmp_path / "p.svg").read_text()
+
+
+def test_a_cactus_plot_counts_whole_networks():
+    [axes] = Comparison([timed("a", "mac", 1)], False, ()).plot(kind="cactus").axes
+    assert all(tick == round(tick) for tick in axes.get_xticks())

@@ -171,7 +171,7 @@ def _cactus(axes: Axes, cells: Sequence[Cell]) -> None:
         axes.set_ylim(axes.dataLim.y0 / 2, axes.dataLim.y1 * 2)
         plain_ticks(axes.yaxis)
     axes.set_title("Cactus plot", loc="left", fontsize=10)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.legend(
         loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8, ncols=1 + len(rivals) // 24
     )

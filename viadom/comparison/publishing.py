@@ -9,7 +9,7 @@ from itertools import groupby
 from viadom.comparison.cells import Cell, Label
 from viadom.comparison.relations import by_network
 from viadom.comparison.reports import count, names_of, score_remarks
-from viadom.comparison.summary import VIRTUAL_BEST, Score
+from viadom.comparison.summary import VIRTUAL_BEST, Score, telling_ratio
 from viadom.formats.reports.markup import Bold, Grid
 
 _Row = dict[str, str]
@@ -37,7 +37,7 @@ def grid_of_scores(scores: Sequence[Score], is_search: bool, notes: Sequence[str
     contests = [list(group) for _, group in groupby(scores, lambda score: is_search or score.level)]
     if all(len(contest) == 1 for contest in contests):
         contests = [list(scores)]
-    groups = [[_score(score, is_search) for score in contest] for contest in contests]
+    groups = [[_score(score, scores, is_search) for score in contest] for contest in contests]
     untelling = _untelling([score[:3] for score in scores if score.oracle != VIRTUAL_BEST], is_search)
     if any(score.oracle == VIRTUAL_BEST for score in scores):
         untelling.pop("oracle", None)
@@ -88,14 +88,15 @@ def _row(cell: Cell, ratio: float | None) -> _Row:
     }
 
 
-def _score(score: Score, is_search: bool) -> _Row:
+def _score(score: Score, summary: Sequence[Score], is_search: bool) -> _Row:
+    ratio = telling_ratio(score, summary)
     return {
         **names_of(score[:3], is_search),
         "solved": f"{score.solved:,} of {score.networks:,}",
         "disputed": count(score.disputed or None),
         "PAR-2 (s)": _significant(score.par2),
         "common": count(score.common),
-        "ratio": "" if score.ratio is None else f"{score.ratio:,.2f}",
+        "ratio": "" if ratio is None else f"{ratio:,.2f}",
     }
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from viadom.comparison.cells import Cell, Label
 from viadom.comparison.relations import Relation, by_network, relations
-from viadom.comparison.summary import Score
+from viadom.comparison.summary import Score, telling_ratio
 from viadom.formats import as_text_cell, printable
 from viadom.formats.reports.tabular import escaped, for_a_notebook, html_table
 
@@ -65,7 +65,7 @@ def tables(cells: Sequence[Cell], ratios: Mapping[Label, float], summary: Sequen
         rows = [_row(cell, ratios.get(cell.label)) for cell in group]
         yield Table(name, _without_blank(rows, ["removed", "spread"]), list(_remarks(group)))
     if len(groups) > 1:
-        rows = [_score(each, cells[0].is_search) for each in summary]
+        rows = [_score(each, summary, cells[0].is_search) for each in summary]
         yield Table(
             f"All {len(groups):,} networks", _without_blank(rows, ["disputed"]), score_remarks(summary)
         )
@@ -78,7 +78,8 @@ def score_remarks(summary: Sequence[Score]) -> list[str]:
     ]
     if any(score.disputed for score in summary):
         remarks.append(
-            "A network is disputed if cells disagree on it. It then counts for none of the rivals."
+            "A network is disputed if cells disagree on it. It then counts for none of the rivals. "
+            "No network counts for a row that lost a solution which another found."
         )
     return remarks
 
@@ -107,14 +108,14 @@ def _row(cell: Cell, ratio: float | None) -> dict[str, str]:
     }
 
 
-def _score(score: Score, is_search: bool) -> dict[str, str]:
+def _score(score: Score, summary: Sequence[Score], is_search: bool) -> dict[str, str]:
     return {
         **names_of(score[:3], is_search),
         "solved": f"{score.solved:,} of {score.networks:,}",
         "disputed": count(score.disputed or None),
         "PAR-2": _duration(score.par2),
         "common": count(score.common),
-        "ratio": _factor(score.ratio),
+        "ratio": _factor(telling_ratio(score, summary)),
     }
 
 

@@ -197,7 +197,7 @@ class Comparison:
 
     @cached_property
     def _ranked(self) -> list[Cell]:
-        return ranked(self._cells, self._all_disagreements)
+        return ranked(self._cells, self._all_disagreements, self._gic_names)
 
     def _tables(self) -> Iterable[reports.Table]:
         return reports.tables(self._cells, ratios(self._ranked), self.summary)

@@ -1,7 +1,7 @@
 """A verdict over many networks, in the terms of solver competitions."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from statistics import fmean, geometric_mean
 from typing import NamedTuple
@@ -33,9 +33,9 @@ class Score(_Figures):
     Programs unpack it as a tuple of seven, so the further figures are attributes only.
     """
 
-    #: The networks that it and all its rivals solved.
+    #: The networks that all rivals solved, apart from a rival that is disputed on every network.
     common: int = 0
-    #: Those on which it or a rival disagrees with another cell. They count in no figure.
+    #: Those on which it or a rival disagrees with another cell, or all if it lost a solution. They count in no figure.
     disputed: int = 0
 
 
@@ -52,17 +52,29 @@ def job_of(cell: Cell) -> str:
     return "" if cell.is_search else cell.level
 
 
-def ranked(cells: Sequence[Cell], disagreements: Iterable[Disagreement]) -> list[Cell]:
+def telling_ratio(score: Score, summary: Iterable[Score]) -> float | None:
+    """For a table. With no rival the ratio is 1, which beside other levels would read as a tie."""
+    has_rivals = any(each.oracle == VIRTUAL_BEST and each.level in ("", score.level) for each in summary)
+    return score.ratio if has_rivals else None
+
+
+def ranked(
+    cells: Sequence[Cell], disagreements: Sequence[Disagreement], gic_names: Collection[str]
+) -> list[Cell]:
     """The cells, with no result where one of the rivals on a network disagrees with any cell.
 
-    A wrong answer can be very quick, and a comparison does not judge which of two is the wrong one.
+    A wrong answer can be very quick. An entrant that has lost a solution which another found has no result on
+    any network, since it would be right by luck wherever there is no solution.
     """
     labels: set[Label] = {label for each in disagreements for label in (each.kept_by, each.removed_by)}
     disputed = {(cell.network, job_of(cell)) for cell in cells if cell.label in labels}
-    return [
-        replace(cell, status=DISPUTED, seconds=None) if (cell.network, job_of(cell)) in disputed else cell
-        for cell in cells
-    ]
+    with_solutions = {cell.label for cell in cells if cell.is_search or cell.level in gic_names}
+    unsound = {each.removed_by[1:] for each in disagreements if each.kept_by in with_solutions}
+
+    def counts(cell: Cell) -> bool:
+        return (cell.network, job_of(cell)) not in disputed and cell.label[1:] not in unsound
+
+    return [cell if counts(cell) else replace(cell, status=DISPUTED, seconds=None) for cell in cells]
 
 
 def contests(cells: Sequence[Cell]) -> Iterator[dict[tuple[str, str, str], list[Cell]]]:
@@ -73,10 +85,12 @@ def contests(cells: Sequence[Cell]) -> Iterator[dict[tuple[str, str, str], list[
     for level, rivals in jobs.items():
         best: dict[str, Cell] = {}
         for cell in (cell for own in rivals.values() for cell in own):
-            best[cell.network] = min(
-                best.get(cell.network, cell), cell, key=lambda x: (not x.finished, x.seconds or 0)
-            )
+            best[cell.network] = min(best.get(cell.network, cell), cell, key=_rank)
         yield rivals | ({(level, VIRTUAL_BEST, ""): list(best.values())} if len(rivals) > 1 else {})
+
+
+def _rank(cell: Cell) -> tuple[bool, bool, float]:
+    return not cell.finished, cell.status == DISPUTED, cell.seconds or 0
 
 
 def scores(cells: Sequence[Cell], timeout: float | None) -> Iterator[Score]:
@@ -84,9 +98,10 @@ def scores(cells: Sequence[Cell], timeout: float | None) -> Iterator[Score]:
     for rivals in contests(cells):
         times = {name: _times(own) for name, own in rivals.items()}
         best = list(times.values())[-1]
-        common = [network for network in best if all(network in each for each in times.values())]
+        counted = [name for name, own in rivals.items() if any(cell.status != DISPUTED for cell in own)]
+        common = [network for network in best if all(network in times[name] for name in counted)]
         for name, own in rivals.items():
-            factors = [times[name][network] / best[network] for network in common]
+            factors = [times[name][network] / best[network] for network in common if name in counted]
             disputed = sum(cell.status == DISPUTED for cell in own)
             missed = len(own) - disputed - len(times[name])
             score = Score(
