@@ -372,21 +372,24 @@ def test_a_level_that_catches_the_error_of_a_limit_is_still_incomplete(takes_it_
         assert closure.stopped_by == "memory limit" and not closure.removed
 
 
-def test_a_level_that_was_interrupted_is_listed_again():
-    interrupts = []
+def test_a_level_that_failed_inside_a_probe_is_listed_again():
+    faults = [ValueError("once")]
+    found = []
 
-    def interrupted(network, domains, probe):
-        if interrupts:
-            raise interrupts.pop()
-        yield from my_poac(network, domains, probe)
+    def fails_once(network):
+        if faults:
+            raise faults.pop()
+        yield from levels.gic(network)
 
-    network = generators.queens(8)
-    configurator = Configurator(network, level=interrupted)
-    interrupts.append(KeyboardInterrupt)
-    with pytest.raises(KeyboardInterrupt):
-        configurator.assign("q[0]", 0)
-    configurator.assign("q[0]", 0)
-    assert configurator.domains == viadom.enforce(network, "poac", assign={"q[0]": 0}).domains
+    def tries_again(network, probe):
+        with pytest.raises(LevelError, match="once"):
+            probe({}, fails_once)
+        found.append(probe({}, fails_once))
+        yield from ()
+
+    network = generators.queens(4)
+    viadom.enforce(network, tries_again)
+    assert found == [viadom.enforce(network, "gic").domains]
 
 
 def test_a_level_that_hangs_inside_a_probe_is_stopped_and_listed_again_next_time():
