@@ -184,3 +184,9 @@ def test_the_command_compares_searches(folder, tmp_path):
 def test_a_cactus_plot_counts_whole_networks():
     [axes] = Comparison([timed("a", "mac", 1)], False, ()).plot(kind="cactus").axes
     assert all(tick == round(tick) for tick in axes.get_xticks())
+
+
+def test_a_cell_can_be_made_from_its_plain_data():
+    cell = Cell("a", "ac", "mac", "dom/ddeg", "incomplete", seconds=2, samples=(1, 2, 3), failures=7)
+    assert cell.is_search and cell.spread == 0.5
+    assert Cell(**cell.as_dict()) == cell

@@ -91,7 +91,7 @@ def test_the_definitions_are_short(level):
     assert len(inspect.getsourcelines(level)[0]) <= 10
 
 
-@pytest.mark.parametrize("judge", ["ac", "nic", levels.kic(3), "rpc", "rnic", "gic"], ids=str)
+@pytest.mark.parametrize("judge", ["ac", "nic", levels.kic(3), "rpc", "rnic", "gic"])
 def test_a_probe_takes_any_level(judge):
     built_in = levels.singleton(levels.by_name(judge) if isinstance(judge, str) else judge)
     for seed in range(5):

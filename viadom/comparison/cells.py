@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from viadom.engine.options import HEURISTICS
 from viadom.models.index import Domains
 
 
@@ -66,13 +67,18 @@ class Cell:
     peak_mb: float | None = None
     #: The time of the fastest repeat, as a multiple of that of a fixed workload. The gate compares these.
     relative_time: float | None = None
+    #: Half the range of the `samples`, as a share of their median. It is worked out from them, if there are two.
+    spread: float | None = None
 
-    @property
-    def spread(self) -> float | None:
-        """Half the range of the `samples`, as a share of their median. It takes two."""
-        if len(self.samples) < 2 or not self.seconds:
-            return None
-        return (max(self.samples) - min(self.samples)) / 2 / self.seconds
+    def __post_init__(self) -> None:
+        """So a cell can also be made from the result of `as_dict`."""
+        spread = None
+        if len(self.samples) > 1 and self.seconds:
+            spread = (max(self.samples) - min(self.samples)) / 2 / self.seconds
+        is_search = self.is_search or self.algorithm in HEURISTICS or self.status.endswith("satisfiable")
+        object.__setattr__(self, "spread", spread)
+        object.__setattr__(self, "is_search", is_search)
+        object.__setattr__(self, "samples", tuple(self.samples))
 
     @property
     def label(self) -> Label:
