@@ -139,7 +139,7 @@ def _encoded(domains: Domains | None) -> str | None:
 
 def _decoded(record: dict[str, Any], task: Task) -> Cell | None:
     """`None` if the record is damaged."""
-    fields = {name: part for name, part in record.items() if name not in ("inputs", "machine", "spread")}
+    fields = {name: part for name, part in record.items() if name not in ("inputs", "machine")}
     index = task.network.index
     try:
         fields["samples"] = tuple(map(float, fields.get("samples", ())))
