@@ -24,3 +24,8 @@ def pytest_collection():
     finally:
         gc.freeze()
         gc.enable()
+
+
+def pytest_sessionfinish():
+    """A solver must be freed before the module that frees it."""
+    gc.unfreeze()
