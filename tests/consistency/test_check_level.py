@@ -4,7 +4,7 @@ from dataclasses import dataclass
 import pytest
 
 from tests.definitions import literal_closure, literal_probing
-from tests.random_networks import telling_network
+from tests.random_networks import telling_network, trial_network
 from viadom import InputError, Network, Undecided, generators, levels, save, table
 from viadom.testing import check_level
 
@@ -71,7 +71,7 @@ def test_no_networks_are_no_evidence():
 
 def bounds_sac(network, domains, probe):
     for x in network.variables:
-        for bound in (domains[x][0], domains[x][-1]):
+        for bound in (min(domains[x]), max(domains[x])):
             if probe({x: bound}) is None:
                 yield levels.Removal(x, bound)
 
@@ -83,6 +83,11 @@ def test_the_drawn_networks_tell_close_levels_apart():
     assert example.value in literal_closure(example.network, "sac")[example.variable]
     assert example.value not in literal_probing(example.network, "poac")[example.variable]
     assert check_level(bounds_sac, against="ac", networks=40).standings["ac"].kind == "incomparable"
+
+
+def test_the_drawn_networks_have_only_integers():
+    networks = map(trial_network, range(200))
+    assert {type(a) for network in networks for values in network.domains.values() for a in values} == {int}
 
 
 def test_the_users_own_networks_are_the_evidence_and_the_verdict_says_how_much(tmp_path):

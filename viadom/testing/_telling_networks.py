@@ -14,9 +14,18 @@ from viadom.testing._random_networks import small_network
 def trial_network(seed: int) -> Network:
     """One of those that `check_level` draws. Every other one is a `telling_network`."""
     if seed % 2 == 0:
-        return telling_network(seed // 2)
+        return _on_integers(seed // 2)
     families = [_circuit, _near_the_threshold, _unsupported, _circuit, _near_the_threshold]
     return families[seed // 2 % len(families)](random.Random(seed))
+
+
+def _on_integers(seed: int) -> Network:
+    """A level may compare values, as one on bounds does. So a network with words is drawn again, in its family."""
+    network = telling_network(seed)
+    while any(isinstance(value, str) for values in network.domains.values() for value in values):
+        seed += 1_000_000
+        network = telling_network(seed)
+    return network
 
 
 def _circuit(rng: random.Random) -> Network:
