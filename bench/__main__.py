@@ -69,7 +69,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
     parser.add_argument("suite", choices=["quick", "full"])
     parser.add_argument(
-        "--instances", type=Path, help="a folder with renault/, feature-models/, kconfig/ and xcsp3/"
+        "--instances",
+        type=Path,
+        help="a folder with renault/, feature-models/, kconfig/, versions/ and xcsp3/",
     )
     parser.add_argument(
         "--only",
