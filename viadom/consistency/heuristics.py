@@ -17,6 +17,7 @@ from viadom.errors import InputError, place_of_error, shortened, unknown_name
 from viadom.models.index import Domains, Indices, Mask
 from viadom.models.network import Network
 from viadom.models.values import Value
+from viadom.oracles.registry import name_of
 from viadom.runtime.deadline import Deadline, OutOfTime
 from viadom.runtime.user_code import defined_in
 from viadom.runtime.watchdog import watched
@@ -53,7 +54,7 @@ def require_heuristic(heuristic: object) -> None:
         inspect.signature(heuristic, follow_wrapped=False).bind("network", "domains", "variables")
     except TypeError:
         raise InputError(
-            f"The heuristic {_name_of(heuristic)} must take a network, its domains and the open variables."
+            f"The heuristic {name_of(heuristic)} must take a network, its domains and the open variables."
         ) from None
     except ValueError:
         pass  # A function in native code may have no signature.
@@ -159,7 +160,7 @@ class _ByFunction(Chooser):
             raise self._fault(f"{place_of_error(error)}: {type(error).__name__}: {error}") from error
 
     def _fault(self, complaint: str) -> InputError:
-        return InputError(f"In the heuristic {_name_of(self._heuristic)}{complaint}")
+        return InputError(f"In the heuristic {name_of(self._heuristic)}{complaint}")
 
 
 def create_chooser(network: Network, heuristic: str | Heuristic, deadline: Deadline) -> Chooser:
@@ -168,7 +169,3 @@ def create_chooser(network: Network, heuristic: str | Heuristic, deadline: Deadl
     if named := _RANDOM.fullmatch(heuristic):
         return _AtRandom(network, int(named["seed"] or 0))
     return {"lex": Chooser, "dom/ddeg": _ByDegree, "dom/wdeg": _ByWeightedDegree}[heuristic](network)
-
-
-def _name_of(heuristic: object) -> str:
-    return getattr(heuristic, "__name__", type(heuristic).__name__)
