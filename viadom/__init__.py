@@ -59,6 +59,7 @@ _LATER = {
     "models.builders.ordering": ("lex", "ordered", "precedence"),
     "models.builders.packing": ("bin_packing", "cumulative", "knapsack", "no_overlap"),
     "models.builders.paths": ("circuit", "mdd", "regular"),
+    "models.charges": ("Charge",),
     "models.constraints": ("ANY", "Constraint"),
     "models.decisions": ("Decision",),
     "models.expressions": ("Expression", "Operand", "Variable"),
@@ -67,6 +68,7 @@ _LATER = {
     "models.money": ("Money",),
     "models.network": ("Network",),
     "models.options": ("Choice", "Option"),
+    "models.parts": ("Part",),
     "models.prices": ("CostTable", "PricePart", "Prices"),
     "models.values": ("Value",),
     "oracles": (),
@@ -138,6 +140,7 @@ if TYPE_CHECKING:
     from viadom.models.builders.ordering import lex, ordered, precedence
     from viadom.models.builders.packing import bin_packing, cumulative, knapsack, no_overlap
     from viadom.models.builders.paths import circuit, mdd, regular
+    from viadom.models.charges import Charge
     from viadom.models.constraints import ANY, Constraint
     from viadom.models.decisions import Decision
     from viadom.models.expressions import Expression, Operand, Variable
@@ -146,6 +149,7 @@ if TYPE_CHECKING:
     from viadom.models.money import Money
     from viadom.models.network import Network
     from viadom.models.options import Choice, Option
+    from viadom.models.parts import Part
     from viadom.models.prices import CostTable, PricePart, Prices
     from viadom.models.values import Value
     from viadom.oracles.contract import Oracle
@@ -177,6 +181,7 @@ __all__ = [
     "ANY",
     "DEFAULT_MEMORY_LIMIT",
     "Change",
+    "Charge",
     "Check",
     "CheckedOrder",
     "CheckedOrders",
@@ -215,6 +220,7 @@ __all__ = [
     "Oracle",
     "OrderChange",
     "Outcome",
+    "Part",
     "PriceChange",
     "PricePart",
     "PriceRange",

@@ -31,6 +31,15 @@ def satisfies(assignment: _Assignment, constraint: Constraint) -> bool:
     return _is_true(constraint.expression, assignment, {})
 
 
+def is_true(condition: Expression, assignment: _Assignment) -> bool:
+    return _is_true(condition, assignment, {})
+
+
+def number_of(operand: Any, assignment: _Assignment) -> Any:
+    """Raises `ArithmeticError` where it is undefined."""
+    return _evaluate(operand, assignment, {})
+
+
 def _has_row(table: Table, assignment: _Assignment) -> bool:
     rows = np.arange(len(table.relation))
     for name, values, column in zip(table.columns, table.relation.values, table.relation.codes):

@@ -146,6 +146,9 @@ def _absolute(interval: Interval) -> Interval:
 
 def _quotient(dividend: Interval, divisor: Interval) -> Interval:
     """However it is rounded, a quotient is no further from 0 than its dividend."""
+    if 1 < divisor.low < inf and dividend.magnitude < inf:
+        # It shrinks by the least divisor, and may be rounded either way.
+        return Interval(min(dividend.low, 0) // divisor.low, -(-max(dividend.high, 0) // divisor.low))
     if dividend.low >= 0 and divisor.low >= 0:
         return Interval(0, dividend.high)
     return Interval(-dividend.magnitude, dividend.magnitude)

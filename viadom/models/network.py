@@ -23,7 +23,16 @@ from viadom.models.index import Mask, ValueIndex
 from viadom.models.matching import ValueMatcher
 from viadom.models.money import Money, as_money
 from viadom.models.options import Option
-from viadom.models.prices import PriceList, Prices, added_prices, require_known, within_budget
+from viadom.models.parts import Part, parts_list
+from viadom.models.prices import (
+    PriceList,
+    Prices,
+    added_prices,
+    require_in_reach,
+    require_known,
+    within_budget,
+)
+from viadom.models.provenance import Provenance
 from viadom.models.strays import depth_within_viadom, settle, warn_of_strays
 from viadom.models.validation import Validator
 from viadom.models.values import Value, as_domain, as_name
@@ -51,6 +60,7 @@ class Network:
     #: The amount, and the constraint that stands for it among the others.
     _budget: tuple[Money, Constraint] | None = None
     _options: tuple[Option, ...] = ()
+    _provenance = Provenance()
     _auxiliary: tuple[str, ...] = ()
     #: Whether a compiler has introduced the auxiliary variables, so that nobody wants their domains unasked.
     _is_compiled = False
@@ -190,12 +200,15 @@ class Network:
     def with_prices(self, prices: PriceList, *, base: Money | str = 0, currency: str = "") -> Network:
         """This network with further prices, such as {"engine": {"diesel": 1200}}. They add to any that it has.
 
-        A key may be a tuple of variables, whose rows are then tuples of values. A list of `CostTable` does too.
+        A key may be a tuple of variables, whose rows are then tuples of values. A list of `CostTable` and
+        `Charge` does too.
         """
         priced = copy(self)
         priced._prices = added_prices(self._prices, prices, base, currency)
-        new = priced._prices.tables[len(self._prices.tables if self._prices else ()) :]
-        require_known(new, self._index, self._former_domains or {})
+        known = self._prices or Prices()
+        require_known(priced._prices.tables[len(known.tables) :], self._index, self._former_domains or {})
+        new_charges = priced._prices.charges[len(known.charges) :]
+        require_in_reach(priced._prices, new_charges, self._former_domains or self._domains)
         return priced.with_budget(self.budget)
 
     def with_budget(self, budget: Money | str | None) -> Network:
@@ -226,11 +239,14 @@ class Network:
 
     def violated_by(self, assignment: Mapping[str, Value]) -> list[Constraint]:
         """The constraints that a complete `assignment` breaks, by the plain evaluator."""
-        for variable in self._domains:
-            if variable not in assignment:
-                raise ModelError(f"The assignment gives no value to {variable!r}.")
-            self.index.of(variable, assignment[variable])
+        self._require_complete(assignment)
         return [constraint for constraint in self._constraints if not satisfies(assignment, constraint)]
+
+    def parts_list(self, product: Mapping[str, Value]) -> tuple[Part, ...]:
+        """The articles of a complete `product`. Their amounts add up to its price. No constraint is checked."""
+        self._require_complete(product)
+        in_order = {variable: product[variable] for variable in self._domains}
+        return parts_list(self._prices or Prices(), self._options, in_order)
 
     def info(self) -> dict[str, Any]:
         """The figures of Table 1 in Bessiere, Fargier and Lecoutre (2016), and the kinds of constraint."""
@@ -277,11 +293,18 @@ class Network:
         other._prices, other._options = self._prices, self._options
         other._auxiliary, other._is_compiled = self._auxiliary, self._is_compiled
         other._unnamed = self._unnamed
+        other._provenance = self._provenance
         return other
 
     def _require(self, variable: str) -> None:
         if variable not in self._domains:
             raise unknown_name("variable", variable, self._domains)
+
+    def _require_complete(self, assignment: Mapping[str, Value]) -> None:
+        for variable in self._domains:
+            if variable not in assignment:
+                raise ModelError(f"The assignment gives no value to {variable!r}.")
+            self.index.of(variable, assignment[variable])
 
     def _part(self, variables: Iterable[str], constraints: Iterable[Constraint]) -> Network:
         """A network of parts that are known to be valid. Levels make millions, so nothing is checked again."""
@@ -398,6 +421,16 @@ def with_options(network: Network, options: Iterable[Option]) -> Network:
     presented = copy(network)
     presented._options = tuple(options)
     return presented
+
+
+def with_provenance(network: Network, provenance: Provenance) -> Network:
+    traced = copy(network)
+    traced._provenance = provenance
+    return traced
+
+
+def provenance_of(network: Network) -> Provenance:
+    return network._provenance
 
 
 def with_auxiliary(network: Network, names: Iterable[str], *, is_compiled: bool = False) -> Network:

@@ -1,9 +1,10 @@
-"""How a catalogue presents its variables and values to a customer. None of it changes what is possible."""
+"""How a catalogue presents its variables and values to a customer. None of it changes a product or a price."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from viadom.models.money import Money
 from viadom.models.values import Value
 
 
@@ -17,6 +18,12 @@ class Choice:
     description: str = ""
     #: A picture's file, which lies in the catalogue's own folder or below it.
     image: Path | None = None
+    #: The article number, or "".
+    sku: str = ""
+    #: If the value is a quantity, the price for each.
+    each: Money | None = None
+    #: Pairs of a name and a value, for the columns that rules and charges read, as in `glass.weight`.
+    attributes: tuple[tuple[str, Value], ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""What a product costs: a base price plus one entry from each cost table."""
+"""What a product costs: a base price plus one entry from each cost table, plus its charges."""
 
 from __future__ import annotations
 
@@ -10,10 +10,13 @@ from typing import Any, TypeAlias
 
 from viadom.errors import ModelError, unknown_name
 from viadom.models.builders.basic import all_of, any_of, sum_of
+from viadom.models.charges import Charge, charge_in_units, places_needed, require_fit
 from viadom.models.constraints import ANY, Cell, Constraint
 from viadom.models.expressions import Expression, Variable
 from viadom.models.index import ValueIndex
 from viadom.models.money import Money, as_money, from_units, in_units, places_of, spoken
+from viadom.models.tabulation import Tabulator
+from viadom.models.validation import Validator
 from viadom.models.values import Value, as_name, as_value
 
 Row: TypeAlias = tuple[Cell, ...]
@@ -105,6 +108,8 @@ class PricePart:
     #: Those whose values add this amount. There are none for the base price.
     variables: tuple[str, ...]
     amount: Money
+    #: That of a charge, or "".
+    label: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,19 +120,21 @@ class Prices:
     base: Money = 0
     #: A sign or code such as "€" or "CHF", if one is known. It only serves to show amounts.
     currency: str = ""
+    charges: tuple[Charge, ...] = ()
 
     @cached_property
     def places(self) -> int:
         """The decimal places of the finest amount. With none, all prices are given back as `int`."""
-        return max(map(places_of, {self.base}.union(*map(_amounts, self.tables))))
+        listed = {self.base}.union(*map(_amounts, self.tables))
+        return max([*map(places_of, listed), *map(places_needed, self.charges)])
 
     def price_of(self, product: Mapping[str, Value]) -> Money:
         """The price of a complete assignment, by plain addition."""
-        amounts = [self.base, *(table.cost_of(product) for table in self.tables)]
+        amounts = [self.base, *(each.cost_of(product) for each in self.tables + self.charges)]
         return from_units(sum(in_units(amount, self.places) for amount in amounts), self.places)
 
     def parts_of(self, assignment: Mapping[str, Value]) -> tuple[PricePart, ...]:
-        """The base price, and the entry of each table whose variables are all assigned. Zeros are left out.
+        """The base price, and each table and each charge whose variables are all assigned. Zeros are left out.
 
         The parts of a complete assignment add up to its price.
         """
@@ -135,24 +142,30 @@ class Prices:
         for table in self.tables:
             if all(variable in assignment for variable in table.variables):
                 parts.append(self._part(table.variables, table.cost_of(assignment)))
+        for charge in self.charges:
+            if all(variable in assignment for variable in charge.variables):
+                parts.append(self._part(charge.variables, charge.cost_of(assignment), charge.label))
         return tuple(part for part in parts if part.amount)
 
-    def _part(self, variables: tuple[str, ...], amount: Money) -> PricePart:
+    def _part(self, variables: tuple[str, ...], amount: Money, label: str = "") -> PricePart:
         """Its amount has the type of every other price: `Decimal` if any amount has decimals."""
-        return PricePart(variables, from_units(in_units(amount, self.places), self.places))
+        return PricePart(variables, from_units(in_units(amount, self.places), self.places), label)
 
 
-#: Cost tables, or the costs of each under its variable or its tuple of variables.
-PriceList: TypeAlias = Prices | Mapping[Any, Mapping[Any, Any]] | Iterable[CostTable]
+#: Cost tables and charges, or the costs of each table under its variable or its tuple of variables.
+PriceList: TypeAlias = Prices | Mapping[Any, Mapping[Any, Any]] | Iterable[CostTable | Charge]
 
 
 def added_prices(known: Prices | None, given: PriceList, base: object, currency: str) -> Prices:
     if isinstance(given, Mapping):
         given = Prices(tuple(CostTable(variables, costs) for variables, costs in given.items()))
     elif not isinstance(given, Prices):
-        given = Prices(tuple(given) if isinstance(given, Iterable) else (given,))
-    if not all(isinstance(table, CostTable) for table in given.tables):
-        raise ModelError('Give prices as {"engine": {"diesel": 1200}}, or as a list of CostTable.')
+        listed: list[Any] = list(given) if isinstance(given, Iterable) else [given]
+        tables = tuple(each for each in listed if not isinstance(each, Charge))
+        given = Prices(tables, charges=tuple(each for each in listed if isinstance(each, Charge)))
+    are_tables = all(isinstance(table, CostTable) for table in given.tables)
+    if not are_tables or not all(isinstance(charge, Charge) for charge in given.charges):
+        raise ModelError('Give prices as {"engine": {"diesel": 1200}}, or as a list of CostTable and Charge.')
     parts = [known or Prices(), given, Prices((), as_money(base), currency)]
     if len(currencies := {part.currency for part in parts} - {""}) > 1:
         raise ModelError(
@@ -160,15 +173,28 @@ def added_prices(known: Prices | None, given: PriceList, base: object, currency:
         )
     places = max(places_of(as_money(part.base)) for part in parts)
     total = from_units(sum(in_units(as_money(part.base), places) for part in parts), places)
-    prices = Prices(parts[0].tables + given.tables, total, "".join(currencies))
-    parts_of_a_total = [{total}, *map(_amounts, prices.tables)]
-    largest = (max(abs(in_units(amount, prices.places)) for amount in part) for part in parts_of_a_total)
+    return Prices(
+        parts[0].tables + given.tables, total, "".join(currencies), parts[0].charges + given.charges
+    )
+
+
+def require_in_reach(prices: Prices, new: Sequence[Charge], domains: dict[str, tuple[Value, ...]]) -> None:
+    """The `new` charges fit the network, and no total is too large."""
+    tabulator = Tabulator(domains)
+    if new:
+        validator = Validator(domains)
+        for charge in new:
+            require_fit(charge, validator, tabulator)
+    largest: list[float] = []
+    for amounts in [{prices.base}, *map(_amounts, prices.tables)]:
+        largest.append(max(abs(in_units(amount, prices.places)) for amount in amounts))
+    for charge in prices.charges:
+        largest.append(tabulator.bounds(charge_in_units(charge, prices.places)).magnitude)
     if sum(largest) >= _LARGEST_TOTAL:
         most = spoken(from_units(_LARGEST_TOTAL, prices.places))
         raise ModelError(
             f"The prices could add up to more than {most}. Use a larger unit, or fewer decimals."
         )
-    return prices
 
 
 def require_known(
@@ -199,6 +225,9 @@ def total_price(prices: Prices, domains: Mapping[str, Sequence[Value]]) -> Expre
                 by_cost.setdefault(in_units(cost, prices.places) - default, []).append(matched)
         terms += map(any_of, by_cost.values())
         weights += by_cost
+    for charge in prices.charges:
+        terms.append(charge_in_units(charge, prices.places))
+        weights.append(1)
     return sum_of([*terms, constant], [*weights, 1])
 
 
