@@ -1,7 +1,7 @@
 """What a parsed constraint means. All that belongs to a feature which is not selected is 0, false or empty."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -28,6 +28,8 @@ class Meaning:
     #: This file's root, and what stands before its names in the whole model.
     root: Feature
     prefix: str
+    #: The String features, whose texts have no variable.
+    strings: Collection[str]
     reads_attributes: bool = False
 
     def condition(self, term: Term) -> Expression:
@@ -62,7 +64,7 @@ class Meaning:
             return None
         if term[0] == "'":
             return None, term[1:-1]
-        feature, value = self._reference(term)
+        feature, value = self._read(term)
         return (feature, value) if isinstance(value, str) else None
 
     def _number(self, term: Term) -> Number:
@@ -91,7 +93,7 @@ class Meaning:
         raise FormatError("a condition stands where a number is needed. Write a < b & b < c for a < b < c.")
 
     def _named_number(self, token: str, rounding: str | None = None) -> Number:
-        feature, value = self._reference(token)
+        feature, value = self._read(token)
         if value is None and feature.integer is not None:
             return Number(weighted([(self.draft.variable(feature.integer), Fraction(1))]))
         if value is None:
@@ -129,6 +131,16 @@ class Meaning:
         count = weighted([(maximum([sum_of(variable for variable, _ in terms), 1]), Fraction(1))])
         count.size, count.depth = len(terms), 3
         return Number(weighted(terms), count)
+
+    def _read(self, token: str) -> tuple[Feature, Attribute | None]:
+        """As `_reference`, where a value is needed and not a condition."""
+        feature, value = self._reference(token)
+        if value is None and feature.name in self.strings:
+            raise FormatError(
+                f"the String feature {feature.name!r} can take any text, and this constraint reads it. "
+                "List its values as an alternative group."
+            )
+        return feature, value
 
     def _reference(self, token: str) -> tuple[Feature, Attribute | None]:
         """A feature, and the value of its attribute if the token goes on to name one."""

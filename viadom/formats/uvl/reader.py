@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from math import inf
+from typing import NamedTuple
 
 from viadom.errors import FormatError
-from viadom.formats.features.trees import Block, as_rule, attributes_matter
+from viadom.formats.features.trees import Block, as_rule, attributes_matter, solitary_groups
 from viadom.formats.files.source import Source
 from viadom.formats.parsing.draft import BOOLEAN, Draft
 from viadom.formats.parsing.integers import LARGEST
@@ -17,6 +18,7 @@ from viadom.formats.uvl.formulas import parse_formula, spelt
 from viadom.formats.uvl.meaning import Meaning
 from viadom.formats.uvl.ranges import Ranges
 from viadom.formats.uvl.syntax import name_in
+from viadom.models.constraints import Clause
 from viadom.models.evaluation import satisfies
 from viadom.models.expressions import Expression, Predicate
 from viadom.models.features import Attribute, Feature, FeatureGroup, check_group_kind, tree_constraints
@@ -26,8 +28,18 @@ _TYPES = ("Boolean", "Integer", "Real", "String")
 _HEADINGS = ("mandatory", "optional", "or", "alternative", "constraints")
 #: The spaces in a cardinality, except those that part two digits.
 _PADDING = re.compile(r"(?<=[\[.]) ++| ++(?=[\].])")
+#: How many copies of a feature there may be, where that is at most one.
+_COPIES = {"[0]": (0,), "[0..0]": (0,), "[0..1]": (0, 1), "[1]": (1,), "[1..1]": (1,)}
 #: A constraint, after its file and its line.
 _Rule = tuple[Source, int, Expression]
+
+
+class _Declaration(NamedTuple):
+    kind: str
+    name: str
+    #: How many copies of it there may be.
+    copies: tuple[int, ...]
+    braces: Tokens
 
 
 @dataclass
@@ -58,6 +70,10 @@ class _Reader:
         self._modules: list[tuple[_Module, str]] = []
         #: Where each Integer feature is declared.
         self._integers: dict[str, tuple[_Module, int]] = {}
+        #: And each String feature.
+        self._strings: dict[str, tuple[_Module, int]] = {}
+        #: The variables of the features whose cardinality allows no copy at all, as its only choice or not.
+        self._dispensable: set[str] = set()
         #: The first attribute that cannot be read.
         self._malformed: tuple[_Module, int, str] | None = None
 
@@ -66,6 +82,7 @@ class _Reader:
         self._draft.post(*tree_constraints(root))
         rules = [rule for module, top in self._modules for rule in self._rules(module, self._features[top])]
         self._report_malformed(is_fatal=attributes_matter())
+        self._warn_of_strings()
         if self._integers:
             self._bound_integers(root, rules)
         return self._draft.network(features=root)
@@ -96,7 +113,7 @@ class _Reader:
     def _feature(self, block: Block[Tokens], module: _Module, depth: int) -> Feature:
         module.source.line = block.number
         module.source.require("nesting", depth)
-        kind, own, rest = _declaration(block.content)
+        kind, own, copies, braces = _declaration(block.content)
         if block.content[0] in _HEADINGS:
             module.source.warn(
                 f"the keyword {own!r} is indented as a feature is, so it is read as one. "
@@ -109,23 +126,28 @@ class _Reader:
             feature = self._declared(name, kind)
             if feature.integer is not None:
                 self._integers[name] = module, block.number
+            if kind == "String":
+                self._strings[name] = module, block.number
         module.source.line = block.number
-        attributes = {**self._attributes(rest, module, block.number), **feature.attributes}
+        if 0 in copies:
+            self._dispensable.add(feature.name)
+        if 1 not in copies:
+            self._draft.post(Clause(((feature.name, 0, True),), f"{name} has the cardinality 0"))
+        attributes = {**self._attributes(braces, module, block.number), **feature.attributes}
         is_abstract = attributes.pop("abstract", False) is True or feature.abstract
-        groups = [self._group(child, module, depth + 1) for child in block.children]
+        groups = [group for child in block.children for group in self._groups(child, module, depth + 1)]
         self._features[name] = Feature(
             feature.name, (*feature.groups, *groups), is_abstract, attributes, feature.integer
         )
         return self._features[name]
 
     def _declared(self, name: str, kind: str) -> Feature:
-        if kind == "Boolean":
+        if kind in ("Boolean", "String"):
             self._draft.declare(name, BOOLEAN)
             return Feature(name)
-        if kind != "Integer":
-            values = "any text" if kind == "String" else "infinitely many values"
+        if kind == "Real":
             raise FormatError(
-                f"the {kind} feature {name!r} can take {values}. List its values as an alternative group."
+                f"the Real feature {name!r} can take infinitely many values. List its values as an alternative group."
             )
         self._draft.declare(selected := f"{name} (selected)", BOOLEAN)
         # Its range follows from the constraints.
@@ -141,7 +163,7 @@ class _Reader:
         else:
             return None
         line, source = imports[alias]
-        root = f"{alias}.{_declaration(source.parsed(parse_document).features[0].content)[1]}"
+        root = f"{alias}.{_declaration(source.parsed(parse_document).features[0].content).name}"
         if name != root:
             raise FormatError(
                 f"only the root of an imported model can stand in the tree: {root!r}, not {name!r}."
@@ -175,17 +197,33 @@ class _Reader:
                 raise FormatError(f"{cause}. Put texts in quotes, and commas between attributes.")
             module.source.warn(f"{cause}. It is passed over, as is any other like it.")
 
-    def _group(self, block: Block[Tokens], module: _Module, depth: int) -> FeatureGroup:
+    def _warn_of_strings(self) -> None:
+        if not self._strings:
+            return
+        first, *others = self._strings
+        module, line = self._strings[first]
+        likewise = f" The same holds for {len(others):,} more." if others else ""
+        with self._within(module, line):
+            module.source.warn(
+                f"the String feature {first!r} is only selected or not. Its text, which no constraint reads, "
+                f"is no part of a product.{likewise}"
+            )
+
+    def _groups(self, block: Block[Tokens], module: _Module, depth: int) -> list[FeatureGroup]:
+        """One group, unless it is mandatory and has features that may have no copy. Those are optional."""
         module.source.line = block.number
         kind = _PADDING.sub("", " ".join(block.content))
         check_group_kind(kind)
         if not block.children:
             raise FormatError(f"the group {kind!r} has no feature. Is the file cut short?")
-        return FeatureGroup(kind, tuple([self._feature(child, module, depth) for child in block.children]))
+        features = [self._feature(child, module, depth) for child in block.children]
+        if kind == "mandatory":
+            return solitary_groups((each.name not in self._dispensable, each) for each in features)
+        return [FeatureGroup(kind, tuple(features))]
 
     def _rules(self, module: _Module, root: Feature) -> Iterator[_Rule]:
         """Posts the constraints of one file."""
-        meaning = Meaning(self._draft, self._features, root, module.prefix)
+        meaning = Meaning(self._draft, self._features, root, module.prefix, self._strings)
         origin = f"{module.prefix[:-1]}: " if module.prefix else ""
         try:
             with self._within(module):
@@ -221,20 +259,30 @@ class _Reader:
                 )
 
 
-def _declaration(tokens: Tokens) -> tuple[str, str, Tokens]:
-    """A feature's type, its name, and its braces."""
+def _declaration(tokens: Tokens) -> _Declaration:
     is_typed = len(tokens) > 1 and tokens[0] in _TYPES and name_in(tokens[1]) is not None
     kind, first, *rest = tokens if is_typed else ["Boolean", *tokens]
     if (name := name_in(first)) is None:
         raise FormatError(f"expected a feature, not {first!r}.")
+    copies: tuple[int, ...] = (1,)
     if rest[:1] == ["cardinality"]:
-        raise FormatError(
-            f"{name!r} has a feature cardinality, and UVL leaves open what constraints mean for its copies. "
-            "Write the copies out, in a group with that cardinality."
-        )
+        copies = _copies(name, "".join(rest[1:2]))
+        rest = rest[2:]
     if rest and rest[0] != "{":
         raise FormatError(f"unexpected {rest[0]!r} after {name!r}. Put the name in double quotes.")
-    return kind, name, rest
+    return _Declaration(kind, name, copies, rest)
+
+
+def _copies(name: str, cardinality: str) -> tuple[int, ...]:
+    if not cardinality.startswith("["):
+        raise FormatError(f"expected a cardinality such as [0..1] after {name!r}.")
+    copies = _COPIES.get(_PADDING.sub("", cardinality))
+    if copies is None:
+        raise FormatError(
+            f"{name!r} has a feature cardinality above one, and UVL leaves open what constraints mean for its "
+            "copies. Write the copies out, in a group with that cardinality."
+        )
+    return copies
 
 
 def _values(name: str, low: float, high: float) -> range:
