@@ -287,3 +287,12 @@ def test_another_format_says_that_it_has_no_place_for_labels(tmp_path):
         viadom.save(viadom.load(BICYCLES), tmp_path / "out.xml")
     bare = copy_of(Network({"x": range(20), "y": ["a"]}), tmp_path / "out")
     assert copy_of(bare, tmp_path / "out.xml").domains == bare.domains
+
+
+@pytest.mark.parametrize("start", ["🚲", "a" * 27 + "🚲🚲", "🚲" * 15])
+def test_long_sheet_names_with_an_emoji_stay_apart(tmp_path, start):
+    names = [f"{start} which wheels go with which frames, part {part}" for part in (1, 2)]
+    tables = [viadom.table(("a", "b"), [(0, 0), (1, at)]).named(name) for at, name in enumerate(names)]
+    with pytest.warns(viadom.ViadomWarning, match="other names"):
+        viadom.save(viadom.Network({"a": (0, 1), "b": (0, 1)}, tables), tmp_path / "shop.xlsx")
+    assert list(viadom.solutions(viadom.load(tmp_path / "shop.xlsx"))) == [{"a": 0, "b": 0}]

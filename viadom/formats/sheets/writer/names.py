@@ -10,7 +10,7 @@ from viadom.formats.sheets.catalogue import is_passed_over
 from viadom.formats.sheets.conventions import BAN, LIKE_A_BAN, words_of
 
 OPTIONS, RULES = "options", "rules"
-#: What Excel allows.
+#: What Excel allows, in units of UTF-16. An emoji takes two.
 _LONGEST = 31
 _ILLEGAL = re.compile(r'[\s\[\]:*?/\\<>|"]+')
 _RESERVED = re.compile(r"history|read[ _-]?me.*|(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?", re.IGNORECASE)
@@ -30,7 +30,7 @@ class SheetNames:
 
     def _unique(self, name: str) -> str:
         endings = chain([""], (f" {number}" for number in count(2)))
-        numbered = (name[: _LONGEST - len(ending)].rstrip() + ending for ending in endings)
+        numbered = (_cut(name, _LONGEST - len(ending)) + ending for ending in endings)
         found = next(each for each in numbered if each.casefold() not in self._taken)
         self._taken.add(found.casefold())
         return found
@@ -48,7 +48,10 @@ def _sounds_like_a_ban(name: str) -> bool:
 def _legal(name: str) -> str:
     """Empty if nothing like it will do."""
     text = _ILLEGAL.sub(" ", "".join(each if each.isprintable() else " " for each in normalised(name)))
-    text = text.strip(" .'")
-    while len(text.encode("utf-16-le")) > 2 * _LONGEST:
-        text = text[:-1].rstrip(" .'")
+    text = _cut(text.strip(" .'"), _LONGEST)
     return "" if _RESERVED.fullmatch(text) or is_passed_over(PurePath(text)) else text
+
+
+def _cut(text: str, units: int) -> str:
+    kept = text.encode("utf-16-le")[: 2 * units]
+    return kept.decode("utf-16-le", errors="ignore").rstrip(" .'")
