@@ -20,6 +20,16 @@ class Percentage(float):
     """A number that is shown as so many per cent."""
 
 
+class Formatted(float):
+    """A number with its format, and the text that a spreadsheet then shows."""
+
+    def __new__(cls, number, number_format, shown):
+        cell = super().__new__(cls, number)
+        cell.number_format = number_format
+        cell.shown = shown
+        return cell
+
+
 def rows_of(text):
     """Rows from lines with semicolons between their cells."""
     return [line.split(";") for line in text.split("\n")]
@@ -80,6 +90,8 @@ def _xlsx(sheets, merged, hidden):
             for column, cell in enumerate(row, 1):
                 if isinstance(cell, Percentage):
                     sheet.cell(sheet.max_row, column).number_format = "0%"
+                elif isinstance(cell, Formatted):
+                    sheet.cell(sheet.max_row, column).number_format = cell.number_format
         for top, left, height, width in merged.get(name, ()):
             sheet.merge_cells(None, top + 1, left + 1, top + height, left + width)
     book.save(data := io.BytesIO())
@@ -101,6 +113,8 @@ def _xls(sheets, merged, hidden):
                     sheet.write(row, column, cell, xlwt.easyxf(num_format_str="DD.MM.YYYY"))
                 elif isinstance(cell, Percentage):
                     sheet.write(row, column, cell, xlwt.easyxf(num_format_str="0.0 %"))
+                elif isinstance(cell, Formatted):
+                    sheet.write(row, column, cell, xlwt.easyxf(num_format_str=cell.number_format))
                 elif cell != "":
                     sheet.write(row, column, xlwt.Formula(cell[1:]) if str(cell).startswith("=") else cell)
     book.save(data := io.BytesIO())
@@ -153,4 +167,5 @@ def _ods_cell(cell, span):
         value = f'"date" office:date-value="{cell}"'
     else:
         value = '"string"' if isinstance(cell, str) else f'"float" office:value="{cell!r}"'
-    return f"<table:table-cell office:value-type={value}{span}><text:p>{escape(str(cell))}</text:p></table:table-cell>"
+    shown = escape(cell.shown if isinstance(cell, Formatted) else str(cell))
+    return f"<table:table-cell office:value-type={value}{span}><text:p>{shown}</text:p></table:table-cell>"

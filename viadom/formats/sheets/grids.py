@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viadom.formats.files.source import Source
+from viadom.models.matching import Number
 
 #: The code of a blank cell.
 BLANK = 0
@@ -23,6 +24,19 @@ ERROR = re.compile(
 
 class Date(str):
     """A cell that a workbook stores as a date or a time, in the form of ISO 8601."""
+
+
+class Quantity(Number):
+    """A number that its format shows with words, as in 600 mm or 12 each. Its text is the number alone."""
+
+    #: The words, without any currency.
+    unit: str
+
+    @classmethod
+    def of(cls, number: str, unit: str) -> Self:
+        quantity = cls(number)
+        quantity.unit = unit
+        return quantity
 
 
 class Flaw(str):
@@ -72,9 +86,9 @@ class Grid:
     @classmethod
     def of(cls, source: Source, texts: Iterable[str], codes: NDArray[np.int32]) -> Self:
         """From `codes` that are positions in any `texts`, even ones that repeat."""
-        distinct: dict[tuple[type, str], int] = {(str, ""): BLANK}
-        recoded = [distinct.setdefault((type(text), text), len(distinct)) for text in texts]
-        return cls(source, [text for _, text in distinct], np.array(recoded, np.int32)[codes])
+        distinct = {_identity(""): (BLANK, "")}
+        recoded = [distinct.setdefault(_identity(text), (len(distinct), text))[0] for text in texts]
+        return cls(source, [text for _, text in distinct.values()], np.array(recoded, np.int32)[codes])
 
     def row(self, row: int) -> list[str]:
         return [self.texts[code] for code in self.codes[row].tolist()]
@@ -97,6 +111,10 @@ class Grid:
     def spread_down(self) -> None:
         """A merged cell then counts for each of its rows, in its first column."""
         self.spread(area._replace(right=area.left + 1) for area in self.merged)
+
+
+def _identity(text: str) -> tuple[type, str, str]:
+    return type(text), text, text.unit if isinstance(text, Quantity) else ""
 
 
 def numbered(codes: NDArray[np.int32]) -> tuple[list[int], list[int], NDArray[np.int32]]:

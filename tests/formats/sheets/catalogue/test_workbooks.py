@@ -163,14 +163,44 @@ def test_the_cells_of_all_sheets_count_towards_the_limit(tmp_path):
 
 def test_a_panic_in_calamine_is_a_format_error(tmp_path, monkeypatch, capfd):
     (tmp_path / "python_calamine.py").write_text(
-        "import sys\nprint('thread panicked', file=sys.stderr)\n"
-        "class PanicException(BaseException): pass\nraise PanicException('index out of bounds')"
+        "import sys\nclass PanicException(BaseException): pass\nSheetTypeEnum = None\n"
+        "class CalamineWorkbook:\n def from_filelike(data):\n"
+        "  print('thread panicked', file=sys.stderr)\n  raise PanicException('index out of bounds')"
     )
     path = save({"Options": OPTIONS}, tmp_path, "xlsx")
     monkeypatch.syspath_prepend(tmp_path)
     with pytest.raises(viadom.FormatError, match=r"damaged \(index out of bounds\)"):
         viadom.load(path)
     assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize(
+    ("code", "cause"),
+    [
+        ("raise ImportError('failed to map segment')", "ImportError: failed to map segment"),
+        ("raise MemoryError", "MemoryError"),
+        ("import os; os._exit(3)", "it ended with the status 3"),
+    ],
+)
+def test_a_failure_to_start_is_not_called_damage(tmp_path, monkeypatch, code, cause):
+    (tmp_path / "python_calamine.py").write_text(code)
+    path = save({"Options": OPTIONS}, tmp_path, "xlsx")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(viadom.ViadomError, match=rf"cannot be started \({cause}\)") as caught:
+        viadom.load(path)
+    assert not isinstance(caught.value, viadom.InputError)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it caps the memory")
+def test_the_cap_on_memory_leaves_out_what_python_starts_with(tmp_path, monkeypatch):
+    """Free-threaded Python reserves a gigabyte before it runs anything. This stand-in does the like."""
+    (tmp_path / "python_calamine.py").write_text(
+        "import mmap, sys\nreserved = mmap.mmap(-1, 2**30, mmap.MAP_PRIVATE, mmap.PROT_READ)\n"
+        "itself = sys.modules.pop(__name__)\ndel sys.path[0]\nimport python_calamine\npython_calamine.kept = reserved"
+    )
+    path = save({"Options": [*OPTIONS, *(["size", size] for size in range(3000))]}, tmp_path, "xlsx")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert len(viadom.load(path).domains["size"]) == 3000
 
 
 @each_kind

@@ -1,7 +1,7 @@
 """Reads the sheets of xlsx, xlsm, xls and ods files as grids.
 
 `calamine` has the cells read in a process of its own (`child`). `xlsx`, `xls` and `ods` each make a `survey` of what
-that misses, such as error cells, and `reader` joins the two.
+that misses, such as error cells and `number_formats`, and `reader` joins the two.
 """
 
 from pathlib import PurePosixPath

@@ -4,10 +4,12 @@ calamine lays out every cell between a sheet's corners, and copies a text to eac
 kilobytes can ask for terabytes, and where an allocation fails, Rust ends the process that it runs in.
 
 The request comes pickled on standard input. The answer is a series of pickles, each a kind and its content:
-"opens" with a sheet's name, "cells" with what is in it, and "done" or "fails" to end.
+"starts" once calamine is loaded, "opens" with a sheet's name, "cells" with what is in it, and "done" or "fails"
+to end.
 """
 
 import io
+import mmap
 import pickle
 import sys
 from array import array
@@ -18,9 +20,11 @@ from itertools import chain, count
 from typing import Any
 
 
-def answers(data: bytes, most_cells: int, with_merged: bool) -> Iterator[tuple[str, Any]]:
+def answers(data: bytes, most_cells: int, with_merged: bool, memory: int) -> Iterator[tuple[str, Any]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
+    _confine(memory)
+    yield "starts", None
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for number, about in enumerate(workbook.sheets_metadata):
         if about.typ == SheetTypeEnum.WorkSheet:
@@ -47,7 +51,8 @@ def _numbered(rows: list[list[Any]]) -> tuple[list[Any], bytes]:
 
 
 def _confine(memory: int) -> None:
-    """Windows has no such limits, and a lower limit that is in force stays."""
+    """Allows `memory` more bytes. Windows has no such limits, and a lower limit that is in force stays."""
+    memory += _address_space()
     with suppress(ImportError, ValueError, OSError):
         import resource
 
@@ -57,12 +62,18 @@ def _confine(memory: int) -> None:
             resource.setrlimit(resource.RLIMIT_AS, (memory, hard))
 
 
+def _address_space() -> int:
+    """What is taken already, where the system tells. Free-threaded Python starts with a gigabyte."""
+    with suppress(OSError, ValueError), open("/proc/self/statm", "rb") as sizes:  # noqa: PTH123
+        return int(sizes.read().split()[0]) * mmap.PAGESIZE
+    return 0
+
+
 def main() -> None:
     sys.path[:], data, most_cells, with_merged, memory = pickle.load(sys.stdin.buffer)
-    _confine(memory)
     last: tuple[str, Any] = "done", None
     try:
-        for answer in answers(data, most_cells, with_merged):
+        for answer in answers(data, most_cells, with_merged, memory):
             sys.stdout.buffer.write(pickle.dumps(answer))
             sys.stdout.buffer.flush()
     # A panic in Rust is not an `Exception`.

@@ -1,15 +1,15 @@
 """Surveys an OpenDocument workbook. Only a row that repeats, or that has something of note, is looked into."""
 
 import re
+from functools import lru_cache, partial
 from html import unescape
 from itertools import accumulate, product
-from pathlib import PurePosixPath
 
-from viadom.errors import FormatError, LimitError
+from viadom.errors import LimitError
 from viadom.formats.files.limits import Limits
-from viadom.formats.files.zips import Zip
 from viadom.formats.sheets.grids import ERROR, Area, Flaw, error_cell
-from viadom.formats.sheets.workbooks.survey import FAR_CELL, LOCKED, UNSAVED, Survey
+from viadom.formats.sheets.workbooks.number_formats import as_percentage, as_shown, currencies_in, is_plain
+from viadom.formats.sheets.workbooks.survey import FAR_CELL, UNSAVED, Reading, Survey
 
 _TABLE, _ROW, _CELL = (
     re.compile(rb"<table:%s(\s[^<>]*|/)?>" % tag)
@@ -18,14 +18,19 @@ _TABLE, _ROW, _CELL = (
 _ATTRIBUTE = re.compile(rb"""\s([\w:-]{1,60})\s*=\s*(?:"([^"]*)"|'([^']*)')""")
 _OF_NOTE = (b"-spanned", b"table:formula", b'"error"', b'"percentage"')
 _TEXT = re.compile(rb"<text:p>([^<]*)")
+#: A number that is shown with anything but digits, a point and groups of thousands, or with a zero in front.
+_ADORNED = re.compile(
+    rb"""office:value\s*=[^<>]*+>\s*+<text:p\b[^<>/]*+>"""
+    rb"(?!-?(?:0|[1-9][0-9]*+(?:[.,][0-9]{3})*+)(?:[.,][0-9]++)?</text:p>)"
+)
+_SPACE = re.compile(rb"<text:(?:s|tab|line-break)\b[^<>]*>")
+_TAG = re.compile(rb"<[^<>]*>")
 #: One element can repeat itself any number of times.
 _MOST_MARKED = 10**6
 
 
-def survey_ods(archive: Zip, limits: Limits) -> Survey:
-    if b"encryption-data" in _part(archive, "META-INF/manifest.xml"):
-        raise FormatError(LOCKED)
-    xml, survey = _part(archive, "content.xml"), Survey()
+def survey_ods(xml: bytes, limits: Limits) -> Survey:
+    survey = Survey()
     survey.currencies = {each.decode() for each in set(re.findall(rb'office:currency="([A-Z]{3})"', xml))}
     for attributes, table in _parts(xml, _TABLE) if _is_of_note(xml) or b"rows-repeated" in xml else ():
         name, rows = unescape(attributes.get(b"table:name", b"").decode(errors="replace")), range(0)
@@ -38,12 +43,8 @@ def survey_ods(archive: Zip, limits: Limits) -> Survey:
     return survey
 
 
-def _part(archive: Zip, name: str) -> bytes:
-    return archive.read(path) if (path := PurePosixPath(name)) in archive.members else b""
-
-
 def _is_of_note(xml: bytes) -> bool:
-    return any(mark in xml for mark in _OF_NOTE)
+    return any(mark in xml for mark in _OF_NOTE) or _ADORNED.search(xml) is not None
 
 
 def _parts(xml: bytes, opening: re.Pattern[bytes]) -> list[tuple[dict[bytes, bytes], bytes]]:
@@ -74,21 +75,40 @@ def _survey_row(xml: bytes, rows: range, name: str, survey: Survey) -> None:
         columns = range(column, column := column + _times(attributes, b"columns-repeated"))
         height, width = _times(attributes, b"rows-spanned"), _times(attributes, b"columns-spanned")
         flaw = _flaw(attributes, content)
-        is_percentage = attributes.get(b"office:value-type") == b"percentage"
-        if flaw is None and height == width == 1 and not is_percentage:
+        reading = _reading(attributes, content, survey)
+        if flaw is None and height == width == 1 and reading is None:
             continue
-        marked = survey.flaws[name], survey.merged[name], survey.percentages[name]
+        marked = survey.flaws[name], survey.merged[name], survey.readings[name]
         if sum(map(len, marked)) + len(rows) * len(columns) > _MOST_MARKED:
             raise LimitError(
-                f'the sheet "{name}" has more than {_MOST_MARKED:,} errors, percentages or merged cells.'
+                f'the sheet "{name}" has more than {_MOST_MARKED:,} errors, formatted numbers or merged cells.'
             )
         for top, left in product(rows, columns):
             if flaw is not None:
                 survey.flaws[name][top, left] = flaw
-            if is_percentage:
-                survey.percentages[name].append((top, left))
+            if reading is not None:
+                survey.readings[name][top, left] = reading
             if height * width > 1:
                 survey.merged[name].append(Area(top, left, top + height, left + width))
+
+
+def _reading(attributes: dict[bytes, bytes], content: bytes, survey: Survey) -> Reading | None:
+    """For a number that means more than itself. Notes a currency that is shown as mere text."""
+    kind = attributes.get(b"office:value-type")
+    if kind == b"percentage":
+        return as_percentage
+    if kind not in (b"float", b"currency"):
+        return None
+    paragraph = content.partition(b"</text:p>")[0]
+    text = unescape(_TAG.sub(b"", _SPACE.sub(b" ", paragraph)).decode(errors="replace"))
+    if b"office:currency" not in attributes:
+        survey.currencies |= currencies_in([text])
+    return None if is_plain(text) else _showing(text)
+
+
+@lru_cache(maxsize=1024)
+def _showing(text: str) -> Reading:
+    return partial(as_shown, text=text)
 
 
 def _flaw(attributes: dict[bytes, bytes], content: bytes) -> Flaw | None:

@@ -13,7 +13,8 @@ from viadom.formats.sheets.cells import cleaned
 from viadom.formats.sheets.grids import Area, Date, Flaw, Grid, error_cell
 from viadom.formats.sheets.workbooks.calamine import Cells, read_cells
 from viadom.formats.sheets.workbooks.ods import survey_ods
-from viadom.formats.sheets.workbooks.survey import FAR_CELL, Survey
+from viadom.formats.sheets.workbooks.ods_content import as_workbook, cells_only, content_of
+from viadom.formats.sheets.workbooks.survey import FAR_CELL, Reading, Survey
 from viadom.formats.sheets.workbooks.xls import survey_xls, workbook_stream
 from viadom.formats.sheets.workbooks.xlsx import survey_xlsx
 from viadom.models.matching import Number, without_noise
@@ -26,27 +27,22 @@ _OTHERS = {
     "ppt/presentation.xml": "a presentation",
 }
 _SIGNS = {"EUR": "€", "GBP": "£", "USD": "$"}
+#: A spreadsheet shows no more digits.
+_LARGEST_SHOWN = 1e15
 
 
 def read(data: bytes, whole: Source) -> tuple[list[Grid], str]:
     if data.startswith(COMPOUND_MARK):
-        stream = workbook_stream(data)
-        sheets = list(read_cells(data, len(data), whole.limits, with_merged=True))
-        survey = survey_xls(stream, [name for name, _ in sheets])
+        sheets, survey = _read_xls(data, whole)
     elif data.startswith(ZIP_MARKS):
-        archive = Zip(data)
-        size, survey = _survey_zipped(archive, whole)
-        # The survey of an ods file has its merged cells.
-        sheets = list(read_cells(data, size, whole.limits, with_merged=not _is_ods(archive)))
+        sheets, survey = _read_zipped(Zip(data), whole)
     else:
         raise FormatError("this is not a workbook, despite its name. Unpack it, and give the file itself.")
     grids, cells = [], 0
     for name, found in sheets:
         sheet = Worksheet(f'{whole.name}, sheet "{name}"', whole.limits, title=normalised(name).strip())
         merged = [*found.merged, *survey.merged[name]]
-        grid = _grid(
-            sheet, _with_percentages(found, survey.percentages[name]), survey.flaws[name], merged, cells
-        )
+        grid = _grid(sheet, _as_meant(found, survey.readings[name]), survey.flaws[name], merged, cells)
         cells += grid.codes.size
         if grid.codes.any():
             grids.append(grid)
@@ -56,34 +52,46 @@ def read(data: bytes, whole: Source) -> tuple[list[Grid], str]:
     return grids, signs.pop() if len(signs) == 1 else ""
 
 
-def _survey_zipped(archive: Zip, whole: Source) -> tuple[int, Survey]:
-    """With its size once unpacked."""
+def _read_xls(data: bytes, whole: Source) -> tuple[list[tuple[str, Cells]], Survey]:
+    stream = workbook_stream(data)
+    sheets = list(read_cells(data, len(data), whole.limits, with_merged=True))
+    return sheets, survey_xls(stream, [name for name, _ in sheets])
+
+
+def _read_zipped(archive: Zip, whole: Source) -> tuple[list[tuple[str, Cells]], Survey]:
     for name, kind in _OTHERS.items():
         if PurePosixPath(name) in archive.members:
             raise FormatError(f"this is {kind}. viadom reads workbooks as xlsx, xls or ods.")
     size = sum(each.file_size for each in archive.members.values())
     whole.require("bytes", size)
     archive.refuse_bomb(size)
-    take_survey = survey_ods if _is_ods(archive) else survey_xlsx
-    return size, take_survey(archive, whole.limits)
+    if PurePosixPath("mimetype") not in archive.members:
+        survey = survey_xlsx(archive, whole.limits)
+        return list(read_cells(archive.data, size, whole.limits, with_merged=True)), survey
+    content = cells_only(content_of(archive))
+    # The survey of an ods file has its merged cells.
+    survey = survey_ods(content, whole.limits)
+    return list(read_cells(as_workbook(content), size, whole.limits, with_merged=False)), survey
 
 
-def _is_ods(archive: Zip) -> bool:
-    return PurePosixPath("mimetype") in archive.members
-
-
-def _with_percentages(cells: Cells, places: list[tuple[int, int]]) -> Cells:
-    """A cell that shows 20% holds 0.2. It is read as it is shown, as it would be from CSV."""
-    if not places:
+def _as_meant(cells: Cells, readings: dict[tuple[int, int], Reading]) -> Cells:
+    """A cell that shows 20% holds 0.2, and one that shows 007 holds 7. Each is read as it would be from CSV."""
+    if not readings:
         return cells
-    codes, distinct, recoded = cells.codes.copy(), list(cells.distinct), dict[int, int]()
-    for row, column in places:
-        if row < len(codes) and column < codes.shape[1]:
-            number = distinct[code := cells.codes[row, column]]
-            if code not in recoded and isinstance(number, int | float) and abs(number) < 1e15:
-                recoded[code] = len(distinct)
-                distinct.append(f"{without_noise(100 * number)}%")
-            codes[row, column] = recoded.get(code, code)
+    codes = cells.codes.copy()
+    distinct = list(cells.distinct)
+    recoded: dict[tuple[int, Reading], int] = {}
+    for (row, column), reading in readings.items():
+        if row >= len(codes) or column >= codes.shape[1]:
+            continue
+        code = int(codes[row, column])
+        number = distinct[code]
+        if not isinstance(number, int | float) or not abs(number) < _LARGEST_SHOWN:
+            continue
+        if (code, reading) not in recoded:
+            recoded[code, reading] = len(distinct)
+            distinct.append(reading(number))
+        codes[row, column] = recoded[code, reading]
     return cells._replace(distinct=distinct, codes=codes)
 
 
@@ -110,6 +118,8 @@ def _grid(
 
 def _text_of(cell: object) -> str:
     match cell:
+        case Number():
+            return cell
         case str():
             return cleaned(normalised(cell))
         case int() | float():

@@ -9,15 +9,8 @@ import olefile
 
 from viadom.errors import FormatError
 from viadom.formats.sheets.grids import error_cell
-from viadom.formats.sheets.workbooks.survey import (
-    BUILT_IN_FORMATS,
-    DAMAGED,
-    LOCKED,
-    UNSAVED,
-    Survey,
-    currencies_in,
-    is_percentage,
-)
+from viadom.formats.sheets.workbooks.number_formats import BUILT_IN_FORMATS, currencies_in, readings_of
+from viadom.formats.sheets.workbooks.survey import DAMAGED, LOCKED, UNSAVED, Survey
 
 _FORMULA, _EOF, _BOUND_SHEET, _XF, _BOOL_ERR, _FORMAT, _BOF = 0x6, 0xA, 0x85, 0xE0, 0x205, 0x41E, 0x809
 _NUMBER, _RK, _MUL_RK = 0x203, 0x27E, 0xBD
@@ -25,6 +18,10 @@ _ERRORS = {0x0: "#NULL!", 0x7: "#DIV/0!", 0xF: "#VALUE!", 0x17: "#REF!", 0x1D: "
 #: The kinds of a formula's result, where it is not a number.
 _AN_ERROR, _EMPTY = 2, 3
 _FILE_PASS, _IS_STYLE, _SECTOR = 0x2F, 0x4, 512
+#: It names the version of the engine that last calculated the workbook.
+_RECALC_ID = 0x1C1
+#: The version of Excel 97 and later. Earlier ones have no Unicode.
+_BIFF8 = 0x600
 
 
 def workbook_stream(data: bytes) -> bytes:
@@ -56,17 +53,18 @@ def survey_xls(stream: bytes, names: Sequence[str]) -> Survey:
             struct.unpack_from("<I", body)[0] for kind, body in book if kind == _BOUND_SHEET and not body[5]
         ]
         results = [each for name, start in zip(names, starts) for each in _results(stream, start, name)]
-        formats = _number_formats(book)
+        formats = _number_formats(book, is_unicode=_word(stream, 4) >= _BIFF8)
         survey.currencies = currencies_in(formats)
-        if styles := {style for style, each in enumerate(formats) if is_percentage(each)}:
+        if readings := readings_of(formats):
             for name, start in zip(names, starts):
-                survey.percentages[name] = [
-                    place for place, style in _numbers(stream, start) if style in styles
-                ]
+                survey.readings[name] = {
+                    place: readings[style] for place, style in _numbers(stream, start) if style in readings
+                }
     except (struct.error, IndexError):
         raise FormatError(DAMAGED.format("")) from None
-    # A program that cannot calculate saves empty text as the result of every formula.
-    is_uncalculated = all(kind == _EMPTY for _, _, kind, _ in results)
+    # A program that cannot calculate saves empty text as the result of every formula, and names no engine.
+    has_engine = any(kind == _RECALC_ID for kind, _ in book)
+    is_uncalculated = not has_engine and all(kind == _EMPTY for _, _, kind, _ in results)
     for name, place, kind, code in results:
         if kind == _AN_ERROR or is_uncalculated:
             survey.flaws[name][place] = UNSAVED if is_uncalculated else error_cell(_ERRORS.get(code, "#N/A"))
@@ -109,16 +107,22 @@ def _numbers(stream: bytes, start: int) -> Iterator[tuple[tuple[int, int], int]]
                 yield (row, column), _word(body, at)
 
 
-def _number_formats(book: list[tuple[int, bytes]]) -> list[str]:
+def _number_formats(book: list[tuple[int, bytes]], is_unicode: bool) -> list[str]:
     """That of each style of cell. The named styles stand among them, used or not, and count as having none."""
     codes = BUILT_IN_FORMATS | {
-        _word(body, 0): body[5:].decode("utf-16-le" if body[4] == 1 else "latin-1", errors="replace")
+        _word(body, 0): _format_code(body, is_unicode)
         for kind, body in book
-        if kind == _FORMAT and len(body) > 5
+        if kind == _FORMAT and len(body) > 3
     }
     return [
         "" if body[4] & _IS_STYLE else codes.get(_word(body, 2), "") for kind, body in book if kind == _XF
     ]
+
+
+def _format_code(body: bytes, is_unicode: bool) -> str:
+    if not is_unicode:
+        return body[3:].decode("cp1252", errors="replace")
+    return body[5:].decode("utf-16-le" if body[4:5] == b"\x01" else "latin-1", errors="replace")
 
 
 def _word(body: bytes, at: int) -> int:

@@ -10,16 +10,9 @@ from viadom.formats.files.limits import Limits
 from viadom.formats.files.source import as_source
 from viadom.formats.files.zips import Zip
 from viadom.formats.parsing.elements import Element, parse_xml
-from viadom.formats.sheets.grids import Flaw, cell_at, error_cell
-from viadom.formats.sheets.workbooks.survey import (
-    BUILT_IN_FORMATS,
-    DAMAGED,
-    FAR_CELL,
-    UNSAVED,
-    Survey,
-    currencies_in,
-    is_percentage,
-)
+from viadom.formats.sheets.grids import Flaw, cell_at, cell_name, error_cell
+from viadom.formats.sheets.workbooks.number_formats import BUILT_IN_FORMATS, currencies_in, readings_of
+from viadom.formats.sheets.workbooks.survey import DAMAGED, FAR_CELL, UNSAVED, Reading, Survey
 
 _PREFIX = rb"(?:\w{1,20}:)?"
 _ROOT = re.compile(rb"<(%s)worksheet\b" % _PREFIX)
@@ -39,15 +32,16 @@ def survey_xlsx(archive: Zip, limits: Limits) -> Survey:
     styles = [part for kind, part in related.values() if kind == "styles"]
     formats = _number_formats(package.parsed(styles[0])) if styles else []
     survey.currencies = currencies_in(formats)
-    percent_styles = {b"%d" % style for style, each in enumerate(formats) if is_percentage(each)}
+    readings = {b"%d" % style: reading for style, reading in readings_of(formats).items()}
     for sheet in _all(book, "sheet"):
         kind, part = related.get(sheet.get("id", ""), ("", ""))
         if kind == "worksheet":
             name, xml = sheet.get("name", ""), package.read(part)
             prefix = root[1] if (root := _ROOT.search(xml, 0, 10_000)) else b""
             _refuse_absurd_claim(xml, prefix, name, limits)
+            xml = _with_places(xml, prefix)
             survey.flaws[name] = dict(_flaws(xml, prefix, name, is_uncalculated))
-            survey.percentages[name] = list(_cells_in_styles(xml, prefix, percent_styles))
+            survey.readings[name] = dict(_cells_in_styles(xml, prefix, readings))
     return survey
 
 
@@ -112,6 +106,28 @@ def _refuse_absurd_claim(xml: bytes, prefix: bytes, name: str, limits: Limits) -
         raise LimitError(f'the sheet "{name}" claims {cells:,} cells, as far as {corner}. {FAR_CELL}')
 
 
+def _with_places(xml: bytes, prefix: bytes) -> bytes:
+    """A row or a cell need not say where it is. It then follows the one before it."""
+    if not re.search(rb"<%sc(?=[\s/>])(?![^<>]*?\sr\s*=)" % prefix, xml):
+        return xml
+    row = column = -1
+
+    def placed(tag: re.Match[bytes]) -> bytes:
+        nonlocal row, column
+        given = dict(_ATTRIBUTE.findall(tag[2])).get(b"r", b"")
+        if tag[1] == b"row":
+            row = int(given[:10]) - 1 if given.isdigit() else row + 1
+            column = -1
+        elif given:
+            column = cell_at(given.decode())[1] if _PLACE.fullmatch(given) else column + 1
+        else:
+            column += 1
+            return b'<%sc r="%s"%s' % (prefix, cell_name(row, column).encode(), tag[2])
+        return tag[0]
+
+    return re.sub(rb"<%s(row|c)(?=[\s/>])([^<>]*+)" % prefix, placed, xml)
+
+
 def _flaws(
     xml: bytes, prefix: bytes, name: str, is_uncalculated: bool
 ) -> Iterator[tuple[tuple[int, int], Flaw]]:
@@ -133,11 +149,16 @@ def _flaws(
         yield cell_at(place.decode()), flaw
 
 
-def _cells_in_styles(xml: bytes, prefix: bytes, styles: set[bytes]) -> Iterator[tuple[int, int]]:
-    mark = rb"""s=["'](?:%s)["']""" % b"|".join(styles)
-    for attributes, _ in _cells_with(mark, xml, prefix) if styles else ():
-        if attributes.get(b"s") in styles and _PLACE.fullmatch(place := attributes.get(b"r", b"")):
-            yield cell_at(place.decode())
+def _cells_in_styles(
+    xml: bytes, prefix: bytes, readings: dict[bytes, Reading]
+) -> Iterator[tuple[tuple[int, int], Reading]]:
+    # A cell that names no style has the first.
+    mark = rb"<%sv[\s>]" % prefix if b"0" in readings else rb"""s=["'](?:%s)["']""" % b"|".join(readings)
+    for attributes, _ in _cells_with(mark, xml, prefix) if readings else ():
+        reading = readings.get(attributes.get(b"s", b"0"))
+        place = attributes.get(b"r", b"")
+        if reading is not None and _PLACE.fullmatch(place):
+            yield cell_at(place.decode()), reading
 
 
 def _cells_with(mark: bytes, xml: bytes, prefix: bytes) -> Iterator[tuple[dict[bytes, bytes], bytes]]:
