@@ -4,17 +4,21 @@ It polls. That works on every file system, network shares included, and does not
 """
 
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
-from threading import Event, Thread
+from threading import Event, Thread, get_ident
+from typing import Any, NamedTuple
 
 from fastapi import FastAPI
 
-from viadom import InconsistentModel, InputError, Network, ViadomError, find_conflict
+from viadom import InconsistentModel, InputError, Network, ViadomError, ViadomWarning, find_conflict
 from viadom.web import pictures
+from viadom.web.changes import Changes
 from viadom.web.editions import Editions
+from viadom.web.service import Service
 
 #: In seconds. Files are read once they have stayed the same from one look to the next.
 _INTERVAL = 0.4
@@ -25,7 +29,19 @@ _PATIENCE = 10.0
 #: A workbook may lie in a home folder, so only this many entries of a folder are looked at, the nearest first.
 _MOST_ENTRIES = 2000
 
+_STILL_SERVED = "The last good model is still served. The saved one has faults:"
+_NOTHING_SERVED = "The model has faults. It will be served as soon as it is saved without them:"
+
 _Stamps = dict[Path, tuple[int, ...] | None]
+_Report = Callable[[str], object]
+
+
+class _Reading(NamedTuple):
+    """It has a `service` or `problems`."""
+
+    service: Service | None
+    problems: list[str]
+    warnings: list[str]
 
 
 class Watcher:
@@ -42,12 +58,29 @@ class Watcher:
         self._pictures: list[Path] = []
         self._seen = self._stamps()
 
+    def read_into(self, app: FastAPI, report: _Report = lambda line: None) -> Network | None:
+        """The first reading, for an `app` that was created with no model. Gives `None` if the files have faults.
+
+        `updating` then waits for a good save. A path that does not exist is not waited for, since it may be mistyped.
+        """
+        for path in self._paths:
+            if not os.path.lexists(path):
+                raise InputError(f"{path}: there is no such file or folder to watch. Check its name.")
+        editions: Editions = app.state.editions
+        if editions.network is None:
+            self._take_up(self._reading(editions), editions, report)
+        return editions.network
+
     @contextmanager
-    def updating(self, app: FastAPI, report: Callable[[str], object] = lambda line: None) -> Iterator[None]:
+    def updating(self, app: FastAPI, report: _Report = lambda line: None) -> Iterator[None]:
         """Within the block, an `app` from `create_app` serves the last good model. `report` is told the news."""
-        editions, stop = app.state.editions, Event()
+        editions: Editions = app.state.editions
+        if editions.network is not None:
+            self._follow(editions.network)
+        elif not editions.status()["problems"]:
+            self.read_into(app, report)
         editions.is_watched = True
-        self._follow(editions.service.network)
+        stop = Event()
         # Nobody waits for it: it may be in the middle of a large model.
         Thread(target=self._watch, args=(editions, report, stop), name="viadom-watch", daemon=True).start()
         try:
@@ -55,8 +88,10 @@ class Watcher:
         finally:
             stop.set()
             editions.is_watched = False
+            if editions.changes is not None:
+                editions.changes.call_off()
 
-    def _watch(self, editions: Editions, report: Callable[[str], object], stop: Event) -> None:
+    def _watch(self, editions: Editions, report: _Report, stop: Event) -> None:
         before = self._seen
         while not stop.wait(_INTERVAL):
             now = self._stamps()
@@ -64,26 +99,39 @@ class Watcher:
                 self._reload(editions, report, stop, now)
             before = now
 
-    def _reload(
-        self, editions: Editions, report: Callable[[str], object], stop: Event, stamps: _Stamps
-    ) -> None:
+    def _reload(self, editions: Editions, report: _Report, stop: Event, stamps: _Stamps) -> None:
         """Whatever comes of files that changed meanwhile is thrown away. The next look finds them again."""
-        try:
-            service = editions.prepare(self._read())
-        except Exception as error:
-            if not stop.wait(_GRACE) and self._stamps() == stamps:
-                self._seen, editions.problems = stamps, _problems(error)
-                for line in (
-                    "The last good model is still served. The saved one has faults:",
-                    *editions.problems,
-                ):
-                    report(line)
+        reading = self._reading(editions)
+        if reading.service is None:
+            stop.wait(_GRACE)
+        if stop.is_set() or self._stamps() != stamps:
             return
-        if not stop.is_set() and self._stamps() == stamps:
-            self._seen = stamps
-            self._follow(service.network)
-            editions.publish(service)
-            report(f"Reloaded {service.network.name or 'the model'}.")
+        self._seen = stamps
+        self._take_up(reading, editions, report)
+        if reading.service is not None:
+            report(f"Reloaded {reading.service.network.name or 'the model'}.")
+            if editions.changes is not None:
+                editions.changes.start(report)
+
+    def _reading(self, editions: Editions) -> _Reading:
+        warned: list[str] = []
+        try:
+            with _noting_warnings(warned):
+                return _Reading(editions.prepare(self._read()), [], warned)
+        except Exception as error:
+            return _Reading(None, _problems(error), warned)
+
+    def _take_up(self, reading: _Reading, editions: Editions, report: _Report) -> None:
+        old = editions.network
+        if reading.service is None:
+            editions.reject(reading.problems, reading.warnings)
+            for line in (_NOTHING_SERVED if old is None else _STILL_SERVED, *reading.problems):
+                report(line)
+            return
+        new = reading.service.network
+        self._follow(new)
+        changes = None if old is None else Changes(old, new, editions.changes)
+        editions.publish(reading.service, reading.warnings, changes)
 
     def _follow(self, network: Network) -> None:
         """Its pictures are watched wherever they lie."""
@@ -128,6 +176,27 @@ def _stamp(file: Path) -> tuple[int, ...] | None:
             found = file.stat()
             return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
     return None
+
+
+@contextmanager
+def _noting_warnings(noted: list[str]) -> Iterator[None]:
+    """Notes those of this thread, even ones that Python has shown before. Then they take their usual way."""
+    reader = get_ident()
+    show = warnings.showwarning
+
+    def note(message: Warning | str, category: type[Warning], *place: Any, **rest: Any) -> None:
+        if get_ident() != reader or not issubclass(category, ViadomWarning):
+            show(message, category, *place, **rest)
+        elif str(message) not in noted:
+            noted.append(str(message))
+
+    try:
+        with warnings.catch_warnings(action="always", category=ViadomWarning):
+            warnings.showwarning = note
+            yield
+    finally:
+        for message in noted:
+            warnings.warn(message, ViadomWarning, stacklevel=1)
 
 
 def _problems(error: Exception) -> list[str]:

@@ -1,13 +1,13 @@
 """How the questions of a comparison share its time."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from math import inf
 from typing import Any, TypeVar
 
 from viadom.consistency.run import Run
 from viadom.errors import Undecided
-from viadom.runtime.deadline import Deadline, OutOfTime
+from viadom.runtime.deadline import Deadline, OutOfTime, Recallable, recallable
 
 _Answer = TypeVar("_Answer")
 
@@ -78,9 +78,16 @@ def by_turns(usual: Callable[[], _Answer], fallback: Callable[[], _Answer], run:
 @contextmanager
 def _limited(run: Run, seconds: float) -> Iterator[Deadline]:
     whole = run.deadline
-    if seconds < whole.remaining:
-        run.deadline = Deadline(seconds)
-    try:
-        yield run.deadline
-    finally:
-        run.deadline = whole
+    with _part_of(whole, seconds) as part:
+        run.deadline = part
+        try:
+            yield part
+        finally:
+            run.deadline = whole
+
+
+def _part_of(whole: Deadline, seconds: float) -> AbstractContextManager[Deadline]:
+    """It is recalled with the `whole`. One that can be recalled is slower to check, so others are not."""
+    if seconds >= whole.remaining:
+        return nullcontext(whole)
+    return recallable(whole, seconds) if isinstance(whole, Recallable) else nullcontext(Deadline(seconds))

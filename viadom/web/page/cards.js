@@ -1,7 +1,7 @@
 import { element, remembered, write } from "./dom.js";
 import { Range } from "./range.js";
+import { EXACT, matches, rank } from "./search.js";
 import { Values } from "./values.js";
-import { matches } from "./words.js";
 
 const STANDINGS = { chosen: "", forced: "the only one left" };
 
@@ -36,7 +36,7 @@ export class Cards {
   /** A name that is typed in full comes first, even that of an unnamed variable. A catalogue keeps its order. */
   #inOrder(variables, query) {
     if (!query || this.model.isCatalogue) return variables;
-    const isTyped = (name) => name.length === query.length && name.toLowerCase() === query;
+    const isTyped = (name) => rank(name, query) === EXACT;
     const typed = variables.find(isTyped) ?? this.model.unnamed.find(isTyped);
     return typed === undefined ? variables : [typed].concat(variables.filter((each) => each !== typed));
   }
@@ -62,6 +62,8 @@ export class Cards {
       description && element("p", { className: "quiet" }, description),
       note,
     );
-    return { card: element("section", { className: "card" }, heading, control.element), note, control };
+    const card = element("section", { className: "card" }, heading, control.element);
+    card.dataset.variable = variable;
+    return { card, note, control };
   }
 }

@@ -1,5 +1,6 @@
 import { Cards } from "./cards.js";
 import { arrange, byId, element } from "./dom.js";
+import { keepingPlace } from "./place.js";
 import { Tree } from "./tree.js";
 import { counted } from "./words.js";
 
@@ -24,13 +25,18 @@ export class Options {
   /** A `view` is a `configuration`, and the `prices` if they are known. */
   show(view) {
     const { model } = view.configuration;
-    if (model !== this.view?.configuration.model) {
-      this.parts = [new Tree(model, this.onPick, () => this.#draw()), new Cards(model, this.onPick)];
-      byId("options").classList.toggle("tree", Boolean(model.root));
-      offerUnnamed(model.unnamed.length);
-    }
+    const former = this.view?.configuration.model;
     this.view = view;
-    this.#draw();
+    if (model !== former) this.#introduce(model);
+    if (former && model !== former) keepingPlace(() => this.#draw());
+    else this.#draw();
+  }
+
+  #introduce(model) {
+    this.tree = new Tree(model, this.onPick, () => this.#draw(), this.tree);
+    this.parts = [this.tree, new Cards(model, this.onPick)];
+    byId("options").classList.toggle("tree", Boolean(model.root));
+    offerUnnamed(model.unnamed.length);
   }
 
   #grow() {
@@ -41,10 +47,14 @@ export class Options {
   #draw() {
     if (!this.view) return;
     const query = byId("search").value.trim().toLowerCase();
-    const wantsUnnamed = byId("filter").value === "unnamed";
-    const standing = wantsUnnamed ? "all" : byId("filter").value;
-    const passes = (variable) => standing === "all" || this.view.configuration.standing(variable) === standing;
-    const search = { query, passes, wantsUnnamed, isActive: query !== "" || standing !== "all" };
+    const filter = byId("filter").value;
+    const search = {
+      key: `${filter} ${query}`,
+      query,
+      passes: passing(filter, this.view.configuration),
+      wantsUnnamed: filter === "unnamed",
+      isActive: query !== "" || !["all", "unnamed"].includes(filter),
+    };
     const rows = this.#firstRows(search, this.#limit + 1);
     arrange(byId("options"), rows.slice(0, this.#limit).map((draw) => draw()));
     byId("more").hidden = rows.length <= this.#limit;
@@ -64,10 +74,23 @@ export class Options {
   }
 }
 
+/** A function that tells whether the `filter` lets a variable through. */
+function passing(filter, configuration) {
+  if (filter === "all" || filter === "unnamed") return () => true;
+  if (filter !== "included") return (variable) => configuration.standing(variable) === filter;
+  const { model } = configuration;
+  const isYesOrNo = (variable) => model.features.has(variable) || (model.isBoolean && !model.isCatalogue);
+  return (variable) => {
+    const value = configuration.value(variable);
+    return value !== undefined && !(value === 0 && isYesOrNo(variable));
+  };
+}
+
 /** The filter has an entry for the unnamed variables only if there are some. */
 function offerUnnamed(count) {
-  byId("filter").querySelector("[value=unnamed]")?.remove();
-  if (count) byId("filter").append(element("option", { value: "unnamed" }, "Unnamed"));
+  const entry = byId("filter").querySelector("[value=unnamed]");
+  if (!count) entry?.remove();
+  else if (!entry) byId("filter").append(element("option", { value: "unnamed" }, "Unnamed"));
   byId("unnamed").hidden = !count;
   byId("unnamed").textContent = `${counted(count, "variable")} without a name are listed apart, under “Unnamed”.`;
 }
