@@ -78,11 +78,13 @@ def write(path, text):
 
 
 DESK = """\
-option,option label,value,label,price
-top,Desk top,oak,Solid oak,€200
-,,walnut,Walnut,€300
-legs,Legs,fixed,Fixed,€50
-,,crank,With a crank,€90
+option,value,label,price
+top,,Desk top,
+,oak,Solid oak,€200
+,walnut,Walnut,€300
+legs,,Legs,
+,fixed,Fixed,€50
+,crank,With a crank,€90
 """
 
 
@@ -105,7 +107,7 @@ def test_the_page_shows_the_warnings_and_what_a_save_has_changed(user, tmp_path)
     write(tmp_path / "options.csv", DESK.replace(",price", ",price,zzz").replace("€200", "€200,<b>"))
     with opened(user, tmp_path):
         expect(region(user, "Warnings")).to_contain_text("zzz")
-        write(tmp_path / "options.csv", DESK.replace("€90", "€9").replace(",,walnut,Walnut,€300\n", ""))
+        write(tmp_path / "options.csv", DESK.replace("€90", "€9").replace(",walnut,Walnut,€300\n", ""))
         news = region(user, "What the last save changed")
         expect(news).to_contain_text("Lost: 2 of 4 products, for example with Desk top: Walnut.")
         expect(news).to_contain_text("Legs: With a crank, from €90 to €9.")

@@ -101,11 +101,8 @@ class News:
     def _products(self) -> Iterator[str]:
         change = self._change
         if change.kind == "refactoring":
-            yield (
-                "Apart from the options below, the products are the same."
-                if change.left_out
-                else ("The products are the same.")
-            )
+            proviso = ", apart from the options that came or went" if change.left_out else ""
+            yield f"The products are the same{proviso}."
         if change.lost is not None:
             amount = _share(change.lost_count, change.old_count)
             yield f"Lost: {amount}{_example(change.lost_because, self._was, 'Now ruled out by')}"
@@ -202,7 +199,8 @@ def _example(because: Rejection | None, labels: _Labels, lead: str) -> str:
     if not because.constraints:
         return ending
     rules = [f"“{shortened(str(each))}”" for each in because.constraints]
-    return f"{ending} {lead} {_listed(rules)}."
+    blame = _listed(rules)
+    return f"{ending} {lead} {blame}{'' if blame.endswith('.”') else '.'}"
 
 
 def _runs(values: Iterable[Value]) -> list[list[Value]]:
