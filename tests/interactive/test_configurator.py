@@ -285,7 +285,7 @@ def test_any_posted_constraint_survives_saving(kind):
     [
         ("{", "is not JSON"),
         ("[]", "not a saved configuration"),
-        (json.dumps(VERSION_1 | {"version": 3}), "format version 3"),
+        (json.dumps(VERSION_1 | {"version": 4}), "format version 4"),
         (json.dumps(VERSION_1 | {"decisions": [{"kind": "assign"}]}), "decision 1 is malformed"),
     ],
 )

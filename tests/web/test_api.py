@@ -74,7 +74,7 @@ def test_the_cache_forgets_the_oldest(monkeypatch):
 def test_explanation_repairs_and_completion(client):
     decisions = [assign("colour", "white"), assign("body", "suv"), assign("gearbox", "manual")]
     why = ask(client, "explanation", decisions, variable="seats", value=4, constraints=True)
-    assert why == {"decisions": [decisions[1]], "constraints": ["bodies"], "is_minimal": True}
+    assert (why["decisions"], why["constraints"], why["is_minimal"]) == ([decisions[1]], ["bodies"], True)
     assert ask(client, "repairs", decisions, variable="engine", value="hybrid") == {
         "repairs": [[decisions[2]]]
     }
@@ -101,8 +101,11 @@ def test_saved_files_are_the_librarys(client):
     configurator.assign("seats", 7)
     configurator.exclude("colour", ["red", "blue"])
     saved = configurator.as_dict()
-    assert ask(client, "save", saved["decisions"]) == saved
-    assert client.post("load", json=saved).json() == {"decisions": saved["decisions"], "dropped": []}
+    assert ask(client, "save", saved["decisions"]) == saved | {
+        "revision": client.get("model").json()["revision"]
+    }
+    loaded = client.post("load", json=saved).json()
+    assert (loaded["decisions"], loaded["dropped"]) == (saved["decisions"], [])
 
 
 def test_loading_keeps_what_holds_and_says_why_not_the_rest(client):
@@ -139,7 +142,7 @@ def test_loading_keeps_what_holds_and_says_why_not_the_rest(client):
         ("explanation", {"variable": "seats", "value": 5}, 422, "not ruled out"),
         ("repairs", {"variable": "seats"}, 422, "value: Field required"),
         ("completion", {"near": {"seats": 9}}, 422, "Unknown value 9"),
-        ("load", {"format": "viadom-configuration", "version": 3}, 422, "Upgrade viadom"),
+        ("load", {"format": "viadom-configuration", "version": 4}, 422, "Upgrade viadom"),
         ("load", "examples/car/bodies.csv", 422, "not a saved configuration"),
         ("model", {}, 405, "Method Not Allowed"),
         ("nothing", {}, 404, "openapi.json"),

@@ -38,6 +38,8 @@ def description():
         "samples",
         "prices",
         "cheapest",
+        "totals",
+        "quote",
     ],
 )
 def test_no_request_causes_a_server_error_or_an_undescribed_answer(description, route):

@@ -135,9 +135,10 @@ def test_a_budget_is_explained_and_saved(client):
     assert Decimal(why["cheapest"]) == min(map(price, products([assign("body", "convertible")])))
     saved = ask(client, "save", [budget("6000.50")])
     assert (saved["version"], ask(client, "save")["version"]) == (2, 1)
-    assert client.post("load", json=saved).json() == {"decisions": [budget("6000.50")], "dropped": []}
-    dropped = client_of(car()).post("load", json=saved).json()["dropped"]
-    assert dropped == [{"decision": budget("6000.50"), "reason": "The model has no prices."}]
+    loaded = client.post("load", json=saved).json()
+    assert (loaded["decisions"], loaded["dropped"]) == ([budget("6000.50")], [])
+    [dropped] = client_of(car()).post("load", json=saved).json()["dropped"]
+    assert (dropped["decision"], dropped["reason"]) == (budget("6000.50"), "The model has no prices.")
 
 
 def test_the_usual_budget_holds_until_a_request_names_another():

@@ -24,6 +24,10 @@ def serve(
         list[str] | None,
         Option(metavar="NAME", help="Also answer to this host; * matches anything. Repeatable."),
     ] = None,
+    embed: Annotated[
+        list[str] | None,
+        Option(metavar="ORIGIN", help="Let this shop frame the page and call the API. Repeatable."),
+    ] = None,
     level: options.Level = "gic",
     oracle: options.Oracle = "auto",
     timeout: Annotated[float, Option(metavar="SECONDS", help="The time limit of a request.")] = 10.0,
@@ -57,6 +61,7 @@ def serve(
                 workers=workers,
                 budget=model.budget,
                 verify=verify,
+                embed=embed or (),
             )
         if is_everywhere and not allow_host:
             note("Other machines are refused until you add --allow-host with the name that they use.")

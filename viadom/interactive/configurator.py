@@ -21,11 +21,12 @@ from viadom.formats.files.atomic import write_atomically
 from viadom.formats.files.limits import DEFAULT_LIMITS, Limits
 from viadom.formats.files.source import Readable
 from viadom.formats.orders.book import Blank
-from viadom.formats.orders.saved import as_document
+from viadom.formats.orders.saved import Way, as_document
 from viadom.interactive.alternatives import alternative_domains
 from viadom.interactive.completion import cheapest_solution, closest_solution
 from viadom.interactive.explanations import ImpossibleDecision, InconsistentModel, Question
-from viadom.interactive.loading import read_choices, retaken
+from viadom.interactive.filling import completed
+from viadom.interactive.loading import read_choices, retaken, warn_of_moved_price, with_derived
 from viadom.interactive.restoration import PICKS
 from viadom.interactive.steps import (
     Dropped,
@@ -389,10 +390,14 @@ class Configurator:
 
         That is a product, or any file that `check_orders` takes, and the keywords are as they are there.
         Each decision that still holds in this model is kept. The step's `dropped` has the others, with reasons.
+        A file that the page saved with a completion opens as that whole product.
         """
         choices = read_choices(source, self._network, blank, limits, encoding)
         with self._working() as (workspace, run):
             trace, dropped = retaken(choices, self._network, workspace, self._trace.prefix(0), run)
+        if choices.record.complete is not None:
+            trace = self._filled_in(trace, choices.record.complete)
+        warn_of_moved_price(choices.record, self._network, Domains(self._index, trace.domains))
         return self._move_to(trace, dropped)
 
     def copy(self) -> Self:
@@ -472,6 +477,13 @@ class Configurator:
         with self._working() as (workspace, run):
             trace, dropped = forced(workspace, self._trace, others, choice, run)
         return self._move_to(trace, dropped)
+
+    def _filled_in(self, trace: Trace, way: Way) -> Trace:
+        twin = self.copy()
+        twin._trace = trace
+        filled = [Decision.assign(*pair) for pair in completed(twin, way).items()]
+        with self._working() as (workspace, run):
+            return with_derived(filled, workspace, trace, run)[0]
 
     def _work_out_stages(self, only: int | None = None) -> None:
         """Where values are undecided, the stages stay supersets until `resume` has settled those."""

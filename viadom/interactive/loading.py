@@ -11,12 +11,15 @@ from viadom.formats.files.source import Readable, Source
 from viadom.formats.orders.book import Blank, Order, listed
 from viadom.formats.orders.opening import open_document, open_orders, parts_of
 from viadom.formats.orders.reading import read_orders
-from viadom.formats.orders.saved import SavedConfiguration, adapted
+from viadom.formats.orders.saved import Record, SavedConfiguration, adapted
 from viadom.interactive.steps import Dropped, take
 from viadom.interactive.trace import Trace
 from viadom.interactive.workspace import Workspace
 from viadom.models.decisions import Decision
+from viadom.models.index import Domains
+from viadom.models.money import spoken
 from viadom.models.network import Network
+from viadom.models.strays import warn_the_caller
 from viadom.models.values import as_value
 
 
@@ -26,6 +29,7 @@ class Choices(NamedTuple):
     derived: Sequence[Decision] = ()
     #: Those on names that the model does not have.
     unmatched: tuple[Dropped, ...] = ()
+    record: Record = Record()
 
 
 def read_choices(
@@ -37,7 +41,8 @@ def read_choices(
         files = open_orders(source, limits=limits, encoding=encoding, known_columns=network.variables)
     match parts_of(files):
         case [SavedConfiguration() as saved]:
-            return Choices(saved.decisions_for(network))
+            taken, filled = saved.decisions_for(network)
+            return Choices(taken, filled, record=saved.record)
     book = read_orders(files, network, limits, encoding, blank=blank, warn=False)
     if len(book.orders) != 1:
         places = listed([order.place for order in book.orders], 2)
@@ -58,12 +63,32 @@ def retaken(
     dropped = choices.unmatched + dropped
     if not choices.derived:
         return trace, dropped
-    index = network.index
-    needed = [
-        each for each in choices.derived if index.values(each.variable or "", trace.domains) != each.values
-    ]
-    trace, more = _taken(needed, network, workspace, trace, run)
+    trace, more = with_derived(choices.derived, workspace, trace, run)
     return trace, dropped + more
+
+
+def with_derived(
+    derived: Sequence[Decision], workspace: Workspace, trace: Trace, run: Run
+) -> tuple[Trace, tuple[Dropped, ...]]:
+    network = workspace.network
+    needed = [
+        each
+        for each in derived
+        if each.variable not in network
+        or network.index.values(each.variable or "", trace.domains) != each.values
+    ]
+    return _taken(needed, network, workspace, trace, run)
+
+
+def warn_of_moved_price(record: Record, network: Network, domains: Domains) -> None:
+    """Only for a whole product, whose price takes no search."""
+    if record.price is None or network.prices is None or domains.size > len(network.variables):
+        return
+    price = network.prices.price_of({variable: values[0] for variable, values in domains.items()})
+    if price != record.price:
+        warn_the_caller(
+            f"the price was {spoken(record.price)} when this was saved, and is now {spoken(price)}."
+        )
 
 
 def _choices_of(order: Order) -> Choices:

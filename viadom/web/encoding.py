@@ -1,7 +1,7 @@
 """From the library's objects to the plain data that `answers` describes."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import chain
 from pathlib import Path
@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 from pydantic_core import PydanticSerializationError, to_json
 
-from viadom import Decision, Domains, Dropped, Explanation, Feature, Money, Network, Option, Value
+from viadom import Decision, Domains, Explanation, Feature, Money, Network, Option, Value
 from viadom.formats.orders.saved import encoded_decision
 from viadom.models.prices import PricePart
+
+_SHORTEST_RUN = 16
 
 
 def as_json(answer: object) -> bytes:
@@ -40,32 +42,82 @@ def encoded_model(network: Network, pictures: Mapping[Path, str], budget: Money 
     }
 
 
+def in_runs(values: Sequence[Value]) -> Sequence[Value | dict[str, int]]:
+    """The same values in the same order, with one member for each long run of evenly spaced integers."""
+    if len(values) < _SHORTEST_RUN:
+        return values
+    members: list[Value | dict[str, int]] = []
+    start = 0
+    while start < len(values):
+        run = _run_at(start, values)
+        if len(run) >= _SHORTEST_RUN:
+            members.append({"from": run[0], "to": run[-1], "step": run.step})
+            start += len(run)
+        else:
+            members.append(values[start])
+            start += 1
+    return members
+
+
+def _run_at(start: int, values: Sequence[Value]) -> range:
+    """The longest that rises."""
+    match values[start : start + 2]:
+        case [int(first), int(second)] if first < second:
+            step = second - first
+            stop = first
+            for position in range(start, len(values)):
+                if values[position] != stop:
+                    break
+                stop += step
+            return range(first, stop, step)
+    return range(0)
+
+
 def encoded_product(network: Network, solution: Mapping[str, Value]) -> dict[str, Any]:
     if network.prices is None:
         return {"solution": solution}
-    price = as_text(network.prices.price_of(solution))
-    return {"solution": solution, "price": price, "parts": encoded_parts(network.prices.parts_of(solution))}
+    return {
+        "solution": solution,
+        "price": as_text(network.prices.price_of(solution)),
+        "parts": encoded_parts(network.prices.parts_of(solution)),
+        "parts_list": encoded_parts_list(network, solution),
+    }
 
 
 def encoded_parts(parts: Iterable[PricePart]) -> list[dict[str, Any]]:
-    return [{"variables": part.variables, "amount": as_text(part.amount)} for part in parts]
+    return [
+        {"variables": part.variables, "amount": as_text(part.amount)}
+        | ({"label": part.label} if part.label else {})
+        for part in parts
+    ]
+
+
+def encoded_parts_list(network: Network, product: Mapping[str, Value]) -> list[dict[str, Any]]:
+    return [
+        {
+            "sku": part.sku,
+            "label": part.label,
+            "quantity": as_text(part.quantity),
+            "amount": as_text(part.amount),
+            "variables": part.variables,
+        }
+        for part in network.parts_list(product)
+    ]
 
 
 def encoded_decisions(decisions: Iterable[Decision]) -> list[dict[str, Any]]:
     return list(map(encoded_decision, decisions))
 
 
-def encoded_dropped(dropped: Iterable[Dropped]) -> list[dict[str, Any]]:
-    return [{"decision": encoded_decision(each.decision), "reason": each.reason} for each in dropped]
-
-
-def encoded_explanation(explanation: Explanation) -> dict[str, Any]:
+def encoded_explanation(explanation: Explanation, messages: Sequence[str], words: str) -> dict[str, Any]:
     constraints = explanation.constraints
     return {
         "decisions": encoded_decisions(explanation.decisions),
         "constraints": None if constraints is None else list(map(str, constraints)),
         "is_minimal": explanation.is_minimal,
         **({} if explanation.cheapest is None else {"cheapest": as_text(explanation.cheapest)}),
+        "messages": messages,
+        "words": words,
     }
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TypeVar
 
-from viadom import Network, PriceRange, Undecided, UnknownNameError, Value
+from viadom import PriceRange, Undecided, Value
 from viadom.web import questions
 from viadom.web.encoding import as_text, encoded_parts, encoded_product
 from viadom.web.refusals import Refusal
@@ -15,7 +15,7 @@ Figure = TypeVar("Figure")
 
 def counts(service: Service, question: questions.FiguresQuestion) -> Answer:
     auxiliary = set(service.network.auxiliary)
-    variables = [name for name in _variables(service.network, question) if name not in auxiliary]
+    variables = [name for name in service.variables(question) if name not in auxiliary]
     configurator = service.asked(question, question.timeout)
     with _with_its_cause():
         total = _count(configurator.count())
@@ -30,7 +30,7 @@ def samples(service: Service, question: questions.SampleQuestion) -> Answer:
 
 
 def prices(service: Service, question: questions.PriceQuestion) -> Answer:
-    variables = _variables(service.network, question)
+    variables = service.variables(question)
     deadline = service.deadline(question.timeout)
     configurator = service.configurator(service.decisions(question), deadline)
     parts = configurator.price_parts()
@@ -44,17 +44,6 @@ def prices(service: Service, question: questions.PriceQuestion) -> Answer:
         "parts": encoded_parts(parts),
         "values": _by_value(ranges, variables, _range),
     }
-
-
-def cheapest(service: Service, question: questions.CompletionQuestion) -> Answer:
-    return encoded_product(service.network, service.asked(question).cheapest(question.near))
-
-
-def _variables(network: Network, question: questions.FiguresQuestion) -> list[str]:
-    for variable in question.variables or ():
-        if variable not in network:
-            raise UnknownNameError.of("variable", variable, network.variables)
-    return list(dict.fromkeys(network.variables if question.variables is None else question.variables))
 
 
 def _by_value(

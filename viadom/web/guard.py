@@ -13,32 +13,45 @@ from viadom.web.refusals import Refusal
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 _POLICY = (
-    b"default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
-    b"base-uri 'none'; form-action 'none'; frame-ancestors 'self'; require-trusted-types-for 'script'"
-)
-_HEADERS = (
-    (b"content-security-policy", _POLICY),
-    (b"x-content-type-options", b"nosniff"),
-    (b"referrer-policy", b"no-referrer"),
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors {}; require-trusted-types-for 'script'"
 )
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, allowed_hosts: Iterable[str], max_bytes: int, timeout: float) -> None:
-        self._app, self._max_bytes, self._timeout = app, max_bytes, timeout
+    """It also answers HEAD as GET, without the body."""
+
+    def __init__(
+        self, app: ASGIApp, allowed_hosts: Iterable[str], embed: Iterable[str], max_bytes: int, timeout: float
+    ) -> None:
+        self._app = app
+        self._max_bytes = max_bytes
+        self._timeout = timeout
         self._hosts = [*_LOOPBACK, *map(_host_name, allowed_hosts)]
+        ancestors = " ".join(["'self'", *embed])
+        self._headers = (
+            (b"content-security-policy", _POLICY.format(ancestors).encode()),
+            (b"x-content-type-options", b"nosniff"),
+            (b"referrer-policy", b"no-referrer"),
+        )
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
 
+        is_head = scope["method"] == "HEAD"
+        if is_head:
+            scope = {**scope, "method": "GET"}
+
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 own = list(message.get("headers", ()))
                 # A picture brings its own policy.
-                missing = [header for header in _HEADERS if header[0] not in dict(own)]
+                missing = [header for header in self._headers if header[0] not in dict(own)]
                 message = {**message, "headers": [*own, *missing]}
+            elif is_head:
+                message = {**message, "body": b""}
             await send(message)
 
         request = Request(scope, receive)

@@ -2,12 +2,26 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Discriminator,
+    Field,
+    PlainValidator,
+    RootModel,
+    Tag,
+    field_validator,
+    model_validator,
+)
 
 from viadom import Decision
-from viadom.formats.orders.saved import read_decisions
+from viadom.formats.orders.products import is_saved
+from viadom.formats.orders.saved import Record, Way, read_decisions, read_record
 from viadom.models.money import as_money
 
+REVISION = "That of the model which the request was made for. If another is served, the answer is 409."
+#: Pydantic puts these in the place of a fault, where they would mean nothing to the sender.
+FILE_KINDS = _SAVED, _PRODUCT = "a saved configuration", "a product"
 NO_POSTING = "The service takes no posted constraints, as their cost has no bound. Put them in the model."
 
 
@@ -77,6 +91,7 @@ SavedDecision = Annotated[Assignment | Narrowing | Budget | PostedConstraint, Fi
 
 class Question(_Strict):
     decisions: list[AnyDecision] = Field([], description="In the order in which they were taken.")
+    revision: str | None = Field(None, description=REVISION)
 
     @field_validator("decisions", mode="before")
     @classmethod
@@ -85,6 +100,10 @@ class Question(_Strict):
             if isinstance(entry, dict) and entry.get("kind") == "post":
                 raise ValueError(NO_POSTING)
         return entries
+
+
+class DomainsQuestion(Question):
+    runs: bool = Field(False, description="Give each long run of evenly spaced integers as one member.")
 
 
 class ExplanationQuestion(Question):
@@ -101,6 +120,7 @@ class RepairQuestion(Question):
 
 class CompletionQuestion(Question):
     near: dict[str, Value] = Field({}, description="Values to take where they fit, the first foremost.")
+    defaults: bool = Field(False, description="After those, take the catalogue's defaults where they fit.")
 
 
 class ForceQuestion(Question):
@@ -117,18 +137,41 @@ class PriceQuestion(FiguresQuestion):
     over_budget: bool = Field(False, description="Also price the values that only the budget rules out.")
 
 
+class TotalsQuestion(FiguresQuestion):
+    variables: list[str] | None = Field(None, description="By default, all that have up to 100 values.")
+    complete: Way = Field("defaults", description="As /completion or /cheapest does, with `defaults`.")
+
+
+class QuoteQuestion(_Strict):
+    product: dict[str, Value] = Field(description="A value for every variable.")
+    revision: str = Field(description=REVISION)
+    price: Amount | None = Field(None, description="If the product has another, the answer is 409.")
+
+
+class SaveQuestion(Question):
+    complete: Way | None = Field(None, description="How the open variables are filled in, if they are.")
+
+
 class SampleQuestion(Question):
     number: int = Field(1, ge=1, le=100)
     seed: int = Field(0, ge=0, lt=2**53, description="The same seed draws the same products.")
 
 
 class SavedConfiguration(BaseModel):
-    """What the library's `Configurator.save` writes."""
+    """What the library's `Configurator.save` writes, and what /save adds to it."""
 
     format: Literal["viadom-configuration"]
-    version: Literal[1, 2]
+    version: Literal[1, 2, 3]
     model: str = ""
+    revision: str | None = Field(None, description="That of the model when it was saved.")
+    price: Amount | None = Field(None, description="That of the whole product, or else the lowest.")
+    currency: str = ""
     decisions: list[SavedDecision]
+    complete: Way | None = Field(None, description="Only in version 3.")
+    filled: dict[str, Value] = Field({}, description="The values that the completion gave.")
+
+    def record(self) -> Record:
+        return read_record(self.model_dump(exclude={"decisions"}))
 
     @model_validator(mode="before")
     @classmethod
@@ -136,3 +179,16 @@ class SavedConfiguration(BaseModel):
         """The library has the clearest words for a file of another kind, or of a later version."""
         read_decisions({**document, "decisions": []} if isinstance(document, dict) else {})
         return document
+
+
+def _kind_of_file(document: Any) -> str:
+    return _PRODUCT if isinstance(document, dict) and not is_saved(document) else _SAVED
+
+
+class File(RootModel[Any]):
+    """A saved configuration, or a product: an object with a value for each variable."""
+
+    root: Annotated[
+        Annotated[SavedConfiguration, Tag(_SAVED)] | Annotated[dict[str, Any], Tag(_PRODUCT)],
+        Discriminator(_kind_of_file),
+    ]

@@ -10,9 +10,8 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from viadom import ImpossibleDecision, InputError, Undecided, UnknownNameError, VerificationError
-from viadom.formats.orders.saved import encoded_decision
-from viadom.web.encoding import encoded_explanation
+from viadom import InputError, Undecided, UnknownNameError, VerificationError
+from viadom.web.questions import FILE_KINDS
 
 #: A message may quote the request, but not all of a long one.
 _LONGEST_MESSAGE = 1000
@@ -34,7 +33,7 @@ def install(app: FastAPI) -> None:
     async def refuse(request: Request, error: Exception) -> Response:
         return _as_refusal(error).response()
 
-    ours = Refusal, ImpossibleDecision, Undecided, InputError, VerificationError
+    ours = Refusal, Undecided, InputError, VerificationError
     for kind in (*ours, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, refuse)
 
@@ -43,10 +42,6 @@ def _as_refusal(error: Exception) -> Refusal:
     match error:
         case Refusal():
             return error
-        case ImpossibleDecision():
-            decision = error.decision and encoded_decision(error.decision)
-            explanation = encoded_explanation(error.explanation)
-            return Refusal(409, "impossible", str(error), decision=decision, explanation=explanation)
         case Undecided():
             return Refusal(504, "time-limit", "The service's time limit came before an answer.")
         case VerificationError():
@@ -69,7 +64,7 @@ def _as_refusal(error: Exception) -> Refusal:
 
 def _for_problem(problem: Mapping[str, Any]) -> Refusal:
     """From one of Pydantic's findings."""
-    path = problem["loc"][1:]
+    path = [part for part in problem["loc"][1:] if part not in FILE_KINDS]
     if problem["type"] == "json_invalid":
         cause = problem["ctx"]["error"]
         return Refusal(400, "not-json", f"The body is not JSON, at character {path[0]}: {cause}.")

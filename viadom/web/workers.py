@@ -55,3 +55,6 @@ class Lanes:
         # A page asks for these after every click, and does without them if need be.
         self.pricing = Workers(max(threads // 2, 1), max_waiting, patience)
         self.counting = Workers(max(threads // 2, 1), max_waiting, patience)
+        self.totalling = Workers(max(threads // 2, 1), max_waiting, patience)
+        # A plain count is one pass over a diagram. One under a budget may take a hundred times as long.
+        self.budgeted_counting = Workers(max(threads // 2, 1), max_waiting, patience)

@@ -123,7 +123,7 @@ def test_a_product_keeps_odd_names_and_values():
             FILES["fair-configuration.json"].replace('"value": 0', '"v": 0'),
             "a.json, line 10: decision 2",
         ),
-        ("a.json", json.dumps(SAVED | {"version": 3}), "a.json has format version 3"),
+        ("a.json", json.dumps(SAVED | {"version": 4}), "a.json has format version 4"),
     ],
 )
 def test_a_refusal_names_the_place(name, text, message):

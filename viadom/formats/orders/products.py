@@ -12,7 +12,7 @@ from typing import Any
 from viadom.errors import FormatError, LimitError, shortened
 from viadom.formats.files.source import Source
 from viadom.formats.orders.book import Blank, OrderBook, place_of
-from viadom.formats.orders.saved import FORMAT, SavedConfiguration, read_decisions
+from viadom.formats.orders.saved import FORMAT, SavedConfiguration, read_decisions, read_record
 from viadom.formats.orders.vocabulary import Vocabulary, as_cell, asks_something
 
 #: The keys under which the commands and the service put products.
@@ -75,15 +75,18 @@ def parse_json(source: Source, data: bytes) -> Sequence[Product | SavedConfigura
     return from_document(document, source)
 
 
+def is_saved(document: Mapping[str, Any]) -> bool:
+    """Whether it is meant as a saved configuration. A product may have a variable that is called "format"."""
+    has_decisions = isinstance(document.get("decisions"), list)
+    return document.get("format") == FORMAT or (has_decisions and "format" in document)
+
+
 def from_document(document: object, source: Source) -> Sequence[Product | SavedConfiguration]:
-    if isinstance(document, Mapping) and (
-        document.get("format") == FORMAT
-        or (isinstance(document.get("decisions"), list) and "format" in document)
-    ):
+    if isinstance(document, Mapping) and is_saved(document):
         decisions = read_decisions(document, source.name, lambda at: _place_of_decision(at, source))
         with source.placing_errors():
             source.require("constraints", len(decisions))
-        return [SavedConfiguration(source.name, decisions)]
+        return [SavedConfiguration(source.name, decisions, read_record(document, source.name))]
     document = _unwrapped(document)
     if isinstance(document, Mapping):
         return [_product(source.name, document, source)]

@@ -1,49 +1,86 @@
 """Saved configurations: versioned JSON that holds names, so that it outlives changes to the model."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
-from viadom.errors import FormatError, InputError, unknown_name
-from viadom.formats.files.source import normalised
+from viadom.errors import FormatError, InputError, shortened, unknown_name
 from viadom.formats.orders.book import Blank, Order, OrderBook
+from viadom.formats.orders.spelling import respelt
 from viadom.formats.orders.vocabulary import Vocabulary, asks_something
 from viadom.models.decisions import Decision, budget_among, without_replaced
 from viadom.models.documents import decoded_constraint, encoded_constraint
 from viadom.models.evaluation import satisfies
+from viadom.models.money import Money, as_money
 from viadom.models.network import Network, prices_of
 from viadom.models.values import Value, as_name
 
-#: Version 2 adds budgets. A configuration without one is saved as version 1, which every release can open.
-FORMAT, VERSION = "viadom-configuration", 2
+FORMAT = "viadom-configuration"
+#: Version 2 adds budgets, and version 3 completions. A file has the lowest version that holds it, so that an older
+#: viadom opens what it can, and refuses what it would misread.
+VERSION = 3
+
+#: How what is open gets filled in.
+Way: TypeAlias = Literal["defaults", "cheapest"]
 
 
-def as_document(network: Network, decisions: Sequence[Decision]) -> dict[str, Any]:
-    return {
-        "format": FORMAT,
-        "version": 1 if budget_among(decisions) is None else 2,
-        "model": network.name,
-        "decisions": list(map(encoded_decision, decisions)),
-    }
+@dataclass(frozen=True)
+class Record:
+    """What the service saves besides the decisions."""
+
+    #: That of the model.
+    revision: str = ""
+    #: That of the whole product or, if some of it is open, the lowest.
+    price: Money | None = None
+    currency: str = ""
+    complete: Way | None = None
+    #: The values that the completion gave. A very large model goes without.
+    filled: Mapping[str, Value] = field(default_factory=dict)
+
+    @property
+    def assignments(self) -> list[Decision]:
+        return [Decision.assign(variable, value) for variable, value in self.filled.items()]
+
+
+def as_document(
+    network: Network, decisions: Sequence[Decision], record: Record | None = None
+) -> dict[str, Any]:
+    record = record or Record()
+    version = 1 if budget_among(decisions) is None else 2
+    document: dict[str, Any] = {"format": FORMAT, "version": version, "model": network.name}
+    if record.revision:
+        document["revision"] = record.revision
+    if record.price is not None:
+        document |= {"price": f"{Decimal(record.price):f}", "currency": record.currency}
+    document["decisions"] = list(map(encoded_decision, decisions))
+    if record.complete is not None:
+        document |= {"version": 3, "complete": record.complete, "filled": dict(record.filled)}
+    return document
 
 
 @dataclass(frozen=True)
 class SavedConfiguration:
     name: str
     decisions: Sequence[Decision]
+    record: Record
 
-    def decisions_for(self, network: Network) -> Sequence[Decision]:
-        return without_replaced(_respelt(decision, network) for decision in self.decisions)
+    def decisions_for(self, network: Network) -> tuple[Sequence[Decision], Sequence[Decision]]:
+        """Those that were taken, and an assignment for each value that was filled in."""
+        spelt = respelt([*self.decisions, *self.record.assignments], network)
+        taken = without_replaced(spelt[: len(self.decisions)])
+        chosen = {each.variable for each in taken if each.kind == "assign"}
+        return taken, [each for each in spelt[len(self.decisions) :] if each.variable not in chosen]
 
     def read(self, vocabulary: Vocabulary, blank: Blank) -> OrderBook:
-        """What it does not decide is open, whatever `blank` says. Names and values count only as they are saved."""
+        """What it neither decides nor fills in is open, whatever `blank` says."""
         network = vocabulary.network
         order = Order(None, {}, {}, self.name)
         ignored: dict[str, None] = {}
         unmatched: dict[str, Value] = {}
         others = []
-        for decision in self.decisions_for(network):
+        taken, filled = self.decisions_for(network)
+        for decision in [*taken, *filled]:
             if missing := _names_missing(decision, network):
                 ignored |= dict.fromkeys(missing)
                 if decision.value is None or asks_something(decision.value):
@@ -60,9 +97,9 @@ class SavedConfiguration:
                 order.values[variable] = decision.values[0]
             else:
                 others.append(self._adapted(decision, network))
-        return OrderBook(
-            [order._replace(decisions=tuple(others), unmatched=unmatched)], list(ignored), [], []
-        )
+        derived = frozenset(order.values).intersection(each.variable for each in filled)
+        order = order._replace(decisions=tuple(others), unmatched=unmatched, derived=derived)
+        return OrderBook([order], list(ignored), [], [])
 
     def _adapted(self, decision: Decision, network: Network) -> Decision:
         try:
@@ -71,20 +108,6 @@ class SavedConfiguration:
             raise FormatError(
                 f"{self.name}: the condition {decision} does not fit the model. {error}"
             ) from None
-
-
-def _respelt(decision: Decision, network: Network) -> Decision:
-    """An editor may have stored an accent or a space in another way."""
-    if decision.variable is None:
-        return decision
-    variable = decision.variable if decision.variable in network else normalised(decision.variable)
-    if variable not in network:
-        return decision
-    known = network.index.offsets(variable)
-    values = (
-        normalised(each) if isinstance(each, str) and each not in known else each for each in decision.values
-    )
-    return Decision(decision.kind, variable, tuple(values))
 
 
 def _names_missing(decision: Decision, network: Network) -> list[str]:
@@ -117,6 +140,22 @@ def read_decisions(
                 f"{place}: decision {number} is malformed ({type(error).__name__}: {error})."
             ) from error
     return decisions
+
+
+def read_record(document: Mapping[str, Any], name: str = "The configuration") -> Record:
+    complete = document.get("complete") if document["version"] >= 3 else None
+    if complete is not None and complete not in get_args(Way):
+        found = shortened(repr(complete), 60)
+        raise FormatError(f'{name}: "complete" is {found}. Write "defaults" or "cheapest".')
+    filled = document.get("filled", {}) if complete else {}
+    if not isinstance(filled, Mapping) or any(type(value) not in (int, str) for value in filled.values()):
+        raise FormatError(f'{name}: "filled" is malformed. Give each variable in it one value.')
+    try:
+        price = None if document.get("price") is None else as_money(document["price"])
+    except InputError as error:
+        raise FormatError(f'{name}: "price" is malformed. {error}') from None
+    revision = str(document.get("revision") or "")
+    return Record(revision, price, str(document.get("currency") or ""), complete, filled)
 
 
 def adapted(decision: Decision, network: Network) -> Decision:
