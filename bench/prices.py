@@ -249,7 +249,7 @@ def _fewest_changes(network: Network, product: dict[str, Value], budget: Money) 
     """By CP-SAT, with the budget as a constraint and a price of 1 on each change."""
     affordable = Network(network.domains, network.with_budget(budget).constraints)
     changes = affordable.with_prices([CostTable([x], {a: 0}, default=1) for x, a in product.items()])
-    search = PriceSearch(create_oracle(changes, "cpsat"), costs_of(changes.prices, changes.index))
+    search = PriceSearch(create_oracle(changes, "cpsat"), costs_of(changes))
     return search.least(changes.index.mask(), CHEAPEST, NEVER).least
 
 

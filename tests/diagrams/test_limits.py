@@ -12,7 +12,6 @@ from tests.random_networks import small_network, tight_network
 from tests.spying import results_of
 from viadom import Configurator, Network, PriceRange, Undecided, generators
 from viadom.diagrams import budgets, compiler, memory, tilting
-from viadom.diagrams.counts import Tally
 from viadom.diagrams.store import Diagrams
 from viadom.oracles import Answer, Oracle, create_oracle
 from viadom.runtime.deadline import Deadline, OutOfTime
@@ -143,7 +142,7 @@ def test_a_compilation_goes_on_where_the_time_limit_stopped_it(monkeypatch):
         except OutOfTime:
             stops += 1
     assert stops > 5 and len(begun) == 1
-    assert Tally(diagram, diagrams.root, Deadline()).total == 92
+    assert diagram.tally(diagrams.root, None, Deadline()).total == 92
 
 
 def test_nothing_is_compiled_until_it_is_needed_and_then_once_for_all_copies(monkeypatch):

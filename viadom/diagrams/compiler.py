@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from viadom.diagrams.automata import with_deterministic_automata
+from viadom.diagrams.compiled import Compiled
 from viadom.diagrams.components import UNCOUNTED, Components
 from viadom.diagrams.layout import lay_out
+from viadom.diagrams.measures.outline import outline_of
 from viadom.diagrams.memory import require_room
 from viadom.diagrams.ordering import Elimination
 from viadom.diagrams.passes import Diagram
@@ -51,6 +53,12 @@ class Compilation:
         deadline: Deadline,
     ) -> None:
         load_libraries(__package__, deadline)
+        self._outline = outline_of(network, costs, within, counted, deadline)
+        if self._outline is not None:
+            network = self._outline.network
+            costs = self._outline.costs
+            within = network.index.mask()
+            counted = self._outline.counted
         self._costs = costs
         self._within = within
         network = with_deterministic_automata(network, deadline)
@@ -64,13 +72,13 @@ class Compilation:
         self._elimination: Elimination | None = Elimination(residual)
         self._width = inf
 
-    def finish(self, deadline: Deadline) -> Diagram:
+    def finish(self, deadline: Deadline) -> Compiled:
         """After `OutOfTime`, another call goes on from where this one stopped."""
         self._order(deadline, inf)
         self._search_up_to(inf, deadline)
-        return self._diagram()
+        return self._compiled()
 
-    def trial(self, narrow: float, deadline: Deadline) -> Diagram | None:
+    def trial(self, narrow: float, deadline: Deadline) -> Compiled | None:
         """`finish`, if it takes little work in all. If not, it can go on later.
 
         Wide models often compile at once, so each gets work in proportion to its size. One whose estimated width is
@@ -85,7 +93,7 @@ class Compilation:
             most_work = min(max(_TRIAL_WORK_PER_WORD * words, _SHORTEST_TRIAL), _LONGEST_TRIAL)
         if not self._search_up_to(most_work, deadline):
             return None
-        return self._diagram()
+        return self._compiled()
 
     def _order(self, deadline: Deadline, most_work: float) -> bool:
         """Whether the variables have their ranks."""
@@ -112,6 +120,11 @@ class Compilation:
                 _make_room(search)
             deadline.check()
         return False
+
+    def _compiled(self) -> Compiled:
+        if self._outline is None:
+            return Compiled(self._diagram())
+        return self._outline.compiled(self._diagram())
 
     def _diagram(self) -> Diagram:
         search = self._search

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from viadom.diagrams import memory
+from viadom.diagrams.compiled import Compiled
 from viadom.diagrams.compiler import Compilation
 from viadom.diagrams.definability import with_determined
 from viadom.diagrams.memory import TooWide
-from viadom.diagrams.passes import Diagram
 from viadom.flat.costs import Costs, costs_of
 from viadom.models.constraints import Constraint
 from viadom.models.index import Mask
@@ -23,8 +23,6 @@ from viadom.runtime.deadline import POLL_SECONDS, Deadline, OutOfTime, recallabl
 
 #: Besides those of the network itself, this many diagrams are kept.
 _REMEMBERED = 8
-#: An arc has a head, a cost and the start of its items.
-_ARC_BYTES = 20
 #: Up to this estimated width, a long trial comes before a narrower diagram is tried. Up to the next, before a search.
 _NARROW = 27
 _WORTH_A_WAIT = 48
@@ -57,7 +55,7 @@ class Diagrams:
         #: No solution lies outside these domains.
         self.root = network.index.mask()
         #: `None` is one that is too wide. The dictionary is replaced and never changed, so reading needs no lock.
-        self._known: dict[_Form, Diagram | None] = {}
+        self._known: dict[_Form, Compiled | None] = {}
         #: The last compilation, if it is unfinished.
         self._paused: dict[_Form, Compilation] = {}
         #: Narrower forms that have failed their trial.
@@ -84,13 +82,13 @@ class Diagrams:
 
     @cached_property
     def costs(self) -> Costs:
-        return costs_of(self.network.prices, self.network.index)
+        return costs_of(self.network)
 
     def known(
         self, posted: tuple[Constraint, ...], domains: Mask, needs_prices: bool = True
-    ) -> Diagram | None:
+    ) -> Compiled | None:
         """`covering`, if it has been compiled."""
-        needs_joint_costs = needs_prices and bool(self.costs.joint)
+        needs_joint_costs = needs_prices and bool(self.costs.joint_scopes)
         for form, diagram in self._known.items():
             if diagram is not None and form.covers(posted, domains, needs_joint_costs):
                 return diagram
@@ -103,7 +101,7 @@ class Diagrams:
         deadline: Deadline,
         needs_prices: bool = True,
         is_repeatable: bool = False,
-    ) -> Diagram:
+    ) -> Compiled:
         """One that has all solutions of the network and the `posted` constraints within these `domains`.
 
         That of the root serves every later question. If it is too wide, or fails a trial that a narrower one passes,
@@ -121,7 +119,7 @@ class Diagrams:
             or self._first_that_fits(forms, deadline)
         )
 
-    def if_quick(self, posted: tuple[Constraint, ...], domains: Mask, deadline: Deadline) -> Diagram | None:
+    def if_quick(self, posted: tuple[Constraint, ...], domains: Mask, deadline: Deadline) -> Compiled | None:
         """`covering`, if it passes a trial. `None` is a cheap sign that it is too wide, and no proof.
 
         It raises nothing, and a trial that has failed is not made again.
@@ -158,7 +156,7 @@ class Diagrams:
         deadline: Deadline,
         needs_prices: bool,
         is_repeatable: bool = False,
-    ) -> Diagram:
+    ) -> Compiled:
         """`covering`, with one solution for each product. If prices are needed, that is a cheapest.
 
         The solution that stands for a product must obey the decisions on the variables that are not `counted`. So
@@ -167,7 +165,7 @@ class Diagrams:
         counted = self._with_determined(counted, deadline)
         if counted.all():
             return self.covering(posted, domains, deadline, needs_prices, is_repeatable)
-        needs_joint_costs = needs_prices and bool(self.costs.joint)
+        needs_joint_costs = needs_prices and bool(self.costs.joint_scopes)
         keeps_cheapest = needs_prices and self._has_uncounted_prices(counted)
         is_value_counted = counted[self.network.index.owner]
         widest_domains = np.where(is_value_counted, self.root, domains)
@@ -181,7 +179,7 @@ class Diagrams:
 
     def in_good_time(
         self, posted: tuple[Constraint, ...], domains: Mask, deadline: Deadline
-    ) -> Diagram | None:
+    ) -> Compiled | None:
         """`covering`, for a caller that can search instead. It leaves that one half of the time."""
         with suppress(OutOfTime, TooWide), recallable(deadline, deadline.remaining / 2) as share:
             return self.covering(posted, domains, share)
@@ -202,11 +200,11 @@ class Diagrams:
         is_value_counted = counted[self.network.index.owner]
         if self.costs.own[~is_value_counted].any():
             return True
-        return not all(counted[list(table.scope)].all() for table in self.costs.joint)
+        return not all(counted[list(scope)].all() for scope in self.costs.joint_scopes)
 
     def _forms(self, posted: tuple[Constraint, ...], domains: Mask, needs_prices: bool) -> list[_Form]:
         """Those that cover the `domains`, the widest first."""
-        has_joint_costs = bool(self.costs.joint)
+        has_joint_costs = bool(self.costs.joint_scopes)
         needs_joint_costs = has_joint_costs and needs_prices
         root = self.root.tobytes()
         return [
@@ -219,7 +217,7 @@ class Diagrams:
         known = self._known
         return [form for form in dict.fromkeys(forms) if form not in known or known[form] is not None]
 
-    def _by_trials(self, forms: list[_Form], deadline: Deadline) -> Diagram | None:
+    def _by_trials(self, forms: list[_Form], deadline: Deadline) -> Compiled | None:
         """The first that is quick to compile. Trials only choose among diagrams: none is refused for failing one."""
         forms = self._not_too_wide(forms)
         if not forms:
@@ -238,7 +236,7 @@ class Diagrams:
                     return diagram
         return None
 
-    def _catch_up(self, form: _Form, deadline: Deadline) -> Diagram | None:
+    def _catch_up(self, form: _Form, deadline: Deadline) -> Compiled | None:
         """Give a compilation of the root the time that it is owed."""
         seconds = min(self._owed, deadline.remaining / 2)
         if seconds <= 0 or form.within != self.root.tobytes():
@@ -248,7 +246,7 @@ class Diagrams:
             return self._attempt(form, lambda each: each.finish(share), share)
         return None
 
-    def _trial_aside(self, form: _Form, deadline: Deadline) -> Diagram | None:
+    def _trial_aside(self, form: _Form, deadline: Deadline) -> Compiled | None:
         """It leaves the paused compilation as it is."""
         with self._turn(deadline):
             if form in self._known or form in self._failed_trials:
@@ -265,15 +263,15 @@ class Diagrams:
                 self._keep(form, diagram)
             return diagram
 
-    def _first_that_fits(self, forms: list[_Form], deadline: Deadline) -> Diagram:
+    def _first_that_fits(self, forms: list[_Form], deadline: Deadline) -> Compiled:
         for form in forms:
             if diagram := self._attempt(form, lambda each: each.finish(deadline), deadline):
                 return diagram
         raise TooWide
 
     def _attempt(
-        self, form: _Form, work: Callable[[Compilation], Diagram | None], deadline: Deadline
-    ) -> Diagram | None:
+        self, form: _Form, work: Callable[[Compilation], Compiled | None], deadline: Deadline
+    ) -> Compiled | None:
         """`None` if it is too wide, or if the `work` leaves it unfinished."""
         known = self._known
         if form in known:
@@ -288,7 +286,7 @@ class Diagrams:
             return self._known.get(form)
 
     def _compile(
-        self, form: _Form, work: Callable[[Compilation], Diagram | None], deadline: Deadline
+        self, form: _Form, work: Callable[[Compilation], Compiled | None], deadline: Deadline
     ) -> None:
         """Only a limit on time or work leaves a compilation fit to go on, and only the last one is kept."""
         compilation = self._paused.get(form)
@@ -308,14 +306,14 @@ class Diagrams:
     def _new_compilation(self, form: _Form, deadline: Deadline) -> Compilation:
         costs = self.costs
         if not form.has_joint_costs:
-            costs = costs._replace(joint=[])
+            costs = costs._replace(joint=[], formulas=())
         counted = np.ones(len(self.network.variables), np.bool_)
         if form.counted is not None:
             counted = _mask(form.counted)
         network = self.network_with(form.posted)
         return Compilation(network, costs, _mask(form.within), counted, form.keeps_cheapest, deadline)
 
-    def _keep(self, form: _Form, diagram: Diagram | None) -> None:
+    def _keep(self, form: _Form, diagram: Compiled | None) -> None:
         """The oldest ones make room, but not those of the network itself."""
         known = {**self._known, form: diagram}
         root = self.root.tobytes()
@@ -340,6 +338,5 @@ def _mask(flags: bytes) -> Mask:
     return np.frombuffer(flags, np.bool_)
 
 
-def _byte_count(known: dict[_Form, Diagram | None]) -> int:
-    diagrams = [diagram for diagram in known.values() if diagram is not None]
-    return sum(_ARC_BYTES * diagram.arc_count + diagram.items.nbytes for diagram in diagrams)
+def _byte_count(known: dict[_Form, Compiled | None]) -> int:
+    return sum(diagram.byte_count for diagram in known.values() if diagram is not None)

@@ -1,15 +1,19 @@
 """Prices as the kernels and the solvers take them: in whole units, and by value index."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from viadom.models.charges import charge_in_units
 from viadom.models.constraints import ANY, STAR
+from viadom.models.expressions import Expression
 from viadom.models.index import Indices, Mask, ValueIndex, starts
 from viadom.models.money import in_units
-from viadom.models.prices import CostTable, Prices
+from viadom.models.network import Network
+from viadom.models.prices import CostTable
+from viadom.models.tabulation import Tabulator
 
 #: In place of an offset, for a value that is not in its variable's domain.
 _MISSING = STAR - 1
@@ -25,14 +29,40 @@ class JointCosts(NamedTuple):
     costs: Indices
     default: int
 
+    def within(self, kept: Sequence[Indices]) -> "JointCosts":
+        """For domains of just these offsets, in ascending order for each column. It may be left with no row."""
+        cells = self.cells.copy()
+        for column, offsets in zip(cells, kept):
+            is_value = column != STAR
+            listed = column[is_value]
+            column[is_value] = np.where(np.isin(listed, offsets), offsets.searchsorted(listed), _MISSING)
+        is_kept = (cells != _MISSING).all(axis=0)
+        return self._replace(cells=np.ascontiguousarray(cells[:, is_kept]), costs=self.costs[is_kept])
+
+
+class Formula(NamedTuple):
+    """A charge on several variables."""
+
+    scope: tuple[int, ...]
+    units: Expression
+    #: What it adds lies between these.
+    low: int
+    high: int
+
 
 class Costs(NamedTuple):
-    """The price of a solution is the base, plus the own prices of its values, plus what each joint table adds."""
+    """The price of a solution is the base, plus the own prices of its values, plus each joint table and formula."""
 
     base: int
     #: What each value adds by itself.
     own: Indices
     joint: list[JointCosts]
+    formulas: Sequence[Formula] = ()
+
+    @property
+    def joint_scopes(self) -> list[tuple[int, ...]]:
+        """Of all that puts a price on several variables together."""
+        return [table.scope for table in self.joint] + [formula.scope for formula in self.formulas]
 
     def floor(self, index: ValueIndex, within: Mask, sign: int) -> int:
         """A lower bound on `sign` times the price `within` some domains. Each part is taken at its least."""
@@ -41,6 +71,8 @@ class Costs(NamedTuple):
         for table in self.joint:
             least_of_rows = int((sign * table.costs).min())
             total += min(least_of_rows, sign * table.default)
+        for formula in self.formulas:
+            total += min(sign * formula.low, sign * formula.high)
         return total
 
     def floors(self, index: ValueIndex, within: Mask, sign: int) -> Indices:
@@ -55,8 +87,10 @@ class Costs(NamedTuple):
         return np.minimum.reduceat(sign * self.own[within], domain_starts)
 
 
-def costs_of(prices: Prices | None, index: ValueIndex) -> Costs:
-    """A table with no row goes into the base, and one on a single variable into the own prices."""
+def costs_of(network: Network) -> Costs:
+    """What is the same for all products goes into the base, and what has a single variable into the own prices."""
+    prices = network.prices
+    index = network.index
     own = np.zeros(len(index), np.int64)
     if prices is None:
         return Costs(0, own, [])
@@ -71,7 +105,19 @@ def costs_of(prices: Prices | None, index: ValueIndex) -> Costs:
             own[span] += _cost_of_each_value(indexed, len(own[span]))
         else:
             joint.append(indexed)
-    return Costs(base, own, joint)
+    formulas = []
+    tabulator = Tabulator(network.domains)
+    for charge in prices.charges:
+        units = charge_in_units(charge, prices.places)
+        match charge.variables:
+            case []:
+                base += int(tabulator.numbers(units, {}).integers)
+            case [name]:
+                own[index.span(name)] += tabulator.numbers(units, {name: slice(None)}).integers
+            case names:
+                low, high = map(int, tabulator.bounds(units))
+                formulas.append(Formula(tuple(index.position[name] for name in names), units, low, high))
+    return Costs(base, own, joint, formulas)
 
 
 def _cost_of_each_value(table: JointCosts, size: int) -> Indices:

@@ -14,14 +14,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from viadom.consistency.run import Run
+from viadom.diagrams.compiled import Compiled
 from viadom.diagrams.compiler import Compilation
 from viadom.diagrams.memory import TooWide
-from viadom.diagrams.passes import IMPOSSIBLE, Diagram
-from viadom.diagrams.penalties import least_penalised
-from viadom.diagrams.prices import Extreme
+from viadom.diagrams.passes import IMPOSSIBLE
 from viadom.diagrams.store import Diagrams
 from viadom.errors import ModelError, UnknownNameError
-from viadom.flat.costs import costs_of
 from viadom.interactive.workspace import Workspace
 from viadom.models.conditions import condition_of
 from viadom.models.constraints import Constraint
@@ -47,7 +45,7 @@ class BudgetConflicts:
     def __init__(
         self,
         workspace: Workspace,
-        diagram: Diagram,
+        diagram: Compiled,
         decisions: Sequence[Decision],
         given: Sequence[Decision],
         run: Run,
@@ -59,7 +57,7 @@ class BudgetConflicts:
         self._given_budgets = [each for each in workspace.with_own_budget(given) if each.kind == "budget"]
         self._budgets = [number for number, each in enumerate(decisions) if each.kind == "budget"]
         index = workspace.index
-        self._within = np.ones(diagram.leaves, np.bool_)
+        self._within = np.ones(diagram.value_count, np.bool_)
         self._within[: len(index)] = narrowed(index, workspace.diagrams.root, given)
         #: Pairs of a decision and a value that it shuts out.
         self._shutter, self._shut = _shut_out(index, decisions)
@@ -114,8 +112,8 @@ class BudgetConflicts:
     def _most_that_stay(self, active: Mask) -> Mask | None:
         """If the budgets among the `active` decisions all stay."""
         penalties = self._times_shut_out(active)
-        solution = least_penalised(
-            self._diagram, self._within, penalties, self._limit(active), self._run.deadline
+        solution = self._diagram.least_penalised(
+            self._within, penalties, self._limit(active), self._run.deadline
         )
         if solution is None:
             return None
@@ -124,7 +122,7 @@ class BudgetConflicts:
     def _needed(self, conflict: Mask) -> Indices:
         """The decisions whose absence alone would leave a solution. Each is on one variable, so one pass tells."""
         times = self._times_shut_out(conflict)
-        if_allowed = Extreme(self._diagram, self._within & (times == 0)).by_value(lenient=True)
+        if_allowed = self._diagram.extreme(self._within & (times == 0)).by_value(lenient=True)
         is_way_out = self._within & (times == 1) & (if_allowed <= self._limit(conflict))
         return self._shutter[is_way_out[self._shut]]
 
@@ -138,10 +136,10 @@ class BudgetConflicts:
 
     def _has_solution(self, active: Mask) -> bool:
         domains = _without(self._within, self._shut[active[self._shutter]])
-        return Extreme(self._diagram, domains).least <= self._limit(active)
+        return self._diagram.extreme(domains).least <= self._limit(active)
 
     def _times_shut_out(self, active: Mask) -> Indices:
-        return np.bincount(self._shut[active[self._shutter]], minlength=self._diagram.leaves)
+        return np.bincount(self._shut[active[self._shutter]], minlength=self._diagram.value_count)
 
     def _limit(self, active: Mask) -> int:
         budgets = [self._decisions[number] for number in self._budgets if active[number]]
@@ -179,7 +177,7 @@ def _shut_out(index: ValueIndex, decisions: Sequence[Decision]) -> tuple[Indices
 
 def _with_switches(
     diagrams: Diagrams, fixed: tuple[Constraint, ...], switched: tuple[Constraint, ...], deadline: Deadline
-) -> Diagram | None:
+) -> Compiled | None:
     """The switches follow the network's variables. `None` if it cannot be compiled in half the time."""
     plain = diagrams.network_with(fixed)
     domains = dict(plain.domains)
@@ -197,7 +195,9 @@ def _with_switches(
         return None
     network = assembled(domains, [*plain.constraints, *rules])
     with suppress(ModelError, OutOfTime, TooWide), recallable(deadline, deadline.remaining / 2) as share:
-        costs = costs_of(plain.prices, network.index)
+        costs = diagrams.costs._replace(
+            own=np.append(diagrams.costs.own, np.zeros(2 * len(switched), np.int64))
+        )
         within = np.append(diagrams.root, np.ones(2 * len(switched), np.bool_))
         counted = np.ones(len(domains), np.bool_)
         return Compilation(network, costs, within, counted, False, share).finish(share)

@@ -25,6 +25,10 @@ def partition_by(columns: Iterable[NDArray[Any]], size: int) -> Partition:
     return classes
 
 
+def class_count(partition: Partition) -> int:
+    return int(partition.max()) + 1
+
+
 def first_members(partition: Partition) -> Indices:
     """The first value of each class."""
     return np.unique(partition, return_index=True)[1]

@@ -137,9 +137,12 @@ class Tabulator:
         if name == "in":
             item = of(part.operands[0])
             return _as_condition(self._is_member(item.integers, part.operands[1]), [item])
-        operands = [of(operand) for operand in part.operands]
         if name == "if":
-            return _chosen(*operands)
+            condition = of(part.operands[0])
+            if condition.truths.ndim == 0:
+                return of(part.operands[1 if condition.truths else 2])
+            return _chosen(condition, of(part.operands[1]), of(part.operands[2]))
+        operands = [of(operand) for operand in part.operands]
         if name in CONNECTIVES:
             return Numbers(_CONNECTIVES[name]([operand.truths for operand in operands]))
         if name in _DIVISIONS:

@@ -1,15 +1,14 @@
 """Answers under a budget, from the diagram: a value is possible exactly when its cheapest product is affordable.
 
 One pass gives that price for all values at once. It is sound because the diagram holds every solution of the network
-with these very posted constraints, within the closure of the network alone, and with all its cost tables. Decisions
+with these very posted constraints, within the closure of the network alone, and with all its prices. Decisions
 only switch values off. Helpers are no values of the diagram, and have no price, so which of them a path takes is all
 the same.
 """
 
 from collections.abc import Callable
 
-from viadom.diagrams.passes import Diagram
-from viadom.diagrams.prices import Extreme
+from viadom.diagrams.compiled import Compiled
 from viadom.diagrams.store import Diagrams
 from viadom.models.constraints import Constraint
 from viadom.models.index import Mask
@@ -39,17 +38,17 @@ class BudgetOracle(Oracle):
         super().__init__(diagrams.network)
         self._diagrams, self._posted, self._searcher = diagrams, posted, searcher
         self._units = budget_units(prices_of(self.network), budget)
-        self._diagram: Diagram | None = None
+        self._diagram: Compiled | None = None
         #: Compiling gets its share of each deadline once, and not at every query.
         self._tried_within: Deadline | None = None
 
     @property
     def is_better_than_search(self) -> bool:
-        return self._diagram is not None or bool(self._diagrams.costs.joint)
+        return self._diagram is not None or bool(self._diagrams.costs.joint_scopes)
 
     def search_solution_for(self, query: Query) -> Answer:
         if diagram := self._compiled(query.deadline):
-            cheapest = Extreme(diagram, query.domains)
+            cheapest = diagram.extreme(query.domains)
             return Answer.found(cheapest.solution()) if cheapest.least <= self._units else Answer.refuted()
         if self._searcher is None:
             return Answer.unknown()
@@ -63,9 +62,9 @@ class BudgetOracle(Oracle):
     def possible(self, within: Mask, deadline: Deadline, lenient: bool = False) -> Mask | None:
         """The values of the affordable solutions, or `None` without a diagram. For `lenient`, see `Extreme`."""
         diagram = self._compiled(deadline)
-        return None if diagram is None else Extreme(diagram, within).by_value(lenient) <= self._units
+        return None if diagram is None else diagram.extreme(within).by_value(lenient) <= self._units
 
-    def _compiled(self, deadline: Deadline) -> Diagram | None:
+    def _compiled(self, deadline: Deadline) -> Compiled | None:
         if self._diagram is None and self._tried_within is not deadline:
             self._diagram = self._diagrams.in_good_time(self._posted, self._diagrams.root, deadline)
             self._tried_within = deadline

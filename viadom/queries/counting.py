@@ -10,11 +10,10 @@ from random import Random
 import numpy as np
 
 from viadom.diagrams import memory
-from viadom.diagrams.budgets import BudgetTally
-from viadom.diagrams.counts import Tally
+from viadom.diagrams.compiled import Compiled, Counted
 from viadom.diagrams.memory import TooWide
-from viadom.diagrams.passes import IMPOSSIBLE, Diagram
-from viadom.diagrams.prices import DEAREST, Extreme
+from viadom.diagrams.passes import IMPOSSIBLE
+from viadom.diagrams.prices import DEAREST
 from viadom.diagrams.store import Diagrams
 from viadom.diagrams.tilting import TiltedSampler
 from viadom.errors import InputError, Undecided
@@ -95,7 +94,7 @@ class Census:
             raise _too_many_prices("sample")
         return drawn
 
-    def _tally(self, deadline: Deadline) -> Tally:
+    def _tally(self, deadline: Deadline) -> Counted:
         solutions = self._solutions or self._in_diagram(deadline, is_repeatable=False)
         tally = solutions.affordable(deadline)
         if tally is None:
@@ -117,30 +116,30 @@ class Census:
 class _Solutions:
     """Those of one diagram, within some domains and perhaps a budget. Each way to count or draw them is made once."""
 
-    def __init__(self, diagram: Diagram, within: Mask, budget: int | None) -> None:
+    def __init__(self, diagram: Compiled, within: Mask, budget: int | None) -> None:
         self.diagram = diagram
         self._within = within
         #: `None` also if it leaves nothing out.
         self._budget = budget
-        if budget is not None and -Extreme(diagram, within, DEAREST).least <= budget:
+        if budget is not None and -diagram.extreme(within, DEAREST).least <= budget:
             self._budget = None
-        self._at_any_price: Tally | None = None
-        self._affordable: Tally | None = None
+        self._at_any_price: Counted | None = None
+        self._affordable: Counted | None = None
         self._has_too_many_prices = False
         self._tilted: TiltedSampler | None = None
 
     @cached_property
     def exist(self) -> bool:
-        least = Extreme(self.diagram, self._within).least
+        least = self.diagram.extreme(self._within).least
         return least != IMPOSSIBLE and (self._budget is None or least <= self._budget)
 
-    def affordable(self, deadline: Deadline) -> Tally | None:
+    def affordable(self, deadline: Deadline) -> Counted | None:
         """`None` if they have too many different prices."""
         if self._budget is None:
             return self._all(deadline)
         if self._affordable is None and not self._has_too_many_prices:
             try:
-                self._affordable = BudgetTally(self.diagram, self._within, self._budget, deadline)
+                self._affordable = self.diagram.tally(self._within, self._budget, deadline)
             except TooWide:
                 self._has_too_many_prices = True
         return self._affordable
@@ -162,13 +161,13 @@ class _Solutions:
     def _tilted_draws(self, random: Random, deadline: Deadline) -> Iterator[Solution]:
         if self._tilted is None and self._budget is not None:
             with suppress(TooWide):
-                self._tilted = TiltedSampler(self.diagram, self._within, self._budget, deadline)
+                self._tilted = self.diagram.tilted_sampler(self._within, self._budget, deadline)
         if self._tilted is not None:
             yield from self._tilted.draws(random, deadline)
 
-    def _all(self, deadline: Deadline) -> Tally:
+    def _all(self, deadline: Deadline) -> Counted:
         if self._at_any_price is None:
-            self._at_any_price = Tally(self.diagram, self._within, deadline)
+            self._at_any_price = self.diagram.tally(self._within, None, deadline)
         return self._at_any_price
 
 

@@ -44,7 +44,8 @@ class PriceSearch:
         floor = self._costs.floor(self._index, within, sign)
         with suppress(OutOfTime):
             result = None
-            if self._oracle.offers_shortcuts:
+            # What a back end is given to minimise has no formulas.
+            if self._oracle.offers_shortcuts and not self._costs.formulas:
                 result = self._oracle.least_cost(self._costs, sign, within, deadline)
             if result is not None:
                 least, answer = result

@@ -7,8 +7,9 @@ from contextlib import suppress
 from typing import Self
 
 from viadom.consistency.run import Run, WipeOut
+from viadom.diagrams.compiled import Compiled
 from viadom.diagrams.memory import TooWide
-from viadom.diagrams.passes import IMPOSSIBLE, Diagram
+from viadom.diagrams.passes import IMPOSSIBLE
 from viadom.diagrams.prices import CHEAPEST, DEAREST, Extreme
 from viadom.diagrams.store import Diagrams
 from viadom.models.decisions import Decision, budget_among, narrowed, posted
@@ -75,16 +76,16 @@ class Pricing:
     def extreme(self, sign: int) -> Bound:
         """The least of `sign` times the price, whatever the budget."""
         found = self._diagram_or_bounds([sign])
-        if not isinstance(found, Diagram):
+        if not isinstance(found, Compiled):
             return found[sign]
-        extreme = Extreme(found, self._within, sign)
+        extreme = self._extreme(found, sign)
         return Bound(extreme.least, None if extreme.least == IMPOSSIBLE else extreme.solution())
 
     def range(self) -> PriceRange:
         signs = [CHEAPEST, DEAREST]
         found = self._diagram_or_bounds(signs)
-        if isinstance(found, Diagram):
-            low, high = (Extreme(found, self._within, sign).least for sign in signs)
+        if isinstance(found, Compiled):
+            low, high = (self._extreme(found, sign).least for sign in signs)
             is_exact = True
         else:
             low, high = (found[sign].least for sign in signs)
@@ -101,9 +102,7 @@ class Pricing:
             )
         wanted = domains | (reach > self._within)
         if diagram := self._diagram(reach):
-            low, high = (
-                Extreme(diagram, self._within, sign).by_value(alternatives) for sign in (CHEAPEST, DEAREST)
-            )
+            low, high = (self._extreme(diagram, sign).by_value(alternatives) for sign in (CHEAPEST, DEAREST))
             is_exact = wanted
         else:
             low, high, is_exact = self._search().by_value(self._within, wanted, self._run.deadline)
@@ -116,11 +115,16 @@ class Pricing:
     def money(self, units: int) -> Money:
         return from_units(units, self._prices.places)
 
-    def _diagram(self, domains: Mask) -> Diagram | None:
+    def _extreme(self, diagram: Compiled, sign: int) -> Extreme:
+        for shortcut in diagram.shortcuts:
+            self._run.took(shortcut)
+        return diagram.extreme(self._within, sign)
+
+    def _diagram(self, domains: Mask) -> Compiled | None:
         self._require_values()
         return self._diagrams.in_good_time(posted(self._decisions), domains, self._run.deadline)
 
-    def _diagram_or_bounds(self, signs: list[int]) -> Diagram | dict[int, Bound]:
+    def _diagram_or_bounds(self, signs: list[int]) -> Compiled | dict[int, Bound]:
         """One search settles each sign, so it goes first unless a diagram is quick. Each has half the time."""
         self._require_values()
         diagrams = self._diagrams
