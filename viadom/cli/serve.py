@@ -49,7 +49,9 @@ def serve(
         shown = "localhost" if is_everywhere else host
         files = filter(None, [model.file, model.prices])
         watcher = Watcher(model.read_without_budget, files) if watch else None
-        chosen, network = parse_level(level), model.read_without_budget()
+        chosen = parse_level(level)
+        # A watcher does the first reading itself, so that it has its faults and warnings.
+        network = None if watcher else model.read_without_budget()
         with progress_bar(f"Enforcing {level}"):
             hosts = [shown, *(allow_host or ())]
             app = create_app(
@@ -63,10 +65,13 @@ def serve(
                 verify=verify,
                 embed=embed or (),
             )
+        if watcher:
+            network = watcher.read_into(app, note)
         if is_everywhere and not allow_host:
             note("Other machines are refused until you add --allow-host with the name that they use.")
         url = f"http://{f'[{shown}]' if ':' in shown else shown}:{port}/"
-        say(f"Serving {network.name or 'the model'} at {url} (Ctrl-C stops it)")
+        name = network.name if network else ""
+        say(f"Serving {name or 'the model'} at {url} (Ctrl-C stops it)")
         sys.stdout.flush()
         # Ctrl-C is the ordinary way to stop, and no failure.
         with suppress(KeyboardInterrupt), watcher.updating(app, note) if watcher else nullcontext():

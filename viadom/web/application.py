@@ -26,7 +26,7 @@ A value is an integer or a string, and `1` is not `"1"`. Counts and amounts are 
 
 
 def create_app(
-    network: Network,
+    network: Network | None,
     level: str | Level = "gic",
     oracle: OracleSpec = "auto",
     *,
@@ -47,7 +47,7 @@ def create_app(
     worked on at once, for `timeout` seconds each, while `max_waiting` more may wait for as long. Counts, prices
     and budgets have further threads. `budget` is that of any request that names none. `verify` is that of
     `Configurator`. Pages of the origins in `embed`, such as "https://shop.example", may frame the page and
-    call the API.
+    call the API. With `None` for the network, it answers 503 until a `Watcher` has read one.
     """
     if isinstance(timeout, Deadline):
         raise InputError("A service outlives any Deadline. Give timeout as the seconds for each request.")
