@@ -9,13 +9,17 @@ import viadom
 
 CASES = Path(__file__).parents[3] / "shared" / "cases"
 FOLDERS = ("catalogues", "dimacs", "featureide", "flatzinc", "other", "projection", "sxfm", "uvl", "xcsp3")
+#: This case wants a String feature refused that no constraint reads. `slips/string.uvl` is later, and wants it read.
+OVERRULED = {"uvl/free-string.uvl": {"warns": ["Motto"], "count": 4}}
 
 
 def cases():
     if not CASES.is_dir():
         return [pytest.param(None, None, marks=pytest.mark.skip(reason=f"the cases are not in {CASES}"))]
     return [
-        pytest.param(CASES / folder / name, expected, id=f"{folder}/{name}")
+        pytest.param(
+            CASES / folder / name, OVERRULED.get(f"{folder}/{name}", expected), id=f"{folder}/{name}"
+        )
         for folder in FOLDERS
         for name, expected in json.loads((CASES / folder / "expected.json").read_bytes()).items()
     ]

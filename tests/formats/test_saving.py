@@ -119,7 +119,7 @@ def test_plain_models_are_written_plainly():
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"), [('"version": 1', '"version": 3', "newer"), ("[]", "[1]", "damaged")]
+    ("old", "new", "message"), [('"version": 1', '"version": 99', "newer"), ("[]", "[1]", "damaged")]
 )
 def test_a_legend_that_cannot_be_trusted_is_refused(old, new, message):
     with pytest.raises(FormatError, match=message):

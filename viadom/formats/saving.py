@@ -6,7 +6,6 @@ import lzma
 import os
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import IO
@@ -17,7 +16,6 @@ from viadom.formats.files.source import printable
 from viadom.formats.loading import load
 from viadom.formats.registry import FORMATS, format_of
 from viadom.models.network import Network
-from viadom.models.options import Choice, Option
 
 #: `save` writes these too, but only to a path.
 CATALOGUE_FORMATS = ("xlsx", "csv")
@@ -81,12 +79,25 @@ def _warn_of_auxiliary(network: Network, format: str | None) -> None:
 
 
 def _warn_of_options(network: Network) -> None:
-    bare = (
-        Option(each.name, tuple(Choice(choice.value) for choice in each.choices)) for each in network.options
+    options = network.options
+    choices = [choice for option in options for choice in option.choices]
+    describes_options = any(
+        each.label or each.description or each.group or each.default is not None for each in options
     )
-    if any(replace(option, is_range=False) != plain for option, plain in zip(network.options, bare)):
+    if describes_options or any(each.label or each.description or each.image for each in choices):
         remark = (
             "The labels, groups, defaults and pictures are left out: only a catalogue has a place for them."
+        )
+        warnings.warn(remark, ViadomWarning, stacklevel=3)
+    kinds = {
+        "article numbers": any(each.sku for each in choices),
+        "quantities in the parts list": any(each.each is not None for each in choices),
+        "attributes": any(each.attributes for each in choices),
+    }
+    if lost := [kind for kind, is_there in kinds.items() if is_there]:
+        remark = (
+            f"Only a catalogue has a place for the values' {' and '.join(lost)}, so they are left out. "
+            "That changes no product and no price."
         )
         warnings.warn(remark, ViadomWarning, stacklevel=3)
 

@@ -49,11 +49,11 @@ def amounts_by_feature(prices: Prices, root: Feature) -> dict[str, Money] | None
     """What selecting each feature adds; the root has what every product costs. `None` if that cannot say all."""
     features, places = {each.name for each in features_in(root)}, prices.places
     units = Counter({root.name: in_units(prices.base, places)})
-    for table in prices.tables:
-        name, *others = table.variables
+    for each in prices.tables + prices.charges:
+        name, *others = each.variables or [root.name]
         if others or name not in features:
             return None
-        without, selected = (in_units(table.cost_of({name: value}), places) for value in (0, 1))
+        without, selected = (in_units(each.cost_of({name: value}), places) for value in (0, 1))
         units[root.name] += without
         units[name] += selected - without
     return {name: from_units(amount, places) for name, amount in units.items() if amount}

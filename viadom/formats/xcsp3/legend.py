@@ -12,7 +12,8 @@ from dataclasses import dataclass, replace
 from itertools import chain, count, groupby
 from typing import Any, Self
 
-from viadom.errors import FormatError
+from viadom.errors import FormatError, LimitError
+from viadom.formats.files.source import Source
 from viadom.formats.parsing.draft import distinct_names
 from viadom.formats.parsing.functional import OPERATORS
 from viadom.formats.xcsp3.prices import prices_as_json, prices_from_json, within_domains
@@ -24,8 +25,11 @@ from viadom.models.prices import Prices
 from viadom.models.values import Value, in_order
 
 _MARK = "viadom "
-#: A legend has the later version only if it holds prices, which a reader of the first would drop in silence.
-_PLAIN_VERSION, _PRICED_VERSION = 1, 2
+#: A legend has a later version only if it holds what a reader of an earlier one would drop in silence.
+_PLAIN_VERSION = 1
+_PRICED_VERSION = 2
+_CHARGED_VERSION = 3
+_VERSIONS = (_PLAIN_VERSION, _PRICED_VERSION, _CHARGED_VERSION)
 _RESERVED = OPERATORS | {"true", "false", "others"}
 _IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _CELL = re.compile(rf"({_IDENTIFIER.pattern})((?:\[(?:0|[1-9][0-9]{{0,8}})\])+)")
@@ -56,21 +60,25 @@ class Legend:
         return cls(names, [(written, value) for value, written in codes.items()], disordered, prices)
 
     @classmethod
-    def parse(cls, note: str) -> Self | None:
+    def parse(cls, note: str, source: Source) -> Self | None:
         if not note.startswith(_MARK + "{"):
             return None
         try:
             match document := json.loads(note.removeprefix(_MARK)):
-                case {"version": version} if version not in (_PLAIN_VERSION, _PRICED_VERSION):
+                case {"version": version} if version not in _VERSIONS:
                     raise FormatError("a newer viadom wrote this file. Upgrade to read it.")
                 case {"names": dict(names), "values": list(pairs), "domains": dict(domains)}:
                     lists = [*pairs, *domains.values()]
                     plain = all(type(value) in (int, str) for values in lists for value in values)
                     if plain and all(isinstance(name, str) for name in names.values()):
-                        is_priced = document.get("version") == _PRICED_VERSION
-                        prices = prices_from_json(document.get("prices")) if is_priced else None
+                        version = document.get("version", _PLAIN_VERSION)
+                        prices = None
+                        if version != _PLAIN_VERSION:
+                            prices = prices_from_json(
+                                document.get("prices"), source, version == _CHARGED_VERSION
+                            )
                         return cls(names, list(dict(pairs).items()), domains, prices)
-        except FormatError:
+        except (FormatError, LimitError):
             raise
         except (TypeError, ValueError):
             pass
@@ -86,7 +94,8 @@ class Legend:
             "domains": self.domains,
         }
         if self.prices is not None:
-            document |= {"version": _PRICED_VERSION, "prices": prices_as_json(self.prices)}
+            version = _CHARGED_VERSION if self.prices.charges else _PRICED_VERSION
+            document |= {"version": version, "prices": prices_as_json(self.prices)}
         return _MARK + json.dumps(document)
 
     def respelt(self, network: Network) -> Network:

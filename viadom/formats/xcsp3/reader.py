@@ -43,7 +43,7 @@ def read_xcsp3(source: Source) -> Network:
     if (kind := root.attributes.get("type", "CSP")) not in ("CSP", "COP"):
         raise FormatError(f"instances of type {kind!r} are not supported: only CSP and COP are.")
     require_known(root, _OUTLINE, source)
-    legend = Legend.parse(root.attributes.get("note", ""))
+    legend = Legend.parse(root.attributes.get("note", ""), source)
     variables = root.one("variables")
     if re.search(r"\sas\s*=", source.text):
         _resolve_aliases(root, {}, source)
