@@ -200,13 +200,15 @@ class Report:
         if change.repriced:
             yield "Prices changed:"
             yield from self._bill(change.repriced, "  ")
+        if change.changed_charges:
+            yield f"Charges changed: {listed(change.changed_charges, self._most_items)}."
         for word, move in (("rise", change.rise), ("fall", change.fall)):
             if move is not None:
                 yield from self._move(word, move)
 
     def _priced_but_left_out(self) -> list[str]:
-        tables = [table for each in (self._old, self._new) if each.prices for table in each.prices.tables]
-        charged = {name for each in tables for name in each.variables}
+        lists = [each.prices for each in (self._old, self._new) if each.prices]
+        charged = {name for each in lists for term in each.tables + each.charges for name in term.variables}
         return [name for name in (*self._change.left_out, *self._change.ignored) if name in charged]
 
     def _move(self, word: str, move: PriceChange) -> Iterator[str]:
@@ -220,7 +222,8 @@ class Report:
     def _bill(self, parts: Sequence[Repricing], indent: str) -> Iterator[str]:
         shown = parts[: self._most_rows]
         for part in shown:
-            yield f"{indent}{pairs(part.values) or 'the base price'}: {self._from_to(part.old_price, part.new_price)}"
+            subject = part.label or pairs(part.values) or "the base price"
+            yield f"{indent}{subject}: {self._from_to(part.old_price, part.new_price)}"
         yield from (f"  {line}" for line in left_out(len(parts), len(shown), "price"))
 
     def _from_to(self, old: Money, new: Money) -> str:

@@ -140,6 +140,8 @@ class News:
         yield from sentences[:_MOST]
         if len(sentences) > _MOST:
             yield "Further prices have moved by less."
+        if change.changed_charges:
+            yield f"Charges changed: {_listed(change.changed_charges)}."
         for word, move in (("rise", change.rise), ("fall", change.fall)):
             if move is not None:
                 yield self._move(word, move)
@@ -154,13 +156,14 @@ class News:
     def _move(self, word: str, move: PriceChange) -> str:
         amount = self._money(max(move.amount, -move.amount))
         sentence = f"Largest {word}: {amount}, for a product that went {self._from_to(move)}."
-        further = [part for part in move.parts if part not in self._change.repriced]
-        if not further:
+        if all(part in self._change.repriced for part in move.parts):
             return sentence
-        return f"{sentence} In it – {_listed(list(map(self._line, further)), '; ')}."
+        sized = {name: value for part in move.parts if part.label for name, value in part.values.items()}
+        details = f" It has {self._now.pairs(sized)}." if sized else ""
+        return f"{sentence}{details} On its bill – {_listed(list(map(self._line, move.parts)), '; ')}."
 
     def _line(self, line: Repricing) -> str:
-        return f"{self._now.pairs(line.values) or 'The base price'}, {self._from_to(line)}"
+        return f"{line.label or self._now.pairs(line.values) or 'The base price'}, {self._from_to(line)}"
 
     def _from_to(self, move: Repricing | PriceChange) -> str:
         return f"from {self._money(move.old_price)} to {self._money(move.new_price)}"

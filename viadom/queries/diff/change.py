@@ -56,6 +56,8 @@ class Repricing:
     values: Product
     old_price: Money
     new_price: Money
+    #: That of a charge, or "". Charges with one label are one line.
+    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -138,6 +140,8 @@ class Change:
     fall: PriceChange | None = None
     #: If a product's price has changed: the base price and each single value whose own price differs.
     repriced: tuple[Repricing, ...] = ()
+    #: In that case too: the labels of the charges that came, went, or are not stated alike.
+    changed_charges: tuple[str, ...] = ()
 
     #: One for each order, if any were given.
     orders: tuple[OrderChange, ...] | None = None
@@ -180,7 +184,10 @@ def _plain(item: Any) -> Any:
     if isinstance(item, Constraint):
         return {"name": str(item), "kind": item.kind, "scope": list(item.scope)}
     if is_dataclass(item):
-        return {each.name: _plain_field(each.name, getattr(item, each.name)) for each in fields(item)}
+        plain = {each.name: _plain_field(each.name, getattr(item, each.name)) for each in fields(item)}
+        if isinstance(item, Repricing) and not item.label:
+            del plain["label"]
+        return plain
     if isinstance(item, Mapping):
         return {name: _plain(part) for name, part in item.items()}
     return list(map(_plain, item)) if isinstance(item, tuple) else item

@@ -11,6 +11,7 @@ from viadom.formats.orders.book import Order
 from viadom.models.values import Value
 from viadom.oracles.registry import OracleSpec
 from viadom.queries.diff.agenda import Agenda, by_turns
+from viadom.queries.diff.bills import repriced_values
 from viadom.queries.diff.change import (
     Change,
     Kind,
@@ -24,7 +25,7 @@ from viadom.queries.diff.counts import common_network, product_by_counts
 from viadom.queries.diff.joint import Joint, Part
 from viadom.queries.diff.orders import PastOrders
 from viadom.queries.diff.pairing import Side
-from viadom.queries.diff.prices import PriceMoves, incomparable, repriced_values
+from viadom.queries.diff.prices import PriceMoves, changed_charges, incomparable
 from viadom.queries.diff.rejections import Rejections
 from viadom.queries.diff.search import Search
 from viadom.queries.diff.translation import common_values
@@ -181,7 +182,11 @@ class Comparison:
         if verdict := incomparable(self._old.network, self._new.network):
             return {"prices": verdict}
         if known.get("rise") or known.get("fall"):
-            return {"prices": "changed", "repriced": repriced_values(*self._sides)}
+            return {
+                "prices": "changed",
+                "repriced": repriced_values(*self._sides),
+                "changed_charges": changed_charges(self._joint),
+            }
         return {"prices": "same"} if "rise" in known and "fall" in known else {}
 
 

@@ -4,10 +4,10 @@ from fractions import Fraction
 
 from viadom.models.constraints import Constraint
 from viadom.models.network import Network, assembled
-from viadom.models.prices import Prices
 from viadom.queries.diff.change import Product
+from viadom.queries.diff.costs import priced_like
 from viadom.queries.diff.joint import Joint, Part
-from viadom.queries.diff.prices import difference, restated_costs
+from viadom.queries.diff.prices import difference
 from viadom.queries.diff.version import Version
 
 
@@ -21,10 +21,7 @@ def common_network(joint: Joint) -> Network:
     budgets = [part.side.network.budget for part in limited]
     sums = {part.key(_budget_constraint(part)) for part in limited}
     rest = joint.constraints(but_for=sums)
-    prices = limited[0].side.network.prices
-    assert prices is not None
-    costs = tuple(restated_costs(table, limited[0].names, joint.domains) for table in prices.tables)
-    priced = assembled(joint.domains, rest).with_prices(Prices(costs, prices.base))
+    priced = priced_like(assembled(joint.domains, rest), limited[0].side.network, limited[0].names)
     return priced.with_budget(min(budget for budget in budgets if budget is not None))
 
 

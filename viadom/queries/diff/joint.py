@@ -13,8 +13,8 @@ from viadom.models.constraints import Clause, Constraint, Literal, Table
 from viadom.models.copies import renamed, unused_name
 from viadom.models.expressions import Predicate, structure
 from viadom.models.network import Network
-from viadom.models.prices import CostTable
 from viadom.models.values import Value
+from viadom.queries.diff.costs import Term, cost_key, terms_of
 from viadom.queries.diff.pairing import Side
 from viadom.queries.diff.watching import watched, watched_constraints
 from viadom.runtime.deadline import Deadline
@@ -28,7 +28,7 @@ class Block:
 
     hidden: list[str] = field(default_factory=list)
     constraints: list[Constraint] = field(default_factory=list)
-    costs: list[CostTable] = field(default_factory=list)
+    costs: list[Term] = field(default_factory=list)
 
 
 class _Keys:
@@ -165,12 +165,6 @@ class Joint:
         return {name: twins[name] for block in equal for name in block.hidden}
 
 
-def cost_key(costs: CostTable, names: Mapping[str, str]) -> Hashable:
-    """Equal only for two tables that charge the same."""
-    rows = frozenset(row for row in costs.rows if row[1] != costs.default)
-    return tuple(names[name] for name in costs.variables), costs.default, rows
-
-
 def _content(block: Block, part: Part) -> Hashable:
     constraints = frozenset(map(part.key, watched(block.constraints, part.deadline)))
     return constraints, tuple(cost_key(each, part.names) for each in block.costs)
@@ -181,7 +175,7 @@ def _blocks(side: Side, deadline: Deadline) -> list[Block]:
     if not hidden:
         return []
     network = side.network
-    costs = network.prices.tables if network.prices else ()
+    costs = terms_of(network)
     scopes = [
         *(each.scope for each in watched_constraints(network, deadline)),
         *(each.variables for each in costs),
@@ -189,7 +183,7 @@ def _blocks(side: Side, deadline: Deadline) -> list[Block]:
     tied = [[name for name in scope if name in hidden] for scope in watched(scopes, deadline)]
     block_of = _grouped([name for name in network.variables if name in hidden], watched(tied, deadline))
     for item, names in zip([*network.constraints, *costs], watched(tied, deadline)):
-        if names and isinstance(item, CostTable):
+        if names and isinstance(item, Term):
             block_of[names[0]].costs.append(item)
         elif names and isinstance(item, Constraint):
             block_of[names[0]].constraints.append(item)

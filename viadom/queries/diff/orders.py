@@ -16,9 +16,10 @@ from viadom.models.decisions import Decision, budget_among
 from viadom.models.network import Network, assembled
 from viadom.models.values import Value
 from viadom.queries.diff.change import OrderChange, Rejection
+from viadom.queries.diff.costs import priced_like
 from viadom.queries.diff.joint import Domains, Joint
 from viadom.queries.diff.pairing import Side
-from viadom.queries.diff.prices import incomparable, restated_costs
+from viadom.queries.diff.prices import incomparable
 from viadom.queries.diff.rejections import Rejections
 from viadom.queries.diff.translation import demands, within
 from viadom.queries.diff.version import Version
@@ -156,14 +157,13 @@ def _under(
     network = version.network
     constraints = [*network.with_budget(None).constraints, *(each for each in stated if each is not None)]
     return version.of(
-        _priced_like(network, assembled({**network.domains, **domains}, constraints), decisions)
+        _with_prices_and_budget(network, assembled({**network.domains, **domains}, constraints), decisions)
     )
 
 
-def _priced_like(network: Network, extended: Network, decisions: Sequence[Decision]) -> Network:
+def _with_prices_and_budget(network: Network, extended: Network, decisions: Sequence[Decision]) -> Network:
     if network.prices is None:
         return extended
     names = {name: name for name in network.variables}
-    tables = [restated_costs(each, names, dict(network.domains)) for each in network.prices.tables]
     budgets = [each for each in (network.budget, budget_among(decisions)) if each is not None]
-    return extended.with_prices(tables, base=network.prices.base).with_budget(min(budgets, default=None))
+    return priced_like(extended, network, names).with_budget(min(budgets, default=None))

@@ -7,21 +7,21 @@ that one fits. Cuts leave every cheapest completion, so the bound stays a bound,
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from decimal import Decimal
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 from viadom.errors import VerificationError
+from viadom.models.charges import Charge
 from viadom.models.constraints import ANY
 from viadom.models.expressions import Predicate, Variable
-from viadom.models.money import Money
 from viadom.models.network import Network, prices_of
 from viadom.models.prices import CostTable, Prices, total_price
 from viadom.models.values import Value
-from viadom.queries.diff.change import PriceChange, PriceVerdict, Product, Repricing
+from viadom.queries.diff.bills import differing_lines
+from viadom.queries.diff.change import PriceChange, PriceVerdict, Product
+from viadom.queries.diff.costs import Term, as_prices, cost_key, restated_costs, terms_of, with_valid_prices
 from viadom.queries.diff.extension import Extension
-from viadom.queries.diff.joint import Block, Domains, Joint, Part, cost_key
-from viadom.queries.diff.pairing import Side
+from viadom.queries.diff.joint import Block, Joint, Part
 from viadom.queries.diff.version import Version
 
 
@@ -35,33 +35,29 @@ def incomparable(old: Network, new: Network) -> PriceVerdict | None:
 
 
 def difference(joint: Joint) -> Prices | None:
-    """The new price less the old. Tables that both have cancel, and it is `None` if nothing is left."""
-    old, new = (prices_of(part.side.network) for part in (joint.old, joint.new))
-    tables = [
-        *(restated_costs(each, joint.new.names, joint.domains) for each in _unmatched(joint.new, joint.old)),
-        *(
-            restated_costs(each, joint.old.names, joint.domains, -1)
-            for each in _unmatched(joint.old, joint.new)
-        ),
+    """The new price less the old. Terms that both have cancel, and it is `None` if nothing is left."""
+    base = prices_of(joint.new.side.network).base - prices_of(joint.old.side.network).base
+    terms = [
+        restated_costs(each, part.names, joint.domains, sign)
+        for part, other, sign in ((joint.new, joint.old, 1), (joint.old, joint.new, -1))
+        for each in _unmatched(part, other)
     ]
-    return Prices(tuple(tables), new.base - old.base) if tables or new.base != old.base else None
+    return as_prices(terms, base) if terms or base else None
 
 
-def _unmatched(part: Part, other: Part) -> Iterator[CostTable]:
-    spare = Counter(cost_key(table, other.names) for table in prices_of(other.side.network).tables)
-    for table in prices_of(part.side.network).tables:
-        key = cost_key(table, part.names)
+def changed_charges(joint: Joint) -> tuple[str, ...]:
+    """The labels of the charges that do not cancel."""
+    terms = [*_unmatched(joint.new, joint.old), *_unmatched(joint.old, joint.new)]
+    return tuple(dict.fromkeys(each.label for each in terms if isinstance(each, Charge)))
+
+
+def _unmatched(part: Part, other: Part) -> Iterator[Term]:
+    spare = Counter(cost_key(term, other.names) for term in terms_of(other.side.network))
+    for term in terms_of(part.side.network):
+        key = cost_key(term, part.names)
         spare[key] -= 1
         if spare[key] < 0:
-            yield table
-
-
-def restated_costs(table: CostTable, names: Mapping[str, str], domains: Domains, sign: int = 1) -> CostTable:
-    """In other names, and without the rows that lie outside the `domains`."""
-    variables = [names[name] for name in table.variables]
-    known = [{ANY, *domains[name]} for name in variables]
-    rows = {row: sign * cost for row, cost in table.rows if all(map(set.__contains__, known, row))}
-    return CostTable(variables, rows, sign * table.default)
+            yield term
 
 
 class PriceMoves:
@@ -105,7 +101,7 @@ class PriceMoves:
     def _current(self) -> Version:
         if self._common is None:
             assert self._difference is not None
-            priced = self._extension.network().with_prices(self._difference)
+            priced = with_valid_prices(self._extension.network(), self._difference)
             self._common = self._versions[self._joint.new].of(priced)
         return self._common
 
@@ -116,13 +112,12 @@ class PriceMoves:
 
     def _change(self, old: Product, new: Product) -> PriceChange:
         prices = [version.price_of(each) for version, each in zip(self._versions.values(), (old, new))]
-        old_bill = _bill(self._joint.old.side, old, in_other_names=True)
-        new_bill = _bill(self._joint.new.side, new, in_other_names=False)
-        return PriceChange(new, prices[0], prices[1], _differences(old_bill, new_bill))
+        parts = differing_lines(self._joint.old.side, old, self._joint.new.side, new)
+        return PriceChange(new, prices[0], prices[1], parts)
 
     def _cut(self, part: Part, found: Product, cheapest: Product) -> None:
         for block in part.blocks:
-            costs = Prices(tuple(block.costs))
+            costs = as_prices(block.costs)
             if costs.price_of(found) > costs.price_of(cheapest):
                 self._run.took("price cut")
                 self._cut_block(part, block, {part.names[name]: value for name, value in cheapest.items()})
@@ -132,71 +127,21 @@ class PriceMoves:
         extension = self._extension
         hidden = {part.names[name]: cheapest[part.names[name]] for name in block.hidden}
         failures = extension.failures(map(part.restated, block.constraints), cheapest, hidden)
-        tables = [restated_costs(table, part.names, extension.domains) for table in block.costs]
-        tables += [_negated_at(table, hidden) for table in tables]
-        surplus = total_price(Prices(tuple(tables)), extension.domains)
+        terms = [restated_costs(term, part.names, extension.domains) for term in block.costs]
+        terms += [_negated_at(term, hidden, extension) for term in terms]
+        surplus = total_price(as_prices(terms), extension.domains)
         flag = extension.flag()
         extension.constraints.append(Predicate((Variable(flag) == 0) | (surplus <= 0)))
         extension.require_any([(flag, 1, True), *failures])
 
 
-def _negated_at(table: CostTable, hidden: Mapping[str, Value]) -> CostTable:
-    """Minus what the table charges if the `hidden` variables have these values, whatever values they do have."""
+def _negated_at(term: Term, hidden: Mapping[str, Value], extension: Extension) -> Term:
+    """Minus what the term adds if the `hidden` variables have these values, whatever values they do have."""
+    if isinstance(term, Charge):
+        return restated_costs(term, extension.fixed(term.variables, hidden), extension.domains, -1)
     rows = {}
-    for row, cost in table.rows:
-        cells = list(zip(table.variables, row))
+    for row, cost in term.rows:
+        cells = list(zip(term.variables, row))
         if all(cell is ANY or hidden.get(name, cell) == cell for name, cell in cells):
             rows[tuple(ANY if name in hidden else cell for name, cell in cells)] = -cost
-    return CostTable(table.variables, rows, -table.default)
-
-
-#: What is charged for each set of values.
-_Bill = dict[frozenset[tuple[str, Value]], Money]
-
-
-def _bill(side: Side, solution: Product, in_other_names: bool) -> _Bill:
-    bill: _Bill = {}
-    for part in prices_of(side.network).parts_of(solution):
-        values = [(name, solution[name]) for name in part.variables]
-        key = frozenset(_counterparts(side, values) if in_other_names else values)
-        bill[key] = bill.get(key, 0) + part.amount
-    return bill
-
-
-def _counterparts(side: Side, values: Iterable[tuple[str, Value]]) -> Iterator[tuple[str, Value]]:
-    for name, value in values:
-        partner = side.partners.get(name)
-        yield (name, value) if partner is None else (partner.name, partner.values[value])
-
-
-def _differences(old: _Bill, new: _Bill) -> tuple[Repricing, ...]:
-    """The largest come first."""
-    lines = [Repricing(dict(sorted(key)), old.get(key, 0), new.get(key, 0)) for key in old | new]
-    moved = [line for line in lines if line.old_price != line.new_price]
-    return tuple(sorted(moved, key=lambda line: abs(Decimal(line.new_price - line.old_price)), reverse=True))
-
-
-def repriced_values(old: Side, new: Side) -> tuple[Repricing, ...]:
-    """The base price, and the values that both versions have, where their own prices differ."""
-    return _differences(_own_prices(old, in_other_names=True), _own_prices(new, in_other_names=False))
-
-
-def _own_prices(side: Side, in_other_names: bool) -> _Bill:
-    prices = prices_of(side.network)
-    bill: _Bill = {frozenset(): prices.base}
-    for name, value, amount in own_prices(side.network):
-        if name in side.partners and value in side.partners[name].values:
-            key = frozenset(_counterparts(side, [(name, value)]) if in_other_names else [(name, value)])
-            bill[key] = bill.get(key, 0) + amount
-    return bill
-
-
-def own_prices(network: Network) -> Iterator[tuple[str, Value, Money]]:
-    """What each table on a single variable charges for each of its values."""
-    for table in network.prices.tables if network.prices else ():
-        if len(table.variables) == 1:
-            [name] = table.variables
-            listed = dict(table.rows)
-            default = listed.get((ANY,), table.default)
-            for value in network.domains[name]:
-                yield name, value, listed.get((value,), default)
+    return CostTable(term.variables, rows, -term.default)

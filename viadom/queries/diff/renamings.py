@@ -11,9 +11,9 @@ from viadom.models.constraints import Clause, Constraint
 from viadom.models.matching import ValueMatcher, folded
 from viadom.models.network import Network
 from viadom.models.values import Value, as_value
+from viadom.queries.diff.bills import own_prices
 from viadom.queries.diff.change import Renaming
 from viadom.queries.diff.pairing import Side
-from viadom.queries.diff.prices import own_prices
 from viadom.queries.diff.watching import watched_constraints
 from viadom.runtime.deadline import Deadline
 

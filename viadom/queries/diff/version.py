@@ -20,6 +20,7 @@ from viadom.oracles.contract import Answer, Verdict
 from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.queries.counting import Census
 from viadom.queries.diff.change import Product
+from viadom.queries.diff.costs import terms_of
 from viadom.queries.enforce import enforce
 from viadom.queries.price_search import PriceSearch
 from viadom.queries.prices import Pricing
@@ -136,5 +137,5 @@ class Version:
     @cached_property
     def _priced(self) -> Mask:
         """A flag for each variable on which the price depends."""
-        names = {name for table in prices_of(self.network).tables for name in table.variables}
+        names = {name for term in terms_of(self.network) for name in term.variables}
         return np.array([name in names for name in self.network.variables], np.bool_)
