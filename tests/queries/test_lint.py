@@ -106,7 +106,7 @@ def test_it_agrees_with_brute_force_on_catalogues(tmp_path):
     kinds = set()
     for seed in range(80):
         network = viadom.load(random_catalogue(seed, tmp_path / str(seed)))
-        findings = viadom.lint(network)
+        findings = viadom.lint(network, ignore="assumed")
         priced = {table.name for table in network.prices.tables if table.name} if network.prices else ()
         others = [each for each in findings if each.kind != "default"]
         assert facts(others) == expected(network, exempt=priced), seed

@@ -4,12 +4,14 @@ from collections import Counter
 from collections.abc import Iterable
 
 from viadom.errors import FormatError, InputError, unknown_name
-from viadom.formats.files.source import Source
+from viadom.formats.files.source import Source, printable
 from viadom.models.conditions import condition_of
 from viadom.models.constraints import Constraint, Literal, Table
 from viadom.models.expressions import Expression, Variable
 from viadom.models.features import Feature
-from viadom.models.network import Network
+from viadom.models.network import Network, with_provenance
+from viadom.models.provenance import Assumption, Provenance
+from viadom.models.provenance import Source as Origin
 from viadom.models.validation import Validator
 from viadom.models.values import Value
 
@@ -21,6 +23,9 @@ class Draft:
         self.source = source
         self.domains: dict[str, tuple[Value, ...]] = {}
         self._constraints: list[Constraint] = []
+        #: Where constraints were written, if the reader notes that.
+        self.sources: dict[Constraint, Origin] = {}
+        self.assumptions: list[Assumption] = []
         self._lines: list[int | None] = []
         self._variables: dict[str, Variable] = {}
         self._spent: Counter[str] = Counter()
@@ -68,12 +73,18 @@ class Draft:
         self._constraints.extend(constraints)
         self._lines.extend([self.source.line] * len(constraints))
 
+    def assume(self, source: Source, message: str) -> None:
+        """Warns of a reading that may change the products or their prices, and keeps it for `lint`."""
+        self.assumptions.append(assumed(source, message))
+
     def network(self, name: str = "", features: Feature | None = None) -> Network:
         self.source.line = None
         if not self.domains:
             raise FormatError("the model has no variable.")
         try:
-            return Network(self.domains, self._constraints, name=name or self.source.stem, features=features)
+            network = Network(
+                self.domains, self._constraints, name=name or self.source.stem, features=features
+            )
         except InputError:
             # Once more, one at a time, to fail at the right line.
             validator = Validator(self.domains)
@@ -81,6 +92,16 @@ class Draft:
                 self.source.line = line
                 validator.check(constraint)
             raise
+        if not self.sources and not self.assumptions:
+            return network
+        return with_provenance(network, Provenance(self.sources, tuple(self.assumptions)))
+
+
+def assumed(source: Source, message: str) -> Assumption:
+    """It warns too."""
+    source.warn(message)
+    place = f"{source.name}, {source.unit} {source.line}" if source.line else source.name
+    return Assumption(printable(place), printable(message))
 
 
 def distinct_names(wanted: Iterable[str]) -> list[str]:

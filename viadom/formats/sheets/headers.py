@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +37,8 @@ class Sheet:
     header_line: int
     #: Without the blank ones.
     rows: tuple[Row, ...]
+    #: The column of the file that each name of the header stands in, from 0. Empty if they are the first ones.
+    positions: tuple[int, ...] = field(default=(), compare=False, repr=False)
 
 
 def sheet_of(all_rows: Iterable[Row], source: Source, known: set[str]) -> Sheet:
@@ -67,7 +69,7 @@ def sheet_of(all_rows: Iterable[Row], source: Source, known: set[str]) -> Sheet:
         if row.cells != header.cells or len(names) == 1
     ]
     titles = tuple(" ".join(filter(None, row.cells)) for row in rows[:start])
-    return Sheet(source.name, titles, names, header.line, tuple(body))
+    return Sheet(source.name, titles, names, header.line, tuple(body), tuple(columns))
 
 
 def sheet_in(grid: Grid, known: set[str]) -> Sheet:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any, ClassVar, overload
 
 from viadom.models.constraints import Constraint
@@ -12,7 +13,7 @@ from viadom.models.values import Value
 class Finding:
     """Something in a model that its author is unlikely to have meant."""
 
-    KINDS: ClassVar = ("dead", "fixed", "false-optional", "redundant", "spelling", "default")
+    KINDS: ClassVar = ("dead", "fixed", "false-optional", "redundant", "spelling", "default", "assumed")
 
     kind: str
     #: What was found, without the reasons.
@@ -28,9 +29,14 @@ class Finding:
     defaults: tuple[tuple[str, Value], ...] = ()
     #: The constraints that make it so, of which none can be left out. `None` if they were not worked out.
     because: tuple[Constraint, ...] | None = None
+    #: The sheet and cell of what was `assumed`, or of the constraint that is redundant. "" if it has none.
+    place: str = ""
+    #: Likewise for each constraint in `because`.
+    places: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        reasons = "; ".join(map(str, self.because or ()))
+        because = zip_longest(self.because or (), self.places)
+        reasons = "; ".join(f"{each} ({place})" if place else str(each) for each, place in because)
         return f"{self.message}, because of: {reasons}" if reasons else self.message
 
     def as_dict(self) -> dict[str, Any]:
@@ -39,6 +45,7 @@ class Finding:
             "constraint": self.constraint and str(self.constraint),
             "defaults": dict(self.defaults),
             "because": None if self.because is None else list(map(str, self.because)),
+            "places": list(self.places),
         }
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from viadom.consistency.closure import Closure, Status
 from viadom.consistency.run import Progress, Run
 from viadom.errors import Undecided, shortened, unknown_name
-from viadom.models.constraints import Clause
+from viadom.models.constraints import Clause, Constraint
 from viadom.models.features import features_in
-from viadom.models.network import Assignment, Network, starting_domains
+from viadom.models.network import Assignment, Network, provenance_of, starting_domains
 from viadom.models.values import Value
 from viadom.oracles.registry import OracleSpec, create_oracle
 from viadom.queries.conflict import Shrinking, is_refuted
@@ -39,6 +39,8 @@ def lint(
     progress: Callable[[Progress], None] | None = None,
 ) -> Findings:
     """Dead values, fixed variables, false-optional features, redundant constraints, spellings and defaults.
+
+    Also what the reader of a catalogue has assumed, where that may change the products or their prices.
 
     The kinds in `ignore` are not looked for. Of the fixed and the redundant, only the first 20 get a reason, unless
     `all_reasons`. After the `timeout` or Ctrl-C, the result has what was proved, and `undecided` says what was not.
@@ -97,9 +99,14 @@ class _Linter:
         return Finding.KINDS.index(finding.kind), position
 
     def check(self) -> None:
+        if "assumed" in self._kinds:
+            for place, text in provenance_of(self._network).assumptions:
+                self._findings.append(
+                    Finding("assumed", f"{place}: {text.removesuffix('.')}", because=(), place=place)
+                )
         if "spelling" in self._kinds:
             self._check_spelling()
-        if self._kinds <= {"spelling"}:
+        if self._kinds <= {"spelling", "assumed"}:
             return
         self._run.prepare(self._oracle)
         # The findings rest on exact domains, of the variables that MiniZinc has introduced too.
@@ -146,7 +153,12 @@ class _Linter:
             self._report("reasons", done, len(wanted))
             reason = self._refutations[at].reason(self._run)
             if reason.is_minimal:
-                self._findings[at] = replace(self._findings[at], because=reason.constraints)
+                places = tuple(map(self._place_of, reason.constraints or ()))
+                self._findings[at] = replace(self._findings[at], because=reason.constraints, places=places)
+
+    def _place_of(self, constraint: Constraint) -> str:
+        source = provenance_of(self._network).sources.get(constraint)
+        return source.place if source else ""
 
     def _report(self, unit: str, done: int, total: int) -> None:
         if self._run.wants_progress:
@@ -238,7 +250,8 @@ class _Linter:
         ):
             if is_redundant:
                 message = f'"{shortened(str(constraint))}" rules out nothing new'
-                self._note(Finding("redundant", message, constraint=constraint), refutation)
+                place = self._place_of(constraint)
+                self._note(Finding("redundant", message, constraint=constraint, place=place), refutation)
             self._undecided["redundant"] -= 1
             self._report("constraints", total - self._undecided["redundant"], total)
 

@@ -36,6 +36,7 @@ def removable(network: Network) -> list[Constraint]:
     """The constraints that the author has written, and that do nothing but constrain."""
     kept = {each.name for each in tree_constraints(network.features)} if network.features else set()
     kept |= {each.name for each in network.prices.tables if each.name} if network.prices else set()
+    kept |= {each.label for each in network.prices.charges} if network.prices else set()
     written = network.with_budget(None).constraints
     if not network.options and all(isinstance(each, Table) and each.name for each in written):
         # In a folder with no option list, a table of one column is the way to declare values.

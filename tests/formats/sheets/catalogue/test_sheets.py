@@ -245,9 +245,10 @@ def test_an_option_list_alone_is_a_catalogue():
     assert read("Option;Value\nsize;26,0\n;27,500000000000004\n").domains == {"size": (26, "27.5")}
 
 
-def test_shorthands_are_held_to_the_limits(shop):
+def test_shorthands_are_held_to_the_limits(shop, tmp_path):
     with pytest.raises(viadom.LimitError, match="values"):
         shop("option;value\nsize;1..1000000000")
     options = "option;value\n" + "\n".join(f"{name};1..100" for name in "abcde")
+    table = "a;b;c;d;e\n" + ";".join(["not 1"] * 5)
     with pytest.raises(viadom.LimitError, match="terms"):
-        shop(options, table="a;b;c;d;e\n" + ";".join(["not 1"] * 5))
+        viadom.load(save({"options": options, "table": table}, tmp_path), limits=viadom.Limits(terms=400))

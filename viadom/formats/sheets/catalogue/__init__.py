@@ -5,7 +5,7 @@ one kind from a page (`pages`). `values` and `amounts` say what a cell means, an
 """
 
 from viadom.formats.sheets.catalogue.opening import is_passed_over, read_folder, read_workbook, reading_order
-from viadom.formats.sheets.catalogue.options import PICTURE_SUFFIXES
+from viadom.formats.sheets.catalogue.pictures import PICTURE_SUFFIXES
 from viadom.formats.sheets.catalogue.reader import is_option_list, read_sheets
 
 __all__ = [

@@ -1,31 +1,35 @@
 """Reads the option list: a row for each value, with its price and how it is shown."""
 
-import re
-from collections.abc import Callable
-from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
-from pathlib import Path, PureWindowsPath
-from typing import TypeVar
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from pathlib import Path
 
 from viadom.errors import FormatError
 from viadom.formats.parsing.draft import Draft
-from viadom.formats.parsing.spelling import number_in
-from viadom.formats.sheets.catalogue.amounts import AmountReader
+from viadom.formats.parsing.spelling import as_number, number_in
+from viadom.formats.sheets.catalogue.amounts import AmountReader, Price
+from viadom.formats.sheets.catalogue.attributes import Attributes, Listing, spellings_of
+from viadom.formats.sheets.catalogue.mentions import Mentions
 from viadom.formats.sheets.catalogue.pages import Page
+from viadom.formats.sheets.catalogue.pictures import Pictures
+from viadom.formats.sheets.catalogue.price_columns import may_be_for_each, price_column
+from viadom.formats.sheets.catalogue.rows import Row
+from viadom.formats.sheets.catalogue.skus import sku_at, sku_column
+from viadom.formats.sheets.catalogue.totals import drop_totals_of_options
 from viadom.formats.sheets.catalogue.values import Range, Values, declared_value, range_in
 from viadom.formats.sheets.conventions import is_price_column, mark_in
-from viadom.formats.sheets.grids import Date
+from viadom.formats.sheets.grids import Date, Quantity
 from viadom.models.matching import folded, value_of
-from viadom.models.money import Money
+from viadom.models.money import Money, as_money
 from viadom.models.options import Choice, Option
 from viadom.models.values import Value
 
 #: The columns that make a sheet an option list.
 KEY_COLUMNS = ("option", "value")
 COLUMNS = (*KEY_COLUMNS, "label", "description", "group", "price", "default", "image")
-PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".gif", ".webp", ".avif", ".svg")
-_URL = re.compile(r"[A-Za-z][\w+.-]*:")
-_Read = TypeVar("_Read")
 
 
 @dataclass
@@ -44,13 +48,20 @@ class Entry:
     prices: dict[Value, Money] = field(default_factory=dict)
     default: Value | None = None
     is_range: bool = True
+    #: The article number in the row that describes it, for the values that are quantities.
+    sku: str = ""
     #: Whether a row has more than its name. If not, the name was a heading or a note.
     is_meant: bool = False
 
-    def option(self) -> Option:
+    def option(self, attributes: Attributes) -> Option:
+        pairs = attributes.pairs(self.name)
+        choices = (
+            replace(each, attributes=pairs[each.value]) if each.value in pairs else each
+            for each in self.choices
+        )
         return Option(
             self.name,
-            tuple(self.choices),
+            tuple(choices),
             self.label,
             self.description,
             self.group,
@@ -61,10 +72,13 @@ class Entry:
 
 class OptionList:
     def __init__(self, draft: Draft, amounts: AmountReader, home: Path | None) -> None:
-        self._draft, self._amounts, self._home = draft, amounts, home
+        self._draft = draft
+        self._amounts = amounts
+        self._pictures = Pictures(home)
+        self.attributes = Attributes(amounts)
         #: By their names in folded case.
         self.entries: dict[str, Entry] = {}
-        self._has_warned_of_pictures = False
+        self._value_count = 0
 
     def find(self, name: str) -> Values | None:
         entry = self.entries.get(folded(name))
@@ -74,17 +88,30 @@ class OptionList:
     def names(self) -> list[str]:
         return [entry.name for entry in self.entries.values()]
 
-    def read(self, page: Page) -> None:
-        columns = page.columns(_column_name, COLUMNS)
-        if "price" in columns:
-            with page.at(page.top, columns["price"]):
-                self._amounts.open_column(page.header[columns["price"]])
+    def afford(self, pages: Iterable[Page]) -> None:
+        """Refuses too many values before any is made, since a few ranges can stand for millions."""
+        count = 0
+        for page in pages:
+            column = next(column for column, text in page.header.items() if folded(text) == "value")
+            for code, times in Counter(page.grid.codes[page.rows, column].tolist()).items():
+                with suppress(FormatError):
+                    span = range_in(page.grid.texts[code])
+                    count += span.size * times if span else 0
+            with page.at():
+                self._draft.afford("values", count)
+
+    def read(self, page: Page, mentions: Mentions) -> None:
+        columns = self._columns(page, mentions)
+        others = page.drop_others(columns.values())
+        skus = sku_column(page, others)
+        self.attributes.add_sheet(page, [column for column in others if column != skus])
+        drop_totals_of_options(page, columns, mentions)
         entry, group = None, ""
         for number in page.rows.tolist():
             if page.is_banner(number) and not page.is_blank(number, columns["option"]):
                 page.warn_of_note(number, min(columns.values()))
                 continue
-            row = _Row(page, number, columns)
+            row = Row(page, number, columns)
             group = row.text("group") or group
             if name := row.text("option"):
                 first = Entry(name, Values(name), page, number, columns["option"], group)
@@ -101,49 +128,73 @@ class OptionList:
                         "group", f"{entry.name!r} is in the group {entry.group!r}. It can be in only one."
                     )
                 entry.group = group
+            sku = sku_at(page, number, skus)
             if row.has("value"):
-                self._add_values(entry, row)
+                self._add_values(entry, row, sku)
             else:
+                entry.sku = sku or entry.sku
                 self._describe(entry, row)
         self._drop_empty()
+
+    def _columns(self, page: Page, mentions: Mentions) -> dict[str, int]:
+        """A column that a rule or a charge names is an attribute, however like a price or a slip it looks."""
+        others = {column: text for column, text in page.header.items() if _column_name(text) is None}
+        named = {column for column, text in others.items() if mentions.has_attribute(spellings_of(text))}
+        exact = [column for column, text in page.header.items() if is_price_column(text)]
+        free = exact or [column for column in others if column not in named]
+        price = price_column(page, free)
+        price_header = None if price is None else page.header[price]
+        columns = page.named_columns(
+            lambda text: "price" if text == price_header else _column_name(text), COLUMNS, apart=named
+        )
+        if "price" in columns:
+            with page.at(page.top, columns["price"]):
+                self._amounts.open_column(page.header[columns["price"]])
+        return columns
 
     def _drop_empty(self) -> None:
         for key, entry in list(self.entries.items()):
             if not entry.is_meant:
-                entry.page.warn_of_note(entry.row, entry.column)
+                _pass_over(entry)
                 del self.entries[key]
             elif not entry.choices and not len(entry.page.report):
                 entry.page.error(
                     entry.row, entry.column, f"{entry.name!r} has no value. Give it at least one."
                 )
 
-    def _describe(self, entry: Entry, row: "_Row") -> None:
+    def _describe(self, entry: Entry, row: Row) -> None:
         """A row with no value is about the option itself."""
         if row.has_only("option", "group"):
             return
-        is_about_a_value = row.read("price", self._amounts.amount) or row.read("default", mark_in)
+        is_about_a_value = bool(self._price(row).amount) or row.read("default", mark_in)
         if is_about_a_value or not row.has("option") or entry.label or entry.description:
             row.error("value", f"the cell is blank. Fill in a value of {entry.name!r}, or remove the row.")
             return
         entry.label, entry.description = row.text("label"), row.text("description")
         if entry.choices and (entry.label or entry.description):
-            row.warn("value", f"the cell is blank, so this row describes the option {entry.name!r} itself.")
+            cause = f"the cell is blank, so this row describes the option {entry.name!r} itself, and adds no value."
+            row.assume("value", f"{cause} Fill in the value, or move the row above the option's values.")
         if row.has("image"):
             row.warn("image", "the picture is not shown: only a value can have one.")
         if row.has("default") and mark_in(row.text("default")) is None:
             row.error("default", "mark the default with x, in the row of its value.")
 
-    def _add_values(self, entry: Entry, row: "_Row") -> None:
+    def _price(self, row: Row) -> Price:
+        return row.read("price", self._amounts.price) or Price(0)
+
+    def _add_values(self, entry: Entry, row: Row, sku: str) -> None:
         label, description = row.text("label"), row.text("description")
-        price = row.read("price", self._amounts.amount)
-        image = row.read("image", lambda text: self._picture(text, row))
+        price = self._price(row)
+        image = row.read("image", lambda text: self._pictures.find(text, row))
         with row.at("value"):
             text = row.page.text(row.number, row.columns["value"])
             if isinstance(text, Date):
                 cure = (
                     "If you typed something else, such as 1/2, format the column as text and type it again."
                 )
-                row.warn("value", f"the cell holds a date or a time, which is read as {str(text)!r}. {cure}")
+                row.assume(
+                    "value", f"the cell holds a date or a time, which is read as {str(text)!r}. {cure}"
+                )
             if span := range_in(text):
                 values = self._values_of(span, row)
                 # One label cannot tell many numbers apart, so it is the option's.
@@ -151,56 +202,70 @@ class OptionList:
                 label = description = ""
             else:
                 values, entry.is_range = [declared_value(text)], False
-            self._draft.afford("values", len(values))
+            self._value_count += len(values)
+            self._draft.afford("values", self._value_count)
+            prices = _prices_of(values, price, row)
+            each = price.amount if price.is_each and as_number(values[0]) is not None else None
+            sku = sku or (entry.sku if each is not None else "")
             for value in values:
                 entry.values.add(value, text)
-                entry.choices.append(Choice(value, label, description, image))
-            if price:
-                entry.prices.update(dict.fromkeys(values, price))
+                entry.choices.append(Choice(value, label, description, image, sku, each))
+            entry.prices.update(prices)
+            self.attributes.add_row(entry.name, Listing(row.page, row.number, values, prices, sku))
             row.read("default", lambda mark: _set_default(entry, mark, None if span else values[0]))
 
-    def _values_of(self, span: Range, row: "_Row") -> list[Value]:
+    def _values_of(self, span: Range, row: Row) -> list[Value]:
         if span.step is None and (span.low % 1 or span.high % 1):
             raise FormatError("a range with decimals needs a step, as in 1.5..3 step 0.5.")
-        self._draft.afford("values", span.size + sum(len(entry.choices) for entry in self.entries.values()))
         values = list(span.values())
         if values[-1] != value_of(span.high):
-            row.warn(
-                "value", f"the steps do not land on {value_of(span.high)}, so the last value is {values[-1]}."
-            )
+            cause = f"the steps do not land on {value_of(span.high)}, so the last value is {values[-1]}."
+            row.assume("value", f"{cause} End the range there, or change its step.")
         return values
 
-    def _picture(self, text: str, row: "_Row") -> Path | None:
-        """The file is sure to lie in the catalogue's own folder, since a service will hand it to anyone."""
-        if not text:
-            return None
-        cure = "Put the picture in the catalogue's folder, and give its path from there."
-        written = PureWindowsPath(text)
-        if written.anchor or _URL.match(text) or ".." in written.parts:
-            raise FormatError(f"{text!r} lies outside the catalogue's folder. {cure}")
-        if written.suffix.lower() not in PICTURE_SUFFIXES:
+
+def _prices_of(values: list[Value], price: Price, row: Row) -> dict[Value, Money]:
+    """What the values of one row cost, where that is not 0."""
+    if not price.amount and not price.is_each:
+        return {}
+    with row.at("price"):
+        numbers = [number for number in map(as_number, values) if number is not None]
+        if price.is_each and numbers:
+            products = (as_money(number * Decimal(price.amount)) for number in numbers)
+            return {value: amount for value, amount in zip(values, products) if amount}
+        # A number format is often given to a whole column, and a value that is a word is one piece.
+        if price.is_each and not isinstance(row.page.text(row.number, row.columns["price"]), Quantity):
             raise FormatError(
-                f"{text!r} is not a picture. Its name must end in {', '.join(PICTURE_SUFFIXES)}."
+                f"a price for each is multiplied by the value, but {values[0]!r} is no number. "
+                'Take out "each", or give the quantities as values, such as 0..4.'
             )
-        if self._home is None:
-            if not self._has_warned_of_pictures:
-                row.warn(
-                    "image", "the pictures are left out, because the catalogue is not read from a folder."
-                )
-            self._has_warned_of_pictures = True
-            return None
-        try:
-            path = self._home.joinpath(*written.parts).resolve()
-            is_file = path.is_file()
-        except (OSError, RuntimeError, ValueError):
-            raise FormatError(
-                f"{text!r} cannot be read: its name is too long, or its links form a loop."
-            ) from None
-        if not path.is_relative_to(self._home.resolve()) or path.suffix.lower() not in PICTURE_SUFFIXES:
-            raise FormatError(f"{text!r} is a link to something else than a picture in this folder. {cure}")
-        if not is_file:
-            row.warn("image", f"there is no file {text!r}, so no picture is shown. {cure}")
-        return path if is_file else None
+        if numbers and values != [1]:
+            _doubt_that_it_is_flat(row, is_range=len(values) > 1)
+        return dict.fromkeys(values if price.amount else (), price.amount)
+    return {}
+
+
+def _doubt_that_it_is_flat(row: Row, is_range: bool) -> None:
+    header = row.page.header[row.columns["price"]]
+    if not may_be_for_each(header):
+        return
+    cure = 'Name the column "price", and write "each" after the amounts that the value multiplies.'
+    if is_range:
+        raise FormatError(f"under {header!r}, this could be a flat price or one for each piece. {cure}")
+    row.assume("price", f"despite {header!r}, this is read as a flat price, and is charged once. {cure}")
+
+
+def _pass_over(entry: Entry) -> None:
+    """A heading or a note starts with a capital, or has several words. Anything else may be a misplaced value."""
+    if entry.name[0].isalnum() and not entry.name[0].isupper() and len(entry.name.split()) < 3:
+        entry.page.assume(
+            entry.row,
+            entry.column,
+            f"{entry.name!r} stands alone in its row, so it is read as a note, and nobody can choose it. "
+            "If it is an option, give it values. If it is a value, move it to their column.",
+        )
+    else:
+        entry.page.warn_of_note(entry.row, entry.column)
 
 
 def _column_name(text: str) -> str | None:
@@ -239,36 +304,3 @@ def _default_of_row(values: Values, text: str, own: Value) -> Value | None:
     raise FormatError(
         f"{text!r} is not a mark. Write x in the row of the default, and leave the others blank."
     )
-
-
-class _Row:
-    def __init__(self, page: Page, number: int, columns: dict[str, int]) -> None:
-        self.page, self.number, self.columns = page, number, columns
-        self._texts: dict[str, str] = {}
-
-    def has(self, name: str) -> bool:
-        return name in self.columns and not self.page.is_blank(self.number, self.columns[name])
-
-    def has_only(self, *names: str) -> bool:
-        return not any(self.has(name) for name in self.columns if name not in names)
-
-    def text(self, name: str) -> str:
-        if name not in self._texts:
-            self._texts[name] = self.read(name, str.__str__) or ""
-        return self._texts[name]
-
-    def read(self, name: str, meaning: Callable[[str], _Read]) -> _Read | None:
-        """None if the cell is blank or, which is reported, bad."""
-        if self.has(name):
-            with self.at(name):
-                return meaning(self.page.text(self.number, self.columns[name]))
-        return None
-
-    def at(self, name: str) -> AbstractContextManager[None]:
-        return self.page.at(self.number, self.columns[name])
-
-    def error(self, name: str, message: str) -> None:
-        self.page.error(self.number, self.columns[name], message)
-
-    def warn(self, name: str, message: str) -> None:
-        self.page.warn(self.number, self.columns[name], message)

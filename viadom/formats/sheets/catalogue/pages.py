@@ -8,11 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viadom.errors import FormatError, unknown_name
+from viadom.formats.parsing.draft import Draft
 from viadom.formats.parsing.spelling import misspelt
-from viadom.formats.sheets.catalogue.report import Report
+from viadom.formats.sheets.catalogue.report import Report, place_of
+from viadom.formats.sheets.catalogue.unread import Doubt, doubt_about
 from viadom.formats.sheets.conventions import NOTES
 from viadom.formats.sheets.grids import BLANK, Flaw, Grid, column_name, numbered
+from viadom.models.base import Constraint
 from viadom.models.matching import folded
+from viadom.models.provenance import Source
 
 _Meaning = TypeVar("_Meaning")
 
@@ -39,7 +43,17 @@ class Page:
         self.report.error(self.grid.source, row, column, message)
 
     def warn(self, row: int, column: int, message: str) -> None:
+        """For what changes no product and no price."""
         self.report.warn(self.grid.source, row, column, message)
+
+    def assume(self, row: int, column: int, message: str) -> None:
+        """For what may. The `message` says what was assumed, and what follows from it."""
+        self.report.assume(self.grid.source, row, column, message)
+
+    def post(self, draft: Draft, constraint: Constraint, row: int, column: int, message: str = "") -> None:
+        """Posts the constraint that this cell states. `message` is the owner's own explanation."""
+        draft.post(constraint)
+        draft.sources[constraint] = Source(place_of(self.grid.source, row, column), " ".join(message.split()))
 
     def text(self, row: int, column: int | None) -> str:
         """Raises if the cell has a flaw. A column that the sheet lacks is blank."""
@@ -60,7 +74,18 @@ class Page:
         return row in self._banners and bool(self._is_lone[row])
 
     def columns(self, name_of: Callable[[str], str | None], expected: Collection[str]) -> dict[str, int]:
-        """The column of each name that `name_of` knows. One that nearly spells an `expected` name is an error."""
+        """As `named_columns`, and keeps only those."""
+        found = self.named_columns(name_of, expected)
+        self.keep(found.values())
+        return found
+
+    def named_columns(
+        self, name_of: Callable[[str], str | None], expected: Collection[str], apart: Collection[int] = ()
+    ) -> dict[str, int]:
+        """The column of each name that `name_of` knows.
+
+        One that nearly spells an `expected` name is an error, unless it is among those `apart`.
+        """
         found: dict[str, int] = {}
         others = {}
         for column, text in self.header.items():
@@ -73,16 +98,20 @@ class Page:
                     )
         absent = [name for name in expected if name not in found] if others else []
         for column, text in others.items():
-            if not NOTES.fullmatch(folded(text)) and (meant := misspelt(text, absent)):
+            is_apart = column in apart or NOTES.fullmatch(folded(text)) or text.startswith("#")
+            if not is_apart and (meant := misspelt(text, absent)):
                 cure = " If not, give the column a name that is less like it."
                 self.error(self.top, column, f"{unknown_name('column', text, [meant])}{cure}")
                 found[meant] = column
                 absent.remove(meant)
-        self.keep(found.values())
         return found
 
     def keep(self, columns: Iterable[int]) -> None:
         """Warns that the other columns are not read, and drops the rows that have nothing else."""
+        self.warn_of_unread(self.drop_others(columns))
+
+    def drop_others(self, columns: Iterable[int]) -> list[int]:
+        """Drops the rows that have nothing in these `columns`, and returns the other columns."""
         kept, body = sorted(columns), self.grid.codes[self.rows]
         others = sorted({*np.flatnonzero(body.any(axis=0)).tolist(), *self.header}.difference(kept))
         width = self.grid.lengths[self.top] if self.grid.lengths else body.shape[1]
@@ -90,17 +119,35 @@ class Page:
             column, text = max(self.grid.filled(row).items())
             cure = "Name the column, or put quotes around a cell that holds a separator."
             self.error(row, column, f"{text!r} lies beyond the last column of the header. {cure}")
-        names = [
-            repr(self.header[each]) if each in self.header else column_name(each)
-            for each in others
-            if each < width
-        ]
-        if names:
-            subject = (
-                f"the column {names[0]} is" if len(names) == 1 else f"the columns {', '.join(names)} are"
-            )
-            self.warn(-1, 0, f"{subject} not read.")
         self.rows = self.rows[body[:, kept].any(axis=1) & ~body[:, width:].any(axis=1)]
+        return [column for column in others if column < width]
+
+    def warn_of_unread(self, columns: Iterable[int], doubt: Doubt = doubt_about) -> None:
+        """Each column that may have been meant to count is an assumption. The others share one warning."""
+        harmless = []
+        for column in columns:
+            header = self.header.get(column, "")
+            name = repr(header) if header else column_name(column)
+            cells = self.cells(column)
+            if cells and not header.startswith("#") and (consequence := doubt(header, cells)):
+                cure = "If it is only a note, start its header with #."
+                self.assume(self.top, column, f"the column {name} is not read, {consequence} {cure}")
+            else:
+                harmless.append(name)
+        if len(harmless) == 1:
+            self.warn(-1, 0, f"the column {harmless[0]} is not read, so it changes no product and no price.")
+        elif harmless:
+            listed = ", ".join(harmless)
+            self.warn(-1, 0, f"the columns {listed} are not read, so they change no product and no price.")
+
+    def cells(self, column: int) -> list[str]:
+        """The distinct ones that are filled, in the rows that are read."""
+        codes = numbered(self.grid.codes[self.rows, column])[0]
+        return [self.grid.texts[code] for code in codes if code != BLANK]
+
+    def drop(self, rows: Collection[int]) -> None:
+        if rows:
+            self.rows = np.setdiff1d(self.rows, list(rows))
 
     def drop_notes(self, is_note: Callable[[int, str], bool]) -> None:
         """Of the rows with a single filled cell, drops those for whose column and text `is_note` holds."""
@@ -110,8 +157,7 @@ class Page:
             if not isinstance(text, Flaw) and is_note(column, text):
                 self.warn_of_note(row, column)
                 notes.append(row)
-        if notes:
-            self.rows = np.setdiff1d(self.rows, notes)
+        self.drop(notes)
 
     def warn_of_note(self, row: int, column: int) -> None:
         text = self.grid.row(row)[column]

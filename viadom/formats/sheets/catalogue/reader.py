@@ -1,34 +1,33 @@
 """Tells the kind of each sheet by its header, and puts the catalogue together."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
-from viadom.errors import FormatError, unknown_name
+from viadom.errors import FormatError
 from viadom.formats.files.source import Source
 from viadom.formats.parsing.draft import Draft
-from viadom.formats.parsing.spelling import misspelt
 from viadom.formats.sheets.catalogue.amounts import AmountReader
 from viadom.formats.sheets.catalogue.matrices import corner_in, read_matrix
+from viadom.formats.sheets.catalogue.mentions import Mentions
 from viadom.formats.sheets.catalogue.options import COLUMNS, KEY_COLUMNS, OptionList
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.report import Report, TooManyErrors
 from viadom.formats.sheets.catalogue.rules import read_rules
 from viadom.formats.sheets.catalogue.tables import TableReader, is_note
-from viadom.formats.sheets.conventions import is_price_column
+from viadom.formats.sheets.catalogue.unknown_sheets import is_readme, pass_over
+from viadom.formats.sheets.conventions import charge_column, is_price_column
 from viadom.formats.sheets.csv.reader import read_tables
 from viadom.formats.sheets.csv.sheets import has_header, parse_grid
 from viadom.formats.sheets.grids import Grid
+from viadom.models.charges import Charge
 from viadom.models.matching import folded
 from viadom.models.network import Network, with_options
 from viadom.models.prices import CostTable
 
-_README = re.compile(r"read[ _-]?me", re.IGNORECASE)
-_LIKE_A_RULE = re.compile(r"[=<>≠≤≥]|\bin *\(")
-#: How many rows of a sheet of no known kind are searched for a misspelt option.
-_FIRST_ROWS = 10
+#: How many rows may stand above the header of the charges.
+_MOST_TITLES = 20
 
 
 def read_sheets(
@@ -46,7 +45,7 @@ def read_sheets(
         report.raise_errors()
         with whole.placing_errors():
             return catalogue.network(name, currency)
-    covers = [each for each in sheets if isinstance(each, Grid) and _README.match(each.source.stem)]
+    covers = [each for each in sheets if isinstance(each, Grid) and is_readme(each)]
     return read_tables([each for each in sheets if each not in covers], whole, name)
 
 
@@ -58,26 +57,39 @@ def _key_row(grid: Grid) -> int | None:
     return next((row for row, cells in grid.head() if {*map(folded, cells.values())} >= {*KEY_COLUMNS}), None)
 
 
+def _heads_charges(cells: Mapping[int, str]) -> bool:
+    return {charge_column(text[:100]) for text in cells.values()} >= {"charge", "amount"}
+
+
 def _source_of(sheet: Source | Grid) -> Source:
     return sheet.source if isinstance(sheet, Grid) else sheet
 
 
 class _Catalogue:
     def __init__(self, whole: Source, report: Report, home: Path | None) -> None:
-        self._report, self._draft, self._amounts = report, Draft(whole), AmountReader()
+        self._report = report
+        self._draft = Draft(whole)
+        self._amounts = AmountReader(report)
         self._options = OptionList(self._draft, self._amounts, home)
-        self._costs: list[CostTable] = []
+        self._costs: list[CostTable | Charge] = []
 
     def read(self, lists: list[Source | Grid], sheets: Sequence[Source | Grid]) -> None:
         options = self._options
         # If the first declares options that are named "option" and "value", the others are tables.
         grids = {each: self._grid(each, lambda text: folded(text) in COLUMNS) for each in lists}
         rest = [each for each in sheets if each not in grids]
-        for sheet, grid in grids.items():
-            if grid and None not in map(options.find, KEY_COLUMNS):
+        pages = {
+            sheet: Page(grid, top, self._report)
+            for sheet, grid in grids.items()
+            if grid and (top := _key_row(grid)) is not None
+        }
+        options.afford(pages.values())
+        mentions = Mentions(rest)
+        for sheet, page in pages.items():
+            if None not in map(options.find, KEY_COLUMNS):
                 rest.append(sheet)
-            elif grid and (top := _key_row(grid)) is not None:
-                options.read(Page(grid, top, self._report))
+            else:
+                options.read(page, mentions)
         if not options.entries:
             if not len(self._report):
                 self._report.error(_source_of(lists[0]), -1, 0, "the option list has a header but no option.")
@@ -86,12 +98,15 @@ class _Catalogue:
             if grid := self._grid(sheet, self._is_heading):
                 with self._report.at(grid.source):
                     self._read_sheet(grid)
+        options.attributes.warn_of_unread()
 
     def network(self, name: str, currency: str) -> Network:
         entries = self._options.entries.values()
         for entry in entries:
             self._draft.declare(entry.name, tuple(entry.values))
-        network = with_options(self._draft.network(name), (entry.option() for entry in entries))
+        self._draft.assumptions += self._report.assumptions
+        options = (entry.option(self._options.attributes) for entry in entries)
+        network = with_options(self._draft.network(name), options)
         if not self._amounts.has_prices:
             return network
         own = [CostTable(entry.name, entry.prices) for entry in entries if entry.prices]
@@ -108,7 +123,10 @@ class _Catalogue:
         return None
 
     def _is_heading(self, text: str) -> bool:
-        return self._starts_a_sheet(text) or is_price_column(text) or folded(text) == "message"
+        is_further = (
+            is_price_column(text) or folded(text) == "message" or charge_column(text[:100]) is not None
+        )
+        return is_further or self._starts_a_sheet(text)
 
     def _starts_a_sheet(self, text: str) -> bool:
         options = self._options
@@ -117,7 +135,7 @@ class _Catalogue:
     def _read_sheet(self, grid: Grid) -> None:
         options = self._options
         if (top := self._header_row(grid)) is None:
-            self._pass_over(grid)
+            pass_over(grid, options, self._report)
             return
         page = Page(grid, top, self._report)
         corners = [column for column, text in page.header.items() if corner_in(text, options)]
@@ -125,8 +143,21 @@ class _Catalogue:
             read_matrix(page, corners[0], options, self._draft)
         elif self._holds_rules(page):
             read_rules(page, self._bare_network, self._draft)
-        elif costs := TableReader(page, options, self._draft, self._amounts).read():
-            self._costs.append(costs)
+        else:
+            self._costs.extend(TableReader(page, options, self._draft, self._amounts).read())
+
+    def _holds_charges(self, page: Page) -> bool:
+        """Options may be named "charge" or "amount". A sheet that reads as a table of options stays one."""
+        if not _heads_charges(page.header):
+            return False
+        columns = {
+            at: values for at, text in page.header.items() if (values := self._options.find(text)) is not None
+        }
+        if any(charge_column(page.header[column]) is None for column in columns):
+            return False
+        cells = [(values, text) for column, values in columns.items() for text in page.cells(column)]
+        has_others = len(columns) < sum(charge_column(text) is not None for text in page.header.values())
+        return not columns or (has_others and not all(values.is_readable(text) for values, text in cells))
 
     def _holds_rules(self, page: Page) -> bool:
         """An option may be named "rule". Then only a message beside it makes a sheet one of rules."""
@@ -138,6 +169,11 @@ class _Catalogue:
     def _header_row(self, grid: Grid) -> int | None:
         """The first row that names an option or a rule, unless it is a title such as "Frame" above the header."""
         head = list(grid.head())
+        for row, cells in head[:_MOST_TITLES]:
+            if _heads_charges(cells):
+                return row
+            if len(cells) > 1 and any(map(self._starts_a_sheet, cells.values())):
+                break
         named = [{at: text for at, text in cells.items() if self._starts_a_sheet(text)} for _, cells in head]
         candidates = [at for at, names in enumerate(named) if names]
         for at in candidates[:-1]:
@@ -155,38 +191,6 @@ class _Catalogue:
             return None
         most = max(len(head[at][1]) for at in candidates)
         return next(head[at][0] for at in candidates if len(head[at][1]) == most)
-
-    def _pass_over(self, grid: Grid) -> None:
-        """A sheet of no known kind is a cover or a note, unless it names an option."""
-        names = self._options.names
-        mention = re.compile(rf"(?<!\w)({'|'.join(re.escape(folded(name)) for name in names)})(?!\w)")
-        for row, cells in list(grid.head())[:_FIRST_ROWS]:
-            for column, text in list(cells.items())[:100]:
-                if (
-                    _LIKE_A_RULE.search(text)
-                    and mention.search(folded(text))
-                    and not _README.match(grid.source.stem)
-                ):
-                    cause = 'this looks like a rule, but no header says so. Write "rule" above the rules.'
-                    self._report.error(grid.source, row, column, cause)
-                    return
-                for part in text.split("\\") if len(cells) > 1 or row == 0 else ():
-                    if (
-                        part.strip()
-                        and (meant := misspelt(part, names))
-                        and folded(part) != folded(grid.source.stem)
-                    ):
-                        self._report.error(
-                            grid.source, row, column, str(unknown_name("option", part.strip(), [meant]))
-                        )
-                        return
-        if named := next((text for text in grid.texts if self._options.find(text) is not None), None):
-            raise FormatError(
-                f"it names the option {named!r}, but no header does. Start the sheet with its header."
-            )
-        self._report.warn(
-            grid.source, -1, 0, "it is not read, because no header in it names an option or a rule."
-        )
 
     @cached_property
     def _bare_network(self) -> Network:

@@ -1,9 +1,8 @@
 """Reads a table of allowed or forbidden rows against the option list, with the prices of its combinations."""
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import compress, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,28 +11,32 @@ from viadom.errors import FormatError, shortened
 from viadom.formats.parsing.draft import Draft
 from viadom.formats.parsing.spelling import misspelt
 from viadom.formats.sheets.catalogue.amounts import AmountReader
+from viadom.formats.sheets.catalogue.combinations import Column, Combinations
 from viadom.formats.sheets.catalogue.options import OptionList
 from viadom.formats.sheets.catalogue.pages import Page
+from viadom.formats.sheets.catalogue.price_columns import may_be_for_each, price_column
+from viadom.formats.sheets.catalogue.totals import drop_totals_of_table
+from viadom.formats.sheets.catalogue.unread import doubt_in_a_table
 from viadom.formats.sheets.catalogue.values import Values
-from viadom.formats.sheets.conventions import BAN, LIKE_A_BAN, NOTES, is_price_column, words_of
-from viadom.models.constraints import ANY, STAR, Cell, Relation, Table
+from viadom.formats.sheets.catalogue.verdicts import (
+    allowed_rows,
+    doubt_that_it_allows,
+    reconciled,
+    verdict_column,
+)
+from viadom.formats.sheets.conventions import BAN, NOTES, is_price_column, words_of
+from viadom.models.boxes import box_charges, in_boxes, overlaps
+from viadom.models.charges import Charge
+from viadom.models.constraints import ANY, Cell, Constraint, Relation, Table
+from viadom.models.expressions import as_constraint
 from viadom.models.matching import folded
 from viadom.models.money import Money, spoken
 from viadom.models.prices import CostTable, Row, disagreements
-from viadom.models.values import in_order
 
 #: Up to this many forbidden rows are each a constraint, so that an explanation can name the row.
 _MOST_NAMED_ROWS = 200
 #: Beside "forbidden", these could turn its meaning round, as in "all others are forbidden" or "VAT excluded".
 _DOUBTS = re.compile(r"\b(not|no|non|never|without|allowed|others?|else|rest|except|unless|vat|tax(es)?)\b")
-
-
-class _Column(NamedTuple):
-    option: str
-    position: int
-    #: What its distinct cells stand for, and which of them each row has.
-    meanings: list[tuple[Cell, ...]]
-    places: NDArray[np.int32]
 
 
 def is_forbidden(page: Page) -> bool:
@@ -47,10 +50,6 @@ def is_forbidden(page: Page) -> bool:
                 f"{shortened(label, 80)!r} leaves it unclear whether these rows are forbidden. "
                 f'If they are, start it with "{found[0]}". If not, take that out.'
             )
-    if not any("allowed" in words.split() for words in labels.values()):
-        for label in [label for label, words in labels.items() if LIKE_A_BAN.search(words)][:1]:
-            cure = 'Put "forbidden" or "allowed" in the name or the title, to say which is meant.'
-            page.warn(-1, 0, f"despite {shortened(label, 80)!r}, this is read as what is allowed. {cure}")
     return False
 
 
@@ -77,18 +76,27 @@ class TableReader:
     def __init__(self, page: Page, options: OptionList, draft: Draft, amounts: AmountReader) -> None:
         self._page, self._draft, self._amounts = page, draft, amounts
         self._errors_before = len(page.report)
+        self._cell_values = 0
         self._is_forbidden = False
         with page.at():
             self._is_forbidden = is_forbidden(page)
+        _refuse_matrix(page, options)
+        free = [column for column, text in page.header.items() if options.find(text) is None]
+        self._verdict = verdict_column(page, free, self._is_forbidden)
+        has_bans = self._is_forbidden or self._verdict is not None
+        price = None if self._is_forbidden else price_column(page, free)
+        price_header = None if price is None else page.header[price]
 
         def name_of(text: str) -> str | None:
             if (values := options.find(text)) is not None:
                 return values.option
-            is_message = self._is_forbidden and folded(text) == "message"
-            return "price" if is_price_column(text) else "message" if is_message else None
+            if is_price_column(text) or text == price_header:
+                return "price"
+            return "message" if has_bans and folded(text) == "message" else None
 
-        _refuse_matrix(page, options)
-        columns = page.columns(name_of, [*options.names, "price"])
+        verdicts = [] if self._verdict is None else [self._verdict]
+        columns = page.named_columns(name_of, [*options.names, "price"], apart=verdicts)
+        page.warn_of_unread(page.drop_others([*columns.values(), *verdicts]), doubt_in_a_table)
         self._values = {
             at: values for name, at in columns.items() if (values := options.find(name)) is not None
         }
@@ -96,36 +104,66 @@ class TableReader:
             None if columns.get(name) in self._values else columns.get(name) for name in ("price", "message")
         )
 
-    def read(self) -> CostTable | None:
+    def read(self) -> Sequence[CostTable | Charge]:
         """Posts the table, and returns what its combinations cost."""
         page = self._page
+        drop_totals_of_table(page, self._values, self._price)
         if len(self._values) > 1:
             page.drop_notes(lambda column, text: is_note(self._values.get(column), text))
         self._warn_of_two_tables()
-        columns = [
-            _Column(values.option, at, *page.read(at, values.meaning))
-            for at, values in sorted(self._values.items())
-        ]
+        rows = Combinations(
+            page.rows, [self._column(at, values) for at, values in sorted(self._values.items())]
+        )
         prices = self._prices()
-        if not len(page.rows) and not self._is_forbidden and len(page.report) == self._errors_before:
+        is_allowed = self._verdicts()
+        if not len(rows) and not self._is_forbidden and not self._has_errors():
             page.error(page.top, min(page.header), "the table has a header but no row, so it allows nothing.")
-        if len(page.report) > self._errors_before or not len(page.rows):
-            return None
-        names, (relation, origins) = tuple(column.option for column in columns), self._expanded(columns)
-        if self._is_forbidden and (len(page.rows) <= _MOST_NAMED_ROWS or self._message is not None):
-            self._draft.post(*self._bans(columns, list(relation), origins))
-        else:
-            self._draft.post(Table(names, relation, self._is_forbidden, page.name))
-        return self._costs(names, relation, origins, prices) if any(prices) else None
+        if self._has_errors() or not len(rows) or is_allowed is None:
+            return []
+        allowed = rows.only(is_allowed)
+        forbidden = rows.only(~is_allowed)
+        is_closed = len(allowed) > 0
+        if self._verdict is None and is_closed:
+            doubt_that_it_allows(page, allowed, any(prices))
+        elif self._verdict is not None and is_closed and len(forbidden):
+            is_closed, forbidden = reconciled(page, self._verdict, allowed, forbidden, rows)
+        if len(forbidden):
+            self._forbid(forbidden)
+        if not len(allowed):
+            return []
+        allow = self._allow_boxes if allowed.are_too_many_to_list else self._allow_tuples
+        return allow(allowed, list(compress(prices, is_allowed)), is_closed)
+
+    def _has_errors(self) -> bool:
+        return len(self._page.report) > self._errors_before
+
+    def _column(self, position: int, values: Values) -> Column:
+        def meaning(text: str) -> tuple[Cell, ...]:
+            cells = values.meaning(text)
+            self._cell_values += len(cells)
+            self._draft.afford("terms", self._cell_values)
+            if part := values.other_reading(text):
+                self._page.report.assume_here(
+                    f"each comma in {text!r} is read as parting two values, so {part} is not the number "
+                    f"{values.one(part)}. Put a space after each comma that parts values."
+                )
+            return cells
+
+        return Column(values, position, *self._page.read(position, meaning))
+
+    def _verdicts(self) -> NDArray[np.bool_] | None:
+        """Whether each row is allowed. None after an error."""
+        if self._verdict is None:
+            return np.full(len(self._page.rows), not self._is_forbidden)
+        return allowed_rows(self._page, self._verdict, self._is_forbidden)
 
     def _warn_of_two_tables(self) -> None:
         positions = sorted(self._values)
         for left, right in pairwise(positions[1:-1]):
             if any(column not in self._page.header for column in range(left, right)):
                 cure = "If these are two tables, give each a sheet of its own."
-                self._page.warn(
-                    self._page.top, right, f"the columns on both sides of the gap are one table. {cure}"
-                )
+                cause = "the columns on both sides of the gap are read as one table, so each row ties them together."
+                self._page.assume(self._page.top, right, f"{cause} {cure}")
 
     def _prices(self) -> list[Money]:
         """The price of each row."""
@@ -134,69 +172,114 @@ class TableReader:
             return []
         with page.at(page.top, self._price):
             self._amounts.open_column(page.header[self._price])
+        if may_be_for_each(page.header[self._price]):
+            cure = 'If that is meant, name the column "price". If not, add a charge such as 12 * handles.'
+            page.assume(page.top, self._price, f"each is read as a flat price, and is charged once. {cure}")
         amounts, places = page.read(self._price, self._amounts.amount)
         if self._is_forbidden and any(amounts):
             cure = "Remove the prices, or change the name or title that forbids these rows."
             page.error(page.top, self._price, f"a forbidden row cannot have a price. {cure}")
         return [amounts[place] for place in places.tolist()] if len(page.report) == before else []
 
-    def _expanded(self, columns: list[_Column]) -> tuple[Relation, NDArray[np.intp]]:
-        """A tuple for each combination that a row lists, and the number of the row that each comes from."""
-        sizes = [np.array(list(map(len, column.meanings)))[column.places] for column in columns]
-        # Floats, since the product may pass any integer.
-        total = min(np.prod(sizes, axis=0, dtype=float).sum(), 1e30)
-        self._draft.spend("terms", int(total) * len(columns))
-        counts = np.prod(sizes, axis=0)
-        origins = np.repeat(np.arange(len(counts)), counts)
-        # Each tuple's number within its row, to be read as digits that pick one value from each cell.
-        rest = np.arange(len(origins)) - (np.cumsum(counts) - counts)[origins]
-        values, codes = [], np.empty((len(columns), len(origins)), np.int32)
-        for at, column in reversed(list(enumerate(columns))):
-            values.append(in_order({cell for cells in column.meanings for cell in cells if cell is not ANY}))
-            code_of: dict[Cell, int] = {ANY: STAR, **{value: code for code, value in enumerate(values[-1])}}
-            listed = np.array([code_of[cell] for cells in column.meanings for cell in cells], np.int32)
-            picks = column.places[origins]
-            if len(listed) > len(column.meanings):
-                rest, digits = np.divmod(rest, sizes[at][origins])
-                picks = np.cumsum([0, *map(len, column.meanings)])[picks] + digits
-            codes[at] = listed[picks]
-        return Relation(tuple(reversed(values)), codes), origins
+    def _listed(self, rows: Combinations) -> tuple[Relation, NDArray[np.intp]]:
+        self._draft.spend("terms", rows.tuple_count * len(rows.names))
+        return rows.listed()
 
-    def _bans(self, columns: list[_Column], tuples: list[Row], origins: NDArray[np.intp]) -> Iterator[Table]:
-        page = self._page
-        starts = np.searchsorted(origins, np.arange(len(page.rows) + 1)).tolist()
-        for row, start, end in zip(page.rows.tolist(), starts, starts[1:]):
-            # An option that may be anything has no part in the reason.
-            named = [at for at, cell in enumerate(tuples[start]) if cell is not ANY] or [0]
-            parts = [f"{columns[at].option} = {page.text(row, columns[at].position)}" for at in named]
-            name = f"{page.name}, row {row + 1}: {' with '.join(parts)} is ruled out"
-            with page.at(row, self._message or 0):
-                name = page.text(row, self._message) or name
-            relation = Relation.from_rows(
-                [[each[at] for at in named] for each in tuples[start:end]], len(named)
-            )
-            yield Table(tuple(columns[at].option for at in named), relation, True, " ".join(name.split()))
+    def _post_whole(self, constraint: Constraint) -> None:
+        self._page.post(self._draft, constraint, self._page.top, min(self._values))
 
-    def _costs(
-        self, names: tuple[str, ...], relation: Relation, origins: NDArray[np.intp], prices: Sequence[Money]
-    ) -> CostTable | None:
-        firsts: dict[Row, int] = {}
-        clashes: dict[int, int] = {}
-        for cells, origin in zip(relation, origins.tolist()):
-            if prices[first := firsts.setdefault(cells, origin)] != prices[origin]:
-                clashes.setdefault(origin, first)
-        costs = {cells: prices[origin] for cells, origin in firsts.items()}
-        for pair in disagreements(costs):
-            earlier, later = sorted(firsts[cells] for cells in pair)
-            clashes.setdefault(later, earlier)
-        rows = self._page.rows
+    def _allow_tuples(
+        self, rows: Combinations, prices: list[Money], is_closed: bool
+    ) -> Sequence[CostTable | Charge]:
+        relation, origins = self._listed(rows)
+        if is_closed:
+            self._post_whole(Table(rows.names, relation, False, self._page.name))
+        if not any(prices):
+            return []
+        costs, clashes = _costs(relation, origins, prices)
+        if self._refuse_clashes(rows, prices, clashes):
+            return []
+        return [CostTable(rows.names, costs, name=self._page.name)]
+
+    def _allow_boxes(
+        self, rows: Combinations, prices: list[Money], is_closed: bool
+    ) -> Sequence[CostTable | Charge]:
+        self._draft.spend("terms", self._cell_values + len(rows) * len(rows.names))
+        boxes = rows.boxes()
+        domains = rows.domains
+        if is_closed:
+            self._post_whole(in_boxes(domains, rows.names, boxes).named(self._page.name))
+        if not any(prices):
+            return []
+        clashes = {later: earlier for earlier, later in overlaps(boxes, prices)}
+        if self._refuse_clashes(rows, prices, clashes):
+            return []
+        return box_charges(self._page.name, domains, rows.names, zip(boxes, prices))
+
+    def _refuse_clashes(self, rows: Combinations, prices: list[Money], clashes: Mapping[int, int]) -> bool:
         for later, earlier in clashes.items():
             self._page.error(
-                int(rows[later]),
+                int(rows.rows[later]),
                 self._price or 0,
-                f"this row costs {spoken(prices[later])}, but row {rows[earlier] + 1} has one of its combinations "
-                f"at {spoken(prices[earlier])}. Give both one price, or change them so that they do not overlap.",
+                f"this row costs {spoken(prices[later])}, but row {rows.rows[earlier] + 1} has one of its "
+                f"combinations at {spoken(prices[earlier])}. "
+                "Give both one price, or change them so that they do not overlap.",
             )
-        if clashes:
-            return None
-        return CostTable(names, {cells: cost for cells, cost in costs.items() if cost}, name=self._page.name)
+        return bool(clashes)
+
+    def _forbid(self, rows: Combinations) -> None:
+        page = self._page
+        if rows.are_too_many_to_list:
+            self._draft.spend("terms", self._cell_values + len(rows) * len(rows.names))
+        if len(rows) <= _MOST_NAMED_ROWS or self._message is not None:
+            self._forbid_each(
+                rows, self._box_bans(rows) if rows.are_too_many_to_list else self._tuple_bans(rows)
+            )
+        elif rows.are_too_many_to_list:
+            self._post_whole((~in_boxes(rows.domains, rows.names, rows.boxes())).named(page.name))
+        else:
+            self._post_whole(Table(rows.names, self._listed(rows)[0], True, page.name))
+
+    def _forbid_each(self, rows: Combinations, bans: Iterable[Constraint]) -> None:
+        page = self._page
+        positions = {column.values.option: column.position for column in rows.columns}
+        for row, ban in zip(rows.rows.tolist(), bans):
+            parts = [f"{name} = {page.text(row, at)}" for name, at in positions.items() if name in ban.scope]
+            message = ""
+            with page.at(row, self._message or 0):
+                message = page.text(row, self._message)
+            name = message or f"{page.name}, row {row + 1}: {' with '.join(parts)} is ruled out"
+            page.post(self._draft, ban.named(" ".join(name.split())), row, min(self._values), message)
+
+    def _tuple_bans(self, rows: Combinations) -> Iterator[Constraint]:
+        relation, origins = self._listed(rows)
+        tuples = list(relation)
+        for start, end in pairwise(np.searchsorted(origins, np.arange(len(rows) + 1)).tolist()):
+            # An option that may be anything has no part in the reason.
+            named = [at for at, cell in enumerate(tuples[start]) if cell is not ANY] or [0]
+            part = Relation.from_rows([[each[at] for at in named] for each in tuples[start:end]], len(named))
+            yield Table(tuple(rows.names[at] for at in named), part, True)
+
+    def _box_bans(self, rows: Combinations) -> Iterator[Constraint]:
+        domains = rows.domains
+        for box in rows.boxes():
+            named = [at for at, cell in enumerate(box) if ANY not in cell] or [0]
+            inside = in_boxes(domains, [rows.names[at] for at in named], [[box[at] for at in named]])
+            yield as_constraint(~inside)
+
+
+def _costs(
+    relation: Relation, origins: NDArray[np.intp], prices: Sequence[Money]
+) -> tuple[dict[Row, Money], dict[int, int]]:
+    """What the tuples cost, where that is not 0. And for each row that disagrees with an earlier one, that one."""
+    firsts: dict[Row, int] = {}
+    clashes: dict[int, int] = {}
+    for cells, origin in zip(relation, origins.tolist()):
+        first = firsts.setdefault(cells, origin)
+        if prices[first] != prices[origin]:
+            clashes.setdefault(origin, first)
+    costs = {cells: prices[origin] for cells, origin in firsts.items()}
+    for pair in disagreements(costs):
+        earlier, later = sorted(firsts[cells] for cells in pair)
+        clashes.setdefault(later, earlier)
+    return {cells: cost for cells, cost in costs.items() if cost}, clashes

@@ -1,8 +1,12 @@
 """What a cell says about an option: one value, a list, a range, "any" or "not X"."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from itertools import pairwise
+from math import floor
+from operator import itemgetter
 from typing import NamedTuple
 
 from viadom.errors import FormatError, InputError
@@ -17,6 +21,7 @@ _LIKE_A_RANGE = re.compile(rf"{NUMBER} *(\.\.|….|(-|\u2013|to) *{NUMBER},? +st
 _NOT = re.compile(r"not\s+", re.IGNORECASE)
 #: Lists are cut at the first of these that they have, so "26, 27,5" has two numbers.
 _SEPARATORS = (BAR, re.compile(r",\s+"), re.compile(","))
+_LONGEST_DOUBTED = 500
 
 
 class Range(NamedTuple):
@@ -34,7 +39,10 @@ class Range(NamedTuple):
         return int((self.high - self.low) / (self.step or 1)) + 1
 
     def values(self) -> Iterator[Value]:
-        return (value_of(self.low + steps * (self.step or 1)) for steps in range(self.size))
+        step = self.step or 1
+        if not self.low % 1 and not step % 1:
+            return iter(range(int(self.low), floor(self.high) + 1, int(step)))
+        return (value_of(self.low + steps * step) for steps in range(self.size))
 
 
 def range_in(text: str) -> Range | None:
@@ -68,6 +76,7 @@ class Values:
         #: Those that the list wrote with a backslash. In a table, their bare * or | keeps its usual meaning.
         self._escaped: set[Value] = set()
         self._matcher: ValueMatcher | None = None
+        self._sorted: list[tuple[Decimal, int, Value]] | None = None
 
     def __iter__(self) -> Iterator[Value]:
         return iter(self._values.values())
@@ -80,6 +89,7 @@ class Values:
             raise FormatError(f"{self.option!r} already has the value {twin!r}. List it once.")
         self._values[_identity(value)] = value
         self._matcher = None
+        self._sorted = None
         if unescaped(spelling) != spelling:
             self._escaped.add(value)
 
@@ -118,6 +128,40 @@ class Values:
         """As `meaning`, with `ANY` spelt out."""
         return tuple(cell for cell in self.meaning(text) if cell is not ANY) or tuple(self)
 
+    def is_readable(self, text: str) -> bool:
+        """Whether a table could have this cell."""
+        try:
+            self.meaning(text)
+        except FormatError:
+            return False
+        return True
+
+    def other_reading(self, text: str) -> str:
+        """In a list such as 1,5,7, a part such as 1,5 that would be a value by itself, if there is one."""
+        if len(text) > _LONGEST_DOUBTED or self._is_declared(text):
+            return ""
+        for part in re.split(r"\||,\s+", _NOT.sub("", text, count=1)):
+            items = part.strip().split(",")
+            for pair in map(",".join, pairwise(items)) if len(items) > 2 else ():
+                numbers = self.matches(pair) if number_in(pair) is not None else ()
+                if any(
+                    isinstance(value, str) and value not in self.expanded(part.strip()) for value in numbers
+                ):
+                    return pair
+        return ""
+
+    def _within(self, span: Range) -> list[Value]:
+        """In the order of the option list."""
+        if self._sorted is None:
+            numbers = ((as_number(value), place, value) for place, value in enumerate(self))
+            self._sorted = sorted(
+                (number, place, value) for number, place, value in numbers if number is not None
+            )
+        start = bisect_left(self._sorted, span.low, key=itemgetter(0))
+        end = bisect_right(self._sorted, span.high, key=itemgetter(0))
+        between = sorted(self._sorted[start:end], key=itemgetter(1))
+        return [value for number, _, value in between if not span.step or number in span]
+
     def _is_declared(self, text: str) -> bool:
         has_backslash = unescaped(text) != text
         return any(has_backslash or value not in self._escaped for value in self.matches(text))
@@ -143,7 +187,7 @@ class Values:
         elif folded(text) in ("*", "any"):
             yield ANY
         elif _RANGE.fullmatch(text) and (span := range_in(text)):
-            if not (within := [value for value in self if as_number(value) in span]):
+            if not (within := self._within(span)):
                 raise FormatError(f"{self.option!r} has no value in {text}.")
             yield from within
         elif level == len(_SEPARATORS) or isinstance(text, Number):
@@ -159,7 +203,8 @@ class Values:
 
     def _refuse_two_readings(self, text: str) -> None:
         first, comma, second = text.partition(",")
-        if comma and self._is_item(first) and self._is_item(second) and as_number(self.one(text)) is not None:
-            raise FormatError(
-                f"{text!r} could be one value or two. Write {self.one(text)} or {first}|{second}."
-            )
+        if not comma or not self._is_item(first) or not self._is_item(second):
+            return
+        value = self.one(text)
+        if as_number(value) is not None and {*self.matches(first), *self.matches(second)} != {value}:
+            raise FormatError(f"{text!r} could be one value or two. Write {value} or {first}|{second}.")

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import count, product
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from viadom.formats.files.source import Source
 from viadom.formats.parsing.draft import Draft
 from viadom.formats.parsing.integers import LARGEST
 from viadom.formats.sheets.cells import BAR, cleaned, unescaped
+from viadom.formats.sheets.csv.lists import blaming_the_list, key_columns, refuse_mistyped_list
 from viadom.formats.sheets.csv.sheets import parse_sheet, plain_columns
 from viadom.formats.sheets.csv.suspects import Placed, warn_of_contents, warn_of_heading
 from viadom.formats.sheets.grids import Flaw, Grid, cell_name, numbered
@@ -38,6 +39,12 @@ class _Plain(NamedTuple):
     codes: NDArray[np.int32]
     titles: tuple[str, ...] = ()
     header_line: int = 1
+
+
+class _Parsed(NamedTuple):
+    given: Source | Grid
+    source: Source
+    sheet: Sheet | _Plain
 
 
 def _plain_table(source: Source) -> _Plain | None:
@@ -84,29 +91,60 @@ def _refuse_flaws(grid: Grid, top: int) -> None:
 
 def read_table(source: Source) -> Network:
     tables = _Tables(Draft(source))
-    tables.add(source, _plain_table(source) or source.parsed(parse_sheet))
+    sheet = _plain_table(source) or source.parsed(parse_sheet)
+    _refuse_mistyped_list(source, sheet, set())
+    tables.add(source, sheet)
     return tables.network(source.stem)
 
 
-def read_tables(given: Iterable[Source | Grid], whole: Source, name: str) -> Network:
+def read_tables(given: Sequence[Source | Grid], whole: Source, name: str) -> Network:
     """One model, in which every table must hold. `whole` is the folder, zip file or workbook that holds them."""
-    sheets: list[tuple[Source, Sheet | _Plain]] = []
-    for each in given:
-        source = each.source if isinstance(each, Grid) else each
+    sheets, failures = _parsed(given)
+    headers = {each.casefold() for _, _, sheet in sheets for each in sheet.header}
+    for _, source, sheet in sheets:
         with source.placing_errors():
-            sheet = (
-                _table_in(each) if isinstance(each, Grid) else _plain_table(each) or each.parsed(parse_sheet)
-            )
-        sheets.append((source, sheet))
-    columns = {each.casefold() for _, sheet in sheets if len(sheet.header) > 1 for each in sheet.header}
+            _refuse_mistyped_list(source, sheet, headers.difference(each.casefold() for each in sheet.header))
+    for each, error in failures:
+        with blaming_the_list(each, given, whole):
+            raise error
+    columns = {each.casefold() for *_, sheet in sheets if len(sheet.header) > 1 for each in sheet.header}
     tables = _Tables(Draft(whole))
-    for source, sheet in sheets:
-        with source.placing_errors():
+    for each, source, sheet in sheets:
+        with blaming_the_list(each, given, whole), source.placing_errors():
             tables.add(
                 source, sheet if isinstance(sheet, _Plain) else _under_its_title(sheet, columns, source)
             )
     with whole.placing_errors():
         return tables.network(name)
+
+
+def _parsed(given: Sequence[Source | Grid]) -> tuple[list[_Parsed], list[tuple[Source | Grid, FormatError]]]:
+    """The sheets that are tables, and the error of each that is none. Another sheet may be the cause of that."""
+    sheets = []
+    failures = []
+    for each in given:
+        source = each.source if isinstance(each, Grid) else each
+        try:
+            with source.placing_errors():
+                sheet = (
+                    _table_in(each)
+                    if isinstance(each, Grid)
+                    else _plain_table(each) or each.parsed(parse_sheet)
+                )
+        except FormatError as error:
+            failures.append((each, error))
+        else:
+            sheets.append(_Parsed(each, source, sheet))
+    return sheets, failures
+
+
+def _refuse_mistyped_list(source: Source, sheet: Sheet | _Plain, other_headers: set[str]) -> None:
+    if isinstance(sheet, Sheet):
+        refuse_mistyped_list(source, sheet, other_headers)
+    elif len(key_columns(sheet.header)) == 2:
+        columns = (map(cells.__getitem__, codes.tolist()) for cells, codes in zip(sheet.cells, sheet.codes))
+        rows = tuple(Row(line, cells) for line, cells in enumerate(zip(*columns), 2))
+        refuse_mistyped_list(source, Sheet(source.name, (), sheet.header, 1, rows), other_headers)
 
 
 def _under_its_title(sheet: Sheet, columns: set[str], source: Source) -> Sheet:
@@ -149,7 +187,7 @@ class _Tables:
     def add(self, source: Source, sheet: Sheet | _Plain) -> None:
         source.line = None
         forbidden = _is_forbidden(source, sheet)
-        warn_of_heading(source, sheet.titles, sheet.header, forbidden)
+        warn_of_heading(self._draft, source, sheet.titles, sheet.header, forbidden)
         source.line = sheet.header_line
         if isinstance(sheet, Sheet) and not sheet.rows and not forbidden:
             raise FormatError(
@@ -197,7 +235,7 @@ class _Tables:
                     f"no value of {variable!r} is named, only *. List its values in some table."
                 )
             self._draft.declare(variable, tuple(values.values()))
-        warn_of_contents(self._tables)
+        warn_of_contents(self._draft, self._tables)
         return self._draft.network(name)
 
     def _variable(self, spelling: str, source: Source) -> str:

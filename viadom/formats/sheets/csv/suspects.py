@@ -6,6 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from viadom.formats.files.source import Source
+from viadom.formats.parsing.draft import Draft
 from viadom.formats.parsing.spelling import misspelt, number_in
 from viadom.formats.sheets.conventions import (
     BAN,
@@ -16,6 +17,7 @@ from viadom.formats.sheets.conventions import (
     mark_in,
     words_of,
 )
+from viadom.formats.sheets.csv.lists import key_columns
 from viadom.models.constraints import Table
 from viadom.models.matching import folded
 from viadom.models.values import Value
@@ -40,29 +42,37 @@ class Placed(NamedTuple):
 _Warnings = Iterator[tuple[Source, str]]
 
 
-def warn_of_heading(source: Source, titles: Sequence[str], header: Sequence[str], is_forbidden: bool) -> None:
+def warn_of_heading(
+    draft: Draft, source: Source, titles: Sequence[str], header: Sequence[str], is_forbidden: bool
+) -> None:
     """These come before the rows are read, since they may explain an error there."""
     for label in () if is_forbidden else (source.stem, *titles):
         if BAN.search(words_of(label)) or LIKE_A_BAN.search(words_of(label)):
-            source.warn(
+            draft.assume(
+                source,
                 f"despite {label[:80]!r}, its rows are read as the only ones that are allowed. "
-                'To forbid them, start the name or a title with the word "forbidden".'
+                'To forbid them, start the name or a title with the word "forbidden".',
             )
             break
     names = list(map(folded, header))
     if len(header) > 1 and "\\" in header[0]:
-        source.warn(_of_a_matrix(header))
+        draft.assume(source, _of_a_matrix(header))
+    elif {"charge", "amount"}.issubset(names):
+        draft.assume(source, f"it is read as a table, so nothing is charged. To have charges, {_LIST}.")
     elif names[0] in ("rule", "rules") and {"message"}.issuperset(names[1:]):
-        source.warn(f"each rule is read as a value of a variable {header[0]!r}. To have rules hold, {_LIST}.")
-    elif len(header) < 20 and misspelt("option", names) and misspelt("value", names):
-        source.warn('it is read as a table. If it is an option list, name its columns "option" and "value".')
+        draft.assume(
+            source, f"each rule is read as a value of a variable {header[0]!r}. To have rules hold, {_LIST}."
+        )
+    elif len(key_columns(header)) == 2:
+        cause = f"it is read as a table, so {header[0]!r} and {header[1]!r} are variables."
+        draft.assume(source, f'{cause} If it is an option list, name its columns "option" and "value".')
 
 
-def warn_of_contents(tables: Sequence[Placed]) -> None:
+def warn_of_contents(draft: Draft, tables: Sequence[Placed]) -> None:
     for find in (_prices_and_notes, _matrices, _two_spellings, _slips_in_bans):
         for source, message in islice(find(tables), _MOST):
             source.line = None
-            source.warn(message)
+            draft.assume(source, message)
 
 
 def _of_a_matrix(header: Sequence[str]) -> str:

@@ -1,0 +1,139 @@
+"""The other columns of the option list. One is read only if a rule or a charge names it, as in `glass.weight`."""
+
+import re
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import NamedTuple, TypeAlias
+
+from viadom.errors import FormatError, InputError, unknown_name
+from viadom.formats.parsing.spelling import as_number
+from viadom.formats.sheets.catalogue.amounts import AmountReader, figure_in, has_currency
+from viadom.formats.sheets.catalogue.pages import Page
+from viadom.formats.sheets.catalogue.report import place_of
+from viadom.formats.sheets.catalogue.values import declared_value
+from viadom.models.matching import folded, value_of
+from viadom.models.money import Money
+from viadom.models.values import Value
+
+Attribute: TypeAlias = Decimal | str
+
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,'\u2019\s][0-9]{3}[0-9.,'\u2019\s]*")
+_UNIT = re.compile(r" *[(\[][^()\[\]]*[)\]]$")
+
+
+class Listing(NamedTuple):
+    """A row of the option list."""
+
+    page: Page
+    row: int
+    values: Sequence[Value]
+    prices: Mapping[Value, Money]
+    sku: str
+
+
+def spellings_of(header: str) -> list[str]:
+    """A rule may leave out a unit in brackets, and write _ for a space: "net weight (kg)" is net_weight."""
+    names = [header, _UNIT.sub("", header) or header]
+    return list(dict.fromkeys([*names, *(re.sub(r"[\s-]+", "_", name) for name in names)]))
+
+
+class Attributes:
+    def __init__(self, amounts: AmountReader) -> None:
+        self._amounts = amounts
+        #: For each sheet of the option list, the columns that have no other meaning.
+        self._columns: dict[Page, list[int]] = {}
+        self._listings: dict[str, list[Listing]] = {}
+        self._read: set[tuple[Page, int]] = set()
+        self._known: dict[tuple[str, str], dict[Value, Attribute]] = {}
+
+    def add_sheet(self, page: Page, columns: list[int]) -> None:
+        self._columns[page] = columns
+
+    def add_row(self, option: str, listing: Listing) -> None:
+        self._listings.setdefault(option, []).append(listing)
+
+    def names(self, option: str) -> list[str]:
+        """All the spellings of those that some value of the option has."""
+        listings = self._listings.get(option, ())
+        headers = dict.fromkeys(
+            page.header[column]
+            for page, row, *_ in listings
+            for column in self._columns[page]
+            if column in page.header and not page.is_blank(row, column)
+        )
+        own = ["price"] * self._amounts.has_prices + ["sku"] * any(listing.sku for listing in listings)
+        return list(dict.fromkeys([*(name for header in headers for name in spellings_of(header)), *own]))
+
+    def read(self, option: str, name: str) -> dict[Value, Attribute]:
+        """The attribute of each value whose cell is not blank."""
+        key = option, folded(name)
+        if key not in self._known:
+            if folded(name) not in map(folded, self.names(option)):
+                raise unknown_name("attribute", name, self.names(option), f" of {option!r}")
+            self._known[key] = {}
+            try:
+                for listing in self._listings[option]:
+                    self._known[key].update(self._of_row(listing, folded(name)))
+            except InputError:
+                del self._known[key]
+                raise
+        return self._known[key]
+
+    def pairs(self, option: str) -> dict[Value, tuple[tuple[str, Value], ...]]:
+        """What each value has in the columns that were read."""
+        found: dict[Value, tuple[tuple[str, Value], ...]] = {}
+        for page, row, values, *_ in self._listings.get(option, ()) if self._read else ():
+            columns = [column for column in self._columns[page] if (page, column) in self._read]
+            cells = {page.header[column]: page.grid.texts[page.grid.codes[row, column]] for column in columns}
+            if pairs := tuple((str(header), _shown(text)) for header, text in cells.items() if text):
+                found.update(dict.fromkeys(values, pairs))
+        return found
+
+    def warn_of_unread(self) -> None:
+        for page, columns in self._columns.items():
+            page.warn_of_unread(column for column in columns if (page, column) not in self._read)
+
+    def _of_row(self, listing: Listing, name: str) -> dict[Value, Attribute]:
+        page, row, values, prices, sku = listing
+        if name == "price":
+            return {value: Decimal(prices.get(value, 0)) for value in values}
+        if name == "sku":
+            return dict.fromkeys(values if sku else (), sku)
+        column = self._column(page, name)
+        if column is None:
+            return {}
+        self._read.add((page, column))
+        try:
+            text = page.text(row, column)
+            if has_currency(text):
+                return dict.fromkeys(values, Decimal(self._amounts.amount(text)))
+            return dict.fromkeys(values if text else (), _attribute_in(text))
+        except InputError as error:
+            raise FormatError(f"in {place_of(page.grid.source, row, column)}, {error}") from None
+
+    def _column(self, page: Page, name: str) -> int | None:
+        headers = {column: page.header[column] for column in self._columns[page] if column in page.header}
+        exact = [column for column, header in headers.items() if folded(header) == name]
+        found = exact or [at for at, header in headers.items() if name in map(folded, spellings_of(header))]
+        if len(found) > 1:
+            listed = " and ".join(repr(headers[column]) for column in found)
+            raise FormatError(f"the columns {listed} of the option list could both be {name!r}. Rename one.")
+        return found[0] if found else None
+
+
+def _attribute_in(text: str) -> Attribute:
+    value = declared_value(text)
+    number = as_number(value)
+    if number is not None:
+        return number
+    figure = figure_in(text) if has_currency(text) or _GROUPED.fullmatch(text) else None
+    return str(value) if figure is None else Decimal(figure)
+
+
+def _shown(text: str) -> Value:
+    """No rule may have read this cell, so one that could be two numbers stays text."""
+    try:
+        attribute = _attribute_in(text)
+    except FormatError:
+        return str(text)
+    return value_of(attribute) if isinstance(attribute, Decimal) else attribute
