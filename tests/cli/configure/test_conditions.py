@@ -40,7 +40,7 @@ def test_a_condition_means_what_it_would_in_python(text, meaning):
         "lambda: x",
         "x == 1 & y[0] == 2",
         "x if y[0] else 1",
-        "x / 2 == 1",
+        "2 / x == 1",
         "x == 1.5",
         "x < 9 ** 9 ** 9",
         "(x ** 64) ** 64 > 1",

@@ -1,5 +1,6 @@
-"""The language of conditions, which a catalogue's rules and the command `post` share."""
+"""The language of conditions and formulas, which a catalogue's rules and charges and the command `post` share."""
 
-from viadom.formats.conditions.parser import FUNCTIONS, SYNTAX, ConditionParser, parse_condition
+from viadom.formats.conditions.parser import ConditionParser, Formula, parse_condition, wording_of
+from viadom.formats.conditions.syntax import FUNCTIONS, SYNTAX
 
-__all__ = ["FUNCTIONS", "SYNTAX", "ConditionParser", "parse_condition"]
+__all__ = ["FUNCTIONS", "SYNTAX", "ConditionParser", "Formula", "parse_condition", "wording_of"]

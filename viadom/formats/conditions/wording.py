@@ -1,60 +1,66 @@
-"""Restates a condition in Python's syntax, with a stand-in for each name that Python could not read."""
+"""Finds the names, values, numbers and signs in the text of a condition or a formula."""
 
 import ast
 import re
-import warnings
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable, Iterator
 
-from viadom.errors import InputError, unknown_name
-from viadom.formats.parsing.spelling import as_number, certain_number_in, is_list_item, number_in
+from viadom.errors import InputError, shortened, unknown_name
+from viadom.formats.conditions.brackets import Sentence
+from viadom.formats.conditions.numerals import (
+    NUMERAL,
+    TwoReadings,
+    can_be_parted,
+    number_of,
+    refuse_point_before_thousands,
+)
+from viadom.formats.conditions.syntax import FUNCTIONS, IMPLIES, PERCENT, Restated, parsed
+from viadom.formats.conditions.vocabulary import Term, Vocabulary, term_in
+from viadom.formats.parsing.spelling import CURRENCY_SIGNS, as_number, is_list_item, number_in
 from viadom.models.expressions import Operand, Variable
-from viadom.models.matching import NameMatcher, Number, ValueMatcher, value_of
+from viadom.models.matching import NameMatcher, value_of
 from viadom.models.network import Network
 from viadom.models.values import Value
 
-IMPLIES, EXCLUDES = "__implies__", "__excludes__"
-# Python's conditional binds more loosely than "or" and groups from the right, as an implication does.
-_IMPLIES, _EXCLUDES = f" if {IMPLIES} else ", f" if {EXCLUDES} else "
-_LINKS = {"=>": _IMPLIES, "then": _IMPLIES, "requires": _IMPLIES, "excludes": _EXCLUDES}
-_SIGNS = {"=": "==", "<>": "!=", "≠": "!=", "≤": "<=", "≥": ">=", "\u2212": "-"}
+_SIGNS = {
+    "=": "==",
+    "^": "**",
+    "÷": "/",
+    **dict.fromkeys(["<>", "≠"], "!="),
+    **dict.fromkeys("≤≦⩽", "<="),
+    **dict.fromkeys("≥≧⩾", ">="),
+    **dict.fromkeys("\u2212\u2013", "-"),
+    **dict.fromkeys("\u00d7\u2715\u00b7\u22c5", "*"),
+}
 _KEYWORDS = ("if", "then", "else", "requires", "excludes", "and", "or", "not", "in", "is")
 
-_QUOTED = r""""(?:[^"\\]|\\.)*"|'[^']*'"""
-_CURLY = '[\u201c\u201d\u201e][^\u201c\u201d"]*[\u201c\u201d"]|[\u2018\u2019][^\u2018\u2019]*[\u2018\u2019]'
-_SPECIAL = re.compile(rf"{_QUOTED}|`([^`]+)`|<=>|[<>=!]=|=>|=")
+_QUOTED = r""""(?:[^"\\]|\\.)*+"|'[^']*+'"""
+_CURLY = '[\u201c\u201d\u201e][^\u201c\u201d"]*+[\u201c\u201d"]|[\u2018\u2019][^\u2018\u2019]*+[\u2018\u2019]'
+_QUOTES = "\"'`\u201c\u201d\u201e\u2018\u2019"
+_SPECIAL = re.compile(rf'{_QUOTED}|".*|`([^`]+)`|<=>|[<>=!]=|=>|=', re.DOTALL)
 _TOKEN = re.compile(
     rf"(?P<quoted>{_QUOTED})|(?P<curly>{_CURLY})|`(?P<ticked>[^`]+)`"
     r"|(?P<number>[0-9]+(?:\.[0-9]+)?(?![\w]))|(?P<word>\w+)|<=>|[<>=!]=|=>|<>|\*\*|//|\S"
 )
-_DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]+(?!\w)")
+_TICKED = re.compile(r"`([^`]+)`")
 _PIECE = re.compile(r"\w+|\S")
+_DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]+(?!\w)")
+_TWO_ITEMS = re.compile(r"([-+\u2212]?[0-9]+),([0-9]++)(?!\w|\.[0-9])(,[0-9]+)?")
+_THEN_OR_ELSE = re.compile(r"\s*+(then|else)\b", re.IGNORECASE)
 #: What may follow a whole value.
-_END_OF_VALUE = re.compile(rf"\s*(\.?\s*$|[,)\]}}=<>≠≤≥]|!=)|\s+({'|'.join(_KEYWORDS)})\b", re.IGNORECASE)
-_END_OF_NAME = re.compile(rf"{_END_OF_VALUE.pattern}|\s*[-+*/%(]", re.IGNORECASE)
+_END_OF_VALUE = re.compile(
+    rf"\s*+(\.?\s*+$|[,;)\]}}=<>≠≤≦⩽≥≧⩾]|!=)|\s++({'|'.join(_KEYWORDS)})\b", re.IGNORECASE
+)
+_END_OF_NAME = re.compile(
+    rf"{_END_OF_VALUE.pattern}|\s*+[-+*/%(^÷\u2212\u2013\u00d7\u2715\u00b7\u22c5]", re.IGNORECASE
+)
+_START_OF_ATTRIBUTE = re.compile(r"\.(?=[^\W\d]|`)")
+_CURRENCY = rf"[A-Z]{{0,3}}[{CURRENCY_SIGNS}]|[^\W\d_]{{2,5}}+(?![^\W\d])\.?"
+_CURRENCY_BEFORE = re.compile(rf"({_CURRENCY})\s*+(?=[0-9])")
+_CURRENCY_AFTER = re.compile(rf"\s*+({_CURRENCY})")
+_SIGNED_OPERAND = re.compile(r"\s*+[-+\u2212]\S")
+_OPERAND = re.compile(r"\s*+[(%]")
 #: A longer name needs quotes or backticks.
 _LONGEST = 300
-
-
-@dataclass
-class Restated:
-    source: str = ""
-    stand_ins: dict[str, Operand] = field(default_factory=dict)
-
-    def stand_in(self, operand: Operand) -> str:
-        name = f"__operand_{len(self.stand_ins)}__"
-        self.stand_ins[name] = operand
-        return name
-
-
-def parsed(source: str) -> ast.expr | None:
-    try:
-        # Python's advice on style is no use to someone who is not writing Python.
-        with warnings.catch_warnings(action="ignore"):
-            return ast.parse(source, mode="eval").body
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        return None
 
 
 def literally(network: Network, text: str) -> Restated:
@@ -64,153 +70,129 @@ def literally(network: Network, text: str) -> Restated:
     def in_python(found: re.Match[str]) -> str:
         if found[1]:
             return f" {restated.stand_in(Variable(network[found[1]].name))} "
-        return {"=": "==", "=>": _IMPLIES}.get(found[0], found[0])
+        return {"=": "==", "=>": IMPLIES}.get(found[0], found[0])
 
     restated.source = _SPECIAL.sub(in_python, text).strip()
     return restated
 
 
-class Vocabulary:
-    """The variables and values that a phrase of a condition names. One that could name two names neither."""
-
-    def __init__(self, network: Network) -> None:
-        self.network = network
-        self._variables = NameMatcher(network.variables)
-        self._matchers: dict[str, ValueMatcher] = {}
-
-    def variable(self, text: str) -> str | None:
-        names = self._variables.matches(text)
-        return names[0] if len(names) == 1 else None
-
-    def value(self, text: str, variable: str | None) -> Value | None:
-        """A value of `variable` or, with none, a text value of any."""
-        if variable is None:
-            return self._text_value(text)
-        # A condition may hold any number, so 1.125 is that number even if only 1125 is a value.
-        is_a_number = as_number(text) is not None
-        values = self.matcher(variable).matches(Number(text) if is_a_number else text)
-        if len(values) != 1:
-            return None
-        # In `a = yes`, a variable that is named "yes" comes before the 1 that the word can stand for.
-        if isinstance(values[0], int) and number_in(text) is None and self.variable(text):
-            return None
-        return values[0]
-
-    @property
-    def longest_variable(self) -> int:
-        return self._variables.longest
-
-    def longest_value(self, variable: str | None) -> int:
-        """A value of a known variable may be a number, which has spellings of many lengths."""
-        return self._text_values.longest if variable is None else _LONGEST
-
-    def matcher(self, variable: str) -> ValueMatcher:
-        if variable not in self._matchers:
-            self._matchers[variable] = ValueMatcher(variable, self.network.index.offsets(variable))
-        return self._matchers[variable]
-
-    def _text_value(self, text: str) -> str | None:
-        values = self._text_values.matches(text)
-        if len(values) != 1:
-            return None
-        # The 2 of `a > 2` is a number, even if some variable has the value "②".
-        if number_in(text) is not None and values[0] != text:
-            return None
-        return values[0]
-
-    @cached_property
-    def _text_values(self) -> NameMatcher:
-        domains = self.network.domains.values()
-        return NameMatcher(value for domain in domains for value in domain if isinstance(value, str))
-
-
-@dataclass
-class _Bracket:
-    #: Whether commas part its items. Elsewhere a comma between digits is a decimal comma.
-    is_list: bool = False
-    #: The variable whose values it lists.
-    subject: str | None = None
-    awaits_then: bool = False
-
-
 class Freely:
     """Reads a condition as a person words it: `If Saddle height > 72,5 then colour = sky blue.`"""
 
-    def __init__(self, vocabulary: Vocabulary, functions: Collection[str], text: str) -> None:
-        self._vocabulary, self._functions, self._text = vocabulary, functions, text
-        self._restated, self._parts, self._brackets = Restated(), list[str](), [_Bracket()]
+    def __init__(
+        self, vocabulary: Vocabulary, text: str, is_currency: Callable[[str], bool] | None = None
+    ) -> None:
+        """With `is_currency`, the text is a formula for an amount."""
+        self._vocabulary = vocabulary
+        # A spreadsheet's formulas start with this sign.
+        self._text = text.strip().removeprefix("=")
+        self._is_currency = is_currency
+        self._sentence = Sentence()
         self._at = 0
+        #: Where the last numeral ended.
+        self._end_of_numeral = -1
+        #: If semicolons part the lists, every comma belongs to a number.
+        self._has_semicolons = ";" in text and not vocabulary.has_semicolons and ";" in _SPECIAL.sub("", text)
 
     def restated(self) -> Restated:
         while token := _TOKEN.search(self._text, self._at):
             self._at = token.start()
             if (operand := self._operand(token)) is not None:
-                self._parts.append(self._restated.stand_in(operand))
-            else:
-                self._at = token.end()
-                self._add(token[0].casefold())
-        if self._brackets[-1].awaits_then:
-            raise InputError('"if" has no "then". Write: if A then B.')
-        self._restated.source = " ".join(self._parts).removesuffix(".").strip()
-        return self._restated
+                self._add_operand(operand)
+            elif not self._add_numeral():
+                self._add_word(token)
+        return self._sentence.restated()
 
-    def _add(self, word: str) -> None:
-        bracket, last = self._brackets[-1], "".join(self._parts[-1:])
-        if word == "if":
-            if bracket.awaits_then or last not in ("", "(", ",", _IMPLIES, _EXCLUDES):
-                raise InputError('"if" is out of place. Write: if A then B, in parentheses if it is a part.')
-            bracket.awaits_then = True
-            return
-        if word in _LINKS or word in (")", "]", "}"):
-            if bracket.awaits_then != (word == "then"):
-                raise InputError('"if" and "then" do not pair up. Write: if A then B.')
-            bracket.awaits_then = False
-            if word == "then" and last == ",":
-                self._parts.pop()
-        if word in ("(", "[", "{"):
-            is_list = last == "in" or last in self._functions or word != "("
-            self._brackets.append(_Bracket(is_list, self._subject() if last == "in" else None))
-        elif word in (")", "]", "}") and len(self._brackets) > 1:
-            self._brackets.pop()
-        elif word == "#":
+    @property
+    def _commas_part_items(self) -> bool:
+        return self._sentence.is_in_a_list and not self._has_semicolons
+
+    def _add_operand(self, operand: Operand) -> None:
+        if term := term_in(operand):
+            self._sentence.has_fractions |= self._vocabulary.column(term).has_decimals
+        elif isinstance(operand, str):
+            self._sentence.has_fractions |= as_number(operand) is not None
+        self._sentence.add_operand(operand)
+
+    def _add_word(self, token: re.Match[str]) -> None:
+        word = token[0].casefold()
+        if (token["word"] or token["number"]) and not self._is_reserved(token):
+            raise self._unknown(token)
+        if word in _QUOTES:
+            raise InputError(f"The quotation mark {word} is never closed. Add the one that closes it.")
+        if word == "#":
             raise InputError('"#" is not supported in a condition. Put an odd value in "quotes".')
-        self._parts.append(_LINKS.get(word) or _SIGNS.get(word, word))
+        self._at = token.end()
+        if word in (",", ";") and _THEN_OR_ELSE.match(self._text, self._at):
+            return
+        if word == "%" and self._is_per_cent(token):
+            word = PERCENT
+        elif word == ";" and self._has_semicolons:
+            word = ","
+        elif word == "," and self._has_semicolons:
+            raise InputError("Both commas and semicolons part the lists here. Use only one of the two.")
+        word = _SIGNS.get(word, word)
+        self._sentence.has_fractions |= word in ("/", PERCENT)
+        self._sentence.add_word(word)
 
-    def _subject(self) -> str | None:
-        """The variable that the next operand is compared with."""
-        match self._parts[-3:]:
-            case [*_, "(" | "[" | "{" | ","]:
-                return self._brackets[-1].subject
-            case [name, "not", "in"] | [*_, name, "==" | "!=" | "in"]:
-                operand = self._restated.stand_ins.get(name)
-                return operand.name if isinstance(operand, Variable) else None
-        return None
+    def _is_reserved(self, token: re.Match[str]) -> bool:
+        """Whether it is a word of the language, or a function that is called."""
+        word = token[0].casefold()
+        following = _PIECE.search(self._text, token.end()) if word in FUNCTIONS else None
+        return word in _KEYWORDS or (following is not None and following[0] == "(")
+
+    def _is_per_cent(self, sign: re.Match[str]) -> bool:
+        """Before an operand, the sign gives the remainder of a division."""
+        clings_to_numeral = sign.start() == self._end_of_numeral
+        if _SIGNED_OPERAND.match(self._text, sign.end()):
+            return clings_to_numeral
+        if _END_OF_NAME.match(self._text, sign.end()) and not _OPERAND.match(self._text, sign.end()):
+            return True
+        if clings_to_numeral and not self._text[sign.end()].isdigit():
+            raise InputError(
+                "A percentage needs * after it, as in 10% * width. For a remainder, write 10 % n."
+            )
+        return False
+
+    # Names and values
 
     def _operand(self, token: re.Match[str]) -> Operand | None:
-        subject = self._subject()
+        subject = self._sentence.subject()
         if token["ticked"]:
             self._at = token.end()
             name = self._vocabulary.variable(token["ticked"])
-            return Variable(name or self._vocabulary.network[token["ticked"]].name)
+            return self._with_attribute(name or self._vocabulary.network[token["ticked"]].name)
         if token["quoted"] or token["curly"]:
             self._at = token.end()
             return self._quoted(token[0], subject)
         if subject and (value := self._value(subject)) is not None:
             return value
-        is_keyword = token[0].casefold() in _KEYWORDS
-        is_call = token[0].casefold() in self._functions and self._text[token.end() :].lstrip()[:1] == "("
+        is_reserved = self._is_reserved(token)
         for text, end in self._phrases(self._vocabulary.longest_variable):
-            is_more = end > token.end() or (token["word"] and not is_keyword and not is_call)
-            if is_more and _END_OF_NAME.match(self._text, end) and (name := self._vocabulary.variable(text)):
+            is_more = end > token.end() or (token["word"] and not is_reserved)
+            is_whole = _END_OF_NAME.match(self._text, end) or _START_OF_ATTRIBUTE.match(self._text, end)
+            if is_more and is_whole and (name := self._vocabulary.variable(text)):
                 self._at = end
-                return Variable(name)
-        if not subject and not is_keyword and not is_call and (value := self._value(None)) is not None:
-            return value
-        if token["number"] and (number := self._number(token)) is not None:
-            return number
-        if (token["word"] or token["number"]) and not is_keyword and not is_call:
-            raise self._unknown(subject, token)
-        return None
+                return self._with_attribute(name)
+        return None if subject or is_reserved else self._value(None)
+
+    def _with_attribute(self, variable: str) -> Operand:
+        """The variable has been read. It may have a point and the name of an attribute after it."""
+        if not _START_OF_ATTRIBUTE.match(self._text, self._at):
+            return Variable(variable)
+        self._at += 1
+        names = NameMatcher(self._vocabulary.attribute_names(variable))
+        if ticked := _TICKED.match(self._text, self._at):
+            phrases = [(ticked[1], ticked.end())]
+        else:
+            phrases = [
+                each for each in self._phrases(names.longest) if _END_OF_NAME.match(self._text, each[1])
+            ]
+        for text, end in phrases:
+            if len(found := names.matches(text)) == 1:
+                self._at = end
+                return Term(variable, found[0]).as_operand()
+        raise self._vocabulary.unknown_attribute(variable, ticked[1] if ticked else self._up_to(_END_OF_NAME))
 
     def _phrases(self, most_ascii: int) -> Iterator[tuple[str, int]]:
         """The texts that start here and cut no word, with their ends. The longest comes first."""
@@ -223,53 +205,113 @@ class Freely:
             ends.append(piece.end())
         return ((self._text[self._at : end], end) for end in reversed(ends))
 
-    def _value(self, subject: str | None) -> Value | None:
+    def _value(self, subject: Term | None) -> Value | None:
+        if subject and self._commas_part_items:
+            self._refuse_two_readings(subject)
         for text, end in self._phrases(self._vocabulary.longest_value(subject)):
             if not _END_OF_VALUE.match(self._text, end):
                 continue
             value = self._vocabulary.value(text, subject)
-            if value is not None and not self._lists(text, subject):
-                is_cut = _DECIMAL_COMMA.match(self._text, self._at) and "," not in text
-                if not is_cut or self._brackets[-1].is_list:
-                    self._at = end
-                    return value
+            # Unless it is compared with a term, a number has nothing to do with any term's values.
+            if value is None or (
+                subject is None and NUMERAL.fullmatch(text) and as_number(value) is not None
+            ):
+                continue
+            is_cut = _DECIMAL_COMMA.match(self._text, self._at) and "," not in text
+            if not self._lists(text, subject) and (not is_cut or self._commas_part_items):
+                self._at = end
+                return value
         return None
 
-    def _lists(self, text: str, subject: str | None) -> bool:
-        """In `gears in (1,8)` the comma parts two values, even if 1.8 is a third."""
+    def _lists(self, text: str, subject: Term | None) -> bool:
+        """In `size in (100,200)` the comma parts two values, even if 100200 is a third."""
         items = [item.strip() for item in text.split(",")]
-        if not self._brackets[-1].is_list or len(items) == 1:
+        if not self._commas_part_items or len(items) == 1:
             return False
-        values = [self._vocabulary.value(item, subject) for item in items]
-        return all(value is not None and is_list_item(item, value) for item, value in zip(items, values))
+        return all(self._is_item(item, subject) for item in items)
 
-    def _quoted(self, quoted: str, subject: str | None) -> Value:
+    def _is_item(self, text: str, subject: Term | None) -> bool:
+        value = self._vocabulary.value(text, subject)
+        return value is not None and is_list_item(text, value)
+
+    def _refuse_two_readings(self, subject: Term) -> None:
+        """As in `z in (1,5)`, if 1, 5 and 1.5 are all values."""
+        column = self._vocabulary.column(subject)
+        if not column.has_decimals or not (found := _TWO_ITEMS.match(self._text, self._at)):
+            return
+        first, second, third = found.groups()
+        joined = number_in(f"{first},{second}")
+        if not joined or value_of(joined) not in column.values_by_cell or not self._is_item(first, subject):
+            return
+        if self._is_item(second, subject) or (third and self._vocabulary.value(second + third, subject)):
+            raise TwoReadings(
+                f"'{first},{second}' could be one value of {str(subject)!r} or two. "
+                f"Write {value_of(joined)} for one, or '{first}, {second}' with a space for two."
+            )
+
+    def _quoted(self, quoted: str, subject: Term | None) -> Value:
         node = parsed(quoted)
         text = str(node.value) if isinstance(node, ast.Constant) else quoted[1:-1]
         value = self._vocabulary.value(text, subject)
         if value is None and subject:
-            return self._vocabulary.matcher(subject).value(text)
+            return self._vocabulary.column(subject).matcher.value(text)
         if value is None and self._vocabulary.variable(text):
             raise InputError(f"Put a variable in `backticks`, not in quotes: `{text}`.")
         return text if value is None else value
 
-    def _number(self, token: re.Match[str]) -> Value | None:
-        with_comma = None if self._brackets[-1].is_list else _DECIMAL_COMMA.match(self._text, self._at)
-        found = with_comma or token
-        number = certain_number_in(found[0])
-        if number is None or not _END_OF_NAME.match(self._text, found.end()):
-            return None
-        self._at = found.end()
-        return value_of(number)
-
-    def _unknown(self, subject: str | None, token: re.Match[str]) -> InputError:
-        network = self._vocabulary.network
-        end = (_END_OF_VALUE if subject else _END_OF_NAME).search(self._text, token.end())
-        text = self._text[self._at : end.start() if end else None]
-        if subject:
+    def _unknown(self, token: re.Match[str]) -> InputError:
+        if subject := self._sentence.subject():
+            column = self._vocabulary.column(subject)
+            text = self._up_to(_END_OF_VALUE)
             # This raises if the text could be two values, which is a better message than that it is none.
-            self._vocabulary.matcher(subject).find(text)
-            return unknown_name("value", text, [*network.domains[subject]], f" for {subject!r}")
-        if self._text[token.end() :].startswith("("):
-            return unknown_name("function", text, self._functions)
-        return unknown_name("variable", text, network.variables)
+            column.matcher.find(text)
+            return unknown_name("value", text, column.values_by_cell, f" for {str(subject)!r}")
+        text = self._up_to(_END_OF_NAME)
+        if token[0][0].isdigit():
+            return InputError(
+                f"{shortened(text, 60)!r} is not a number. Write it as 1200 or 12.5, with no unit, and * for times."
+            )
+        if self._text.startswith("(", token.end()):
+            return unknown_name("function", text, FUNCTIONS)
+        return unknown_name("variable", text, self._vocabulary.network.variables)
+
+    def _up_to(self, ending: re.Pattern[str]) -> str:
+        rest = self._text[self._at : self._at + _LONGEST]
+        end = ending.search(rest, len(_PIECE.findall(rest)[0]))
+        return rest[: end.start()] if end else rest
+
+    # Numbers
+
+    def _add_numeral(self) -> bool:
+        """If one starts here. In a formula it may have a currency on either side."""
+        before = _CURRENCY_BEFORE.match(self._text, self._at)
+        start = before.end() if before and self._names_a_currency(before[1]) else self._at
+        if not (found := NUMERAL.match(self._text, start)):
+            return False
+        end = self._after_currency(found.end())
+        if not _END_OF_NAME.match(self._text, end):
+            return False
+        if self._commas_part_items and can_be_parted(found[0]):
+            self._sentence.add_numerals(found[0])
+        elif (number := number_of(found[0])) is not None:
+            if self._may_have_thousands():
+                refuse_point_before_thousands(found[0])
+            self._add_operand(number)
+        else:
+            raise InputError(f"{shortened(found[0], 60)!r} is not a number. Write it as 1200 or 12.5.")
+        self._at = self._end_of_numeral = end
+        return True
+
+    def _after_currency(self, end: int) -> int:
+        after = _CURRENCY_AFTER.match(self._text, end)
+        return after.end() if after and self._names_a_currency(after[1]) else end
+
+    def _names_a_currency(self, text: str) -> bool:
+        return self._is_currency is not None and text.casefold() not in _KEYWORDS and self._is_currency(text)
+
+    def _may_have_thousands(self) -> bool:
+        """Whether 1.125 is in doubt here, as it is in an amount, or as the bound of an option of whole numbers."""
+        bounded = self._sentence.bounded()
+        if bounded and self._vocabulary.column(bounded).has_decimals:
+            return False
+        return bounded is not None or self._is_currency is not None
