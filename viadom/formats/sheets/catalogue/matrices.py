@@ -1,19 +1,33 @@
-"""Reads a matrix: one option down the side, another across the top, and a mark for each pair that is allowed."""
+"""Reads a matrix: one option down the side, another across the top, and a mark or a price for each pair."""
 
 import re
-from itertools import product
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, groupby, product
+from operator import itemgetter
+from typing import NamedTuple
 
 from viadom.errors import FormatError, unknown_name
 from viadom.formats.parsing.draft import Draft
+from viadom.formats.parsing.spelling import as_number
+from viadom.formats.sheets.catalogue.amounts import AmountReader
+from viadom.formats.sheets.catalogue.bands import Header, Side, is_a_band
+from viadom.formats.sheets.catalogue.matrix_cells import Entry, MatrixCells
 from viadom.formats.sheets.catalogue.options import OptionList
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.tables import is_forbidden, is_note
 from viadom.formats.sheets.catalogue.values import Values
-from viadom.formats.sheets.conventions import NOTES, TICKS, mark_in
+from viadom.formats.sheets.conventions import NOTES, mark_in
 from viadom.formats.sheets.grids import cell_name
+from viadom.models.boxes import box_charges, in_boxes, is_better_unlisted
+from viadom.models.charges import Charge
 from viadom.models.constraints import Relation, Table
 from viadom.models.matching import folded
+from viadom.models.money import Money
+from viadom.models.prices import CostTable
 from viadom.models.values import Value
+
+_UNIT = re.compile(r" *[(\[][^()\[\]]*[)\]]$")
+_MOST_SHOWN = 5
 
 
 def corner_in(text: str, options: OptionList) -> tuple[str, str] | None:
@@ -22,7 +36,7 @@ def corner_in(text: str, options: OptionList) -> tuple[str, str] | None:
         return None
     best = None
     for cut in re.finditer(r"[\\/]", text):
-        names = text[: cut.start()].strip(), text[cut.end() :].strip()
+        names = _name_in(text[: cut.start()], options), _name_in(text[cut.end() :], options)
         known = sum(options.find(name) is not None for name in names)
         if known == 2:
             return names
@@ -31,8 +45,18 @@ def corner_in(text: str, options: OptionList) -> tuple[str, str] | None:
     return best
 
 
-def read_matrix(page: Page, corner: int, options: OptionList, draft: Draft) -> None:
-    before = len(page.report)
+def _name_in(text: str, options: OptionList) -> str:
+    """It may have a unit after it, as in "width (mm)"."""
+    name = text.strip()
+    bare = _UNIT.sub("", name)
+    return bare if options.find(name) is None and options.find(bare) is not None else name
+
+
+def read_matrix(
+    page: Page, corner: int, options: OptionList, draft: Draft, amounts: AmountReader
+) -> Sequence[CostTable | Charge]:
+    """Posts the pairs that are allowed, and returns what they cost."""
+    errors_before = len(page.report)
     with page.at():
         if is_forbidden(page):
             raise FormatError(
@@ -40,25 +64,158 @@ def read_matrix(page: Page, corner: int, options: OptionList, draft: Draft) -> N
                 "Mark the pairs that are allowed and rename it, or list the forbidden pairs in a table."
             )
     with page.at(page.top, corner):
-        side, top = (_values_of(name, options) for name in corner_in(page.header[corner], options) or ())
-        if side is top:
-            raise FormatError(f"the corner names {side.option!r} twice. Name two options.")
-        marks = _marks(page, corner, side, top, draft)
-        if len(page.report) > before:
-            return
-        if not (pairs := [pair for pair, (is_allowed, _) in marks.items() if is_allowed]):
+        matrix = _Matrix(page, corner, options, draft)
+        blocks = matrix.blocks(amounts)
+        if len(page.report) == errors_before:
+            return matrix.post(blocks)
+    return []
+
+
+class _Block(NamedTuple):
+    """One cell, with the values of its two headers."""
+
+    down: tuple[Value, ...]
+    across: tuple[Value, ...]
+    entry: Entry
+    row: int
+    column: int
+
+
+class _Matrix:
+    def __init__(self, page: Page, corner: int, options: OptionList, draft: Draft) -> None:
+        self._page = page
+        self._corner = corner
+        self._options = options
+        self._draft = draft
+        self._side, self._top = (
+            _values_of(name, options) for name in corner_in(page.header[corner], options) or ()
+        )
+        if self._side is self._top:
+            raise FormatError(f"the corner names {self._side.option!r} twice. Name two options.")
+        self._names = self._side.option, self._top.option
+
+    def blocks(self, amounts: AmountReader) -> list[_Block]:
+        """Column by column. There are none if a cell has an error."""
+        page = self._page
+        errors_before = len(page.report)
+        columns = self._columns()
+        page.keep([self._corner, *columns])
+        page.drop_notes(self._is_note)
+        rows = page.rows.tolist()
+        across = self._headers(self._top, [Header(page.top, column) for column in columns])
+        down = self._headers(self._side, [Header(row, self._corner) for row in rows])
+        cells = MatrixCells(page, columns, amounts)
+        entries = cells.read()
+        if len(page.report) > errors_before:
+            return []
+        blocks = [
+            _Block(side, top, entry, row, column)
+            for column, top, own in zip(columns, across, entries)
+            for row, side, entry in zip(rows, down, own)
+            if side and top
+        ]
+        self._refuse_clashes(blocks, _representatives(down), _representatives(across))
+        if cells.has_prices:
+            self._doubt_zeros(blocks)
+        return blocks
+
+    def post(self, blocks: list[_Block]) -> Sequence[CostTable | Charge]:
+        made = [(block, block.entry) for block in blocks if block.entry is not None]
+        if not made:
             raise FormatError(
-                "the matrix has no mark, so it allows nothing. Write x for each pair that is allowed."
+                "the matrix has no mark, so it allows nothing. Write x or an amount for each pair that is allowed."
             )
-        for place, values in enumerate((side, top)):
-            present = {pair[place] for pair in marks}
-            if missing := [repr(value) for value in values if value not in present]:
-                listed = ", ".join(missing[:5]) + ", ..." * (len(missing) > 5)
-                cause = (
-                    f"the matrix leaves out {listed} of {values.option!r}, which no product can then have."
+        self._doubt_left_out(self._side, {block.row: block.down for block in blocks}.values(), "row")
+        self._doubt_left_out(self._top, {block.column: block.across for block in blocks}.values(), "column")
+        combinations = sum(len(block.down) * len(block.across) for block, _ in made)
+        if is_better_unlisted(combinations, len(made)):
+            return self._post_boxes(made)
+        self._draft.spend("terms", 2 * combinations)
+        return self._post_table(made)
+
+    def _columns(self) -> list[int]:
+        page = self._page
+        page.spread_header()
+        return [
+            column
+            for column, text in page.header.items()
+            if (column != self._corner and self._top.matches(text))
+            or (column > self._corner and not NOTES.fullmatch(folded(text)))
+        ]
+
+    def _is_note(self, column: int, text: str) -> bool:
+        is_prose = len(text.split()) > 2 and not is_a_band(text)
+        return column == self._corner and is_prose and is_note(self._side, text)
+
+    def _headers(self, values: Values, headers: list[Header]) -> list[tuple[Value, ...]]:
+        entry = self._options.entries[folded(values.option)]
+        return Side(self._page, values, f"{entry.name} {entry.label} {entry.description}").read(headers)
+
+    def _refuse_clashes(
+        self, blocks: list[_Block], down: dict[int, list[Value]], across: dict[int, list[Value]]
+    ) -> None:
+        """Headers may overlap if their cells agree."""
+        firsts: dict[tuple[Value, Value], _Block] = {}
+        for block in blocks:
+            sides = down[id(block.down)]
+            tops = across[id(block.across)]
+            self._draft.afford("terms", len(firsts) + len(sides) * len(tops))
+            for pair in product(sides, tops):
+                if (first := firsts.setdefault(pair, block)).entry != block.entry:
+                    other = cell_name(first.row, first.column)
+                    cause = f"this cell and {other} disagree on {pair[0]!r} with {pair[1]!r}."
+                    self._page.error(block.row, block.column, f"{cause} Give it only one row and one column.")
+                    break
+
+    def _doubt_zeros(self, blocks: list[_Block]) -> None:
+        """Where a larger size has 0 and nothing is blank, 0 may be the owner's sign for "not made"."""
+        if any(block.entry is None for block in blocks):
+            return
+        along_rows = _zeros_after_a_price((block.across[0], block.row, block) for block in blocks)
+        along_columns = _zeros_after_a_price((block.down[0], block.column, block) for block in blocks)
+        for zero in chain(along_rows, along_columns):
+            if mark_in(self._page.text(zero.row, zero.column)) is False:
+                self._page.assume(
+                    zero.row,
+                    zero.column,
+                    "0 is read as on sale at no charge, here and elsewhere, though a smaller size has a price. "
+                    'If that is meant, write "free". If the size is not made, leave the cell blank.',
                 )
-                page.warn(page.top, corner, f"{cause} Add a {'column' if place else 'row'} for each.")
-        draft.post(Table((side.option, top.option), Relation.from_rows(pairs, 2), False, page.name))
+                return
+
+    def _doubt_left_out(self, values: Values, headers: Iterable[tuple[Value, ...]], line: str) -> None:
+        present = set[Value]().union(*headers)
+        runs = [list(run) for is_present, run in groupby(values, present.__contains__) if not is_present]
+        if not runs:
+            return
+        missing = [text for run in runs for text in _shown(run)]
+        listed = ", ".join(missing[:_MOST_SHOWN]) + ", ..." * (len(missing) > _MOST_SHOWN)
+        cure = f"Add a {line} for each."
+        if len(missing) < sum(map(len, runs)):
+            cure = f'Add a {line} for them. A header such as "up to 1400" stands for all sizes above the one before.'
+        cause = f"the matrix leaves out {listed} of {values.option!r}, which no product can then have."
+        self._page.assume(self._page.top, self._corner, f"{cause} {cure}")
+
+    def _post_table(self, made: list[tuple[_Block, Money]]) -> list[CostTable]:
+        page = self._page
+        costs = {pair: amount for block, amount in made for pair in product(block.down, block.across)}
+        page.post(
+            self._draft,
+            Table(self._names, Relation.from_rows(costs, 2), False, page.name),
+            page.top,
+            self._corner,
+        )
+        priced = {pair: amount for pair, amount in costs.items() if amount}
+        return [CostTable(self._names, priced, name=page.name)] if priced else []
+
+    def _post_boxes(self, made: list[tuple[_Block, Money]]) -> list[Charge]:
+        page = self._page
+        domains = {values.option: tuple(values) for values in (self._side, self._top)}
+        priced = [((block.down, block.across), amount) for block, amount in made]
+        self._draft.spend("terms", 4 * len(made))
+        allowed = in_boxes(domains, self._names, [box for box, _ in priced])
+        page.post(self._draft, allowed.named(page.name), page.top, self._corner)
+        return box_charges(page.name, domains, self._names, priced)
 
 
 def _values_of(name: str, options: OptionList) -> Values:
@@ -67,52 +224,32 @@ def _values_of(name: str, options: OptionList) -> Values:
     return values
 
 
-def _marks(
-    page: Page, corner: int, side: Values, top: Values, draft: Draft
-) -> dict[tuple[Value, Value], tuple[bool, str]]:
-    """Whether each pair is allowed, and the cell that says so."""
-    before, across = len(page.report), dict[int, tuple[Value, ...]]()
-    page.spread_header()
-    for column, text in page.header.items():
-        is_value = column != corner and bool(top.matches(text))
-        if is_value or (column > corner and not NOTES.fullmatch(folded(text))):
-            across[column] = ()
-            with page.at(page.top, column):
-                across[column] = top.expanded(page.text(page.top, column))
-    page.keep([corner, *across])
-    page.drop_notes(lambda column, text: column == corner and len(text.split()) > 2 and is_note(side, text))
-    down, places = page.read(corner, side.expanded)
-    columns = {column: page.read(column, _mark) for column in across}
-    marks: dict[tuple[Value, Value], tuple[bool, str]] = {}
-    if len(page.report) > before:
-        return marks
-    for column, (meanings, cells) in columns.items():
-        for row, place, cell in zip(page.rows.tolist(), places.tolist(), cells.tolist()):
-            draft.spend("terms", 2 * len(down[place]) * len(across[column]))
-            mark = meanings[cell][0], cell_name(row, column)
-            for pair in product(down[place], across[column]):
-                if (first := marks.setdefault(pair, mark))[0] != mark[0]:
-                    page.error(
-                        row, column, f"this cell and {first[1]} disagree on {pair[0]!r} with {pair[1]!r}."
-                    )
-                    break
-    used = {meaning for meanings, _ in columns.values() for meaning in meanings}
-    if (
-        all(allows for allows, _ in used)
-        and (True, "x") in used
-        and any((True, tick) in used for tick in TICKS)
-    ):
-        page.warn(
-            page.top,
-            corner,
-            "both x and a tick allow a pair, so all are allowed. Leave a cell blank to forbid.",
-        )
-    return marks
+def _representatives(headers: list[tuple[Value, ...]]) -> dict[int, list[Value]]:
+    """By the `id` of each header's values: the first of each set of them that stand under just the same headers."""
+    places: dict[Value, list[int]] = {}
+    for place, values in enumerate(headers):
+        for value in values:
+            places.setdefault(value, []).append(place)
+    firsts: dict[tuple[int, ...], Value] = {}
+    for value, own in places.items():
+        firsts.setdefault(tuple(own), value)
+    kept = set(firsts.values())
+    return {id(values): [value for value in values if value in kept] for values in headers}
 
 
-def _mark(text: str) -> tuple[bool, str]:
-    if (allows := mark_in(text)) is None:
-        raise FormatError(
-            f"{text!r} is not a mark. Write x to allow the pair, or leave it blank to forbid it."
-        )
-    return allows, folded(text)[:1]
+def _zeros_after_a_price(cells: Iterable[tuple[Value, int, _Block]]) -> Iterator[_Block]:
+    """Each cell comes with its size and its line."""
+    sized = [(number, line, block) for size, line, block in cells if (number := as_number(size)) is not None]
+    priced_lines = set()
+    for _, line, block in sorted(sized, key=itemgetter(0)):
+        if block.entry:
+            priced_lines.add(line)
+        elif line in priced_lines:
+            yield block
+
+
+def _shown(run: list[Value]) -> list[str]:
+    """Of neighbours in the option list."""
+    if len(run) > _MOST_SHOWN and all(as_number(value) is not None for value in run):
+        return [f"{run[0]}..{run[-1]}"]
+    return list(map(repr, run))

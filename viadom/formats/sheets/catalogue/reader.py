@@ -6,9 +6,11 @@ from functools import cached_property
 from pathlib import Path
 
 from viadom.errors import FormatError
+from viadom.formats.conditions import ConditionParser
 from viadom.formats.files.source import Source
 from viadom.formats.parsing.draft import Draft
 from viadom.formats.sheets.catalogue.amounts import AmountReader
+from viadom.formats.sheets.catalogue.charges import read_charges
 from viadom.formats.sheets.catalogue.matrices import corner_in, read_matrix
 from viadom.formats.sheets.catalogue.mentions import Mentions
 from viadom.formats.sheets.catalogue.options import COLUMNS, KEY_COLUMNS, OptionList
@@ -140,9 +142,11 @@ class _Catalogue:
         page = Page(grid, top, self._report)
         corners = [column for column, text in page.header.items() if corner_in(text, options)]
         if corners:
-            read_matrix(page, corners[0], options, self._draft)
+            self._costs.extend(read_matrix(page, corners[0], options, self._draft, self._amounts))
+        elif self._holds_charges(page):
+            self._costs.extend(read_charges(page, options, self._parser, self._draft, self._amounts))
         elif self._holds_rules(page):
-            read_rules(page, self._bare_network, self._draft)
+            read_rules(page, self._parser, self._draft)
         else:
             self._costs.extend(TableReader(page, options, self._draft, self._amounts).read())
 
@@ -191,6 +195,10 @@ class _Catalogue:
             return None
         most = max(len(head[at][1]) for at in candidates)
         return next(head[at][0] for at in candidates if len(head[at][1]) == most)
+
+    @cached_property
+    def _parser(self) -> ConditionParser:
+        return ConditionParser(self._bare_network, self._options.attributes)
 
     @cached_property
     def _bare_network(self) -> Network:

@@ -1,0 +1,180 @@
+"""The headers along one side of a matrix. Beside what a table's cell can say, they may be bands: "up to 1400"."""
+
+import re
+from decimal import Decimal
+from typing import NamedTuple
+
+from viadom.errors import FormatError
+from viadom.formats.conditions.numerals import NUMERAL, number_of, refuse_point_before_thousands
+from viadom.formats.parsing.spelling import as_number
+from viadom.formats.sheets.catalogue.pages import Page
+from viadom.formats.sheets.catalogue.values import Values
+from viadom.formats.sheets.grids import Quantity, cell_name
+from viadom.models.matching import Number, folded, value_of
+from viadom.models.values import Value
+
+_FAR = Decimal("Infinity")
+_NUMBER = rf"-?{NUMERAL.pattern}"
+_UNITS = r"mm|cm|dm|m|in|inch|inches|\"|ft|g|kg|lbs?|l|ml|w|kw|pcs|m2|m²"
+_SIZE = rf" ?(?P<number>{_NUMBER}) ?(?P<unit>{_UNITS})?"
+#: For each kind of band, the words that may stand before its number, and those that may stand after it.
+_WORDS = {
+    "up to": (
+        r"(up ?-?to|bis( zu)?)( (and including|incl\.?))?|to|until|max(imum|\.)?|at most|<=|=<|[≤≦⩽]|\.\.\.?|…"
+        r"|jusqu'à|hasta|fino a|até|tot|t/m|till",
+        r"(or|and) (less|under|below)|max\.?",
+    ),
+    "under": (r"under|below|less than|<|unter", None),
+    "over": (r"over|above|more than|>|über", None),
+    "from": (r"from|at least|min(imum|\.)?|>=|[≥≧⩾]|ab", r"\+|(or|and) (more|over|above|up)|\.\.\.?|…"),
+}
+_FORMS = [
+    (kind, re.compile(form))
+    for kind, (before, after) in _WORDS.items()
+    for form in [rf"(?:{before}):?{_SIZE}", *([rf"{_SIZE} ?(?:{after})"] if after else [])]
+]
+_BETWEEN = re.compile(rf"(?:from |von )?(?P<low>{_NUMBER}) ?(?:-|\u2014|to|bis|\.\.){_SIZE}")
+_ALONE = re.compile(_SIZE)
+_LONGEST = 80
+
+
+class _Band(NamedTuple):
+    #: One of `_WORDS`, or "" if the header says by itself which values it stands for.
+    kind: str
+    low: Decimal = _FAR
+    high: Decimal = -_FAR
+    #: Those of a header that is no band of numbers.
+    values: tuple[Value, ...] | None = None
+    unit: str = ""
+
+
+class Header(NamedTuple):
+    row: int
+    column: int
+
+
+def is_a_band(text: str) -> bool:
+    words = folded(text[:_LONGEST])
+    return any(form.fullmatch(words) for form in (_BETWEEN, *(form for _, form in _FORMS)))
+
+
+class Side:
+    def __init__(self, page: Page, values: Values, description: str) -> None:
+        """`description` has all that the owner calls the option, which may tell its unit."""
+        self._page = page
+        self._values = values
+        self._units = set(re.findall(r'[^\W\d]\w*|"', folded(description)))
+        self._numbers = {value: number for value in values if (number := as_number(value)) is not None}
+
+    def read(self, headers: list[Header]) -> list[tuple[Value, ...]]:
+        """The values under each header. One that has an error gets none."""
+        bands: dict[Header, _Band] = {}
+        for header in headers:
+            with self._page.at(*header):
+                bands[header] = self._band(self._page.text(*header))
+        if len(bands) < len(headers):
+            return [() for _ in headers]
+        self._doubt_units(bands)
+        sized = [
+            header for header in headers if bands[header].kind or bands[header].low <= bands[header].high
+        ]
+        values = {header: self._within(band) for header, band in bands.items() if not band.kind}
+        # A band that is open below starts above the header before it. One that is open above ends at the next.
+        values |= self._open_bands(sized, bands, ("up to", "under"))
+        values |= self._open_bands(sized[::-1], bands, ("from", "over"))
+        for header in headers:
+            if values.get(header) == ():
+                self._page.warn(
+                    *header, f"{self._values.option!r} has no value here, so this header is not used."
+                )
+        return [values.get(header, ()) for header in headers]
+
+    def _band(self, text: str) -> _Band:
+        # A workbook may show "up to" as part of a number's format.
+        spellings = [f"{text.unit} {text}", f"{text} {text.unit}"] if isinstance(text, Quantity) else []
+        if not self._values.is_readable(text) and len(text) < _LONGEST:
+            spellings.append(text)
+        for spelling in spellings if self._numbers else ():
+            if band := self._worded_band(folded(spelling), isinstance(text, Number)):
+                return band
+        found = _ALONE.fullmatch(folded(text)) if text in spellings else None
+        unit = found["unit"] or "" if found else ""
+        values = self._values.expanded(found["number"] if found and unit else text)
+        numbers = [self._numbers[value] for value in values if value in self._numbers]
+        return _Band("", min(numbers, default=_FAR), max(numbers, default=-_FAR), values, unit)
+
+    def _worded_band(self, words: str, is_exact: bool) -> _Band | None:
+        for kind, form in _FORMS:
+            if found := form.fullmatch(words):
+                bound = Decimal(found["number"]) if is_exact else self._number(found["number"])
+                return _Band(kind, bound, bound, unit=found["unit"] or "")
+        if found := _BETWEEN.fullmatch(words):
+            band = _Band(
+                "", self._number(found["low"]), self._number(found["number"]), unit=found["unit"] or ""
+            )
+            if band.low > band.high:
+                raise FormatError(f"{words!r} is not a range. Put the lower number first.")
+            return band
+        return None
+
+    def _number(self, numeral: str) -> Decimal:
+        """1,400 is 1400 if that is a value, and 1.4 is none."""
+        values = [value for value in self._values.matches(numeral) if value in self._numbers]
+        if len(values) == 1:
+            return self._numbers[values[0]]
+        digits = numeral.removeprefix("-")
+        refuse_point_before_thousands(digits)
+        if (number := number_of(digits)) is None:
+            raise FormatError(f"{numeral!r} is not a number. Write it as 1200 or 12.5.")
+        return Decimal(number) if digits == numeral else -Decimal(number)
+
+    def _doubt_units(self, bands: dict[Header, _Band]) -> None:
+        option = self._values.option
+        for header, band in bands.items():
+            if band.unit and band.unit not in self._units:
+                self._units.add(band.unit)
+                self._page.assume(
+                    *header,
+                    f"{band.unit!r} is taken to be the unit of {option!r}, so the number is not converted. "
+                    f"If it is, name it in the label of {option!r}. If not, convert the headers.",
+                )
+
+    def _within(self, band: _Band) -> tuple[Value, ...]:
+        if band.values is not None:
+            return band.values
+        return tuple(value for value, number in self._numbers.items() if band.low <= number <= band.high)
+
+    def _open_bands(
+        self, headers: list[Header], bands: dict[Header, _Band], kinds: tuple[str, str]
+    ) -> dict[Header, tuple[Value, ...]]:
+        """Those of these two kinds, of which the first takes in its own bound. They look back along `headers`."""
+        sign = 1 if kinds[0] == "up to" else -1
+        values: dict[Header, tuple[Value, ...]] = {}
+        for before, header in zip([None, *headers], headers):
+            band = bands[header]
+            if band.kind not in kinds:
+                continue
+            if before and bands[before] == band:
+                # As under a merged cell.
+                values[header] = values.get(before, ())
+                continue
+            end = sign * band.high, band.kind == kinds[0]
+            start = _reach(bands[before], sign) if before else (-_FAR, True)
+            if before and end <= start:
+                self._page.error(
+                    *header,
+                    f"{band.kind} {value_of(band.high)} is out of order beside {cell_name(*before)}. "
+                    "Put the headers in rising order, or write each as a range, such as 801..1400.",
+                )
+                continue
+            numbers = self._numbers.items()
+            values[header] = tuple(value for value, number in numbers if start < (sign * number, True) <= end)
+        return values
+
+
+def _reach(band: _Band, sign: int) -> tuple[Decimal, bool]:
+    """How far it goes, upward or downward, and whether it takes in that number itself."""
+    if band.kind in (("over", "from") if sign > 0 else ("up to", "under")):
+        # It is open toward the band that asks, so nothing says where one ends and the other starts.
+        return _FAR, True
+    return sign * (band.high if sign > 0 else band.low), band.kind not in ("under", "over")
