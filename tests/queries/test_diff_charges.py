@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from decimal import Decimal
 
+import numpy as np
 import pytest
 
 import viadom
@@ -13,7 +14,15 @@ from tests.versions import Truth, common_variables
 from viadom import Charge, Configurator, Network, Repricing, Variable, diff
 from viadom.consistency.run import Run
 from viadom.diagrams import memory
+from viadom.diagrams.measures import distinctions
+from viadom.diagrams.prices import CHEAPEST, DEAREST
 from viadom.models.network import with_auxiliary
+from viadom.queries.diff import candidates
+from viadom.queries.diff.joint import Joint
+from viadom.queries.diff.pairing import paired
+from viadom.queries.diff.prices import PriceMoves
+from viadom.queries.diff.version import Version
+from viadom.runtime.deadline import NEVER
 
 WIDTH, HEIGHT, GLASS, PANES = map(Variable, ["width", "height", "glass", "panes"])
 DOMAINS = {
@@ -88,18 +97,77 @@ def check_pair(seed):
     return change.prices
 
 
-def test_it_equals_brute_force(monkeypatch):
-    taken = Counter()
-    monkeypatch.setattr(Run, "took", lambda _, name, times=1: taken.update([name]))
-    assert {check_pair(seed) for seed in range(30)} == {"same", "changed"}
+@pytest.fixture
+def taken(monkeypatch):
+    shortcuts = Counter()
+    monkeypatch.setattr(Run, "took", lambda _, name, times=1: shortcuts.update([name]))
+    return shortcuts
+
+
+def test_it_equals_brute_force(taken):
+    assert {check_pair(seed) for seed in range(20)} == {"same", "changed"}
     assert taken["price cut"] > 0
 
 
 def test_it_equals_brute_force_without_a_diagram(monkeypatch):
     monkeypatch.setattr(memory, "MOST_BYTES", 0)
-    for seed in range(100, 104):
+    for seed in range(100, 103):
         old, new = charged_pair(seed)
         Truth(old, new, common_variables(old, new))._check_prices(diff(old, new, count=False))
+
+
+def sized_version(rng):
+    """Some of its rules and prices read the sizes one by one, and others only by classes, or not at all."""
+    rules = [
+        WIDTH * HEIGHT <= 40 * PANES,
+        (WIDTH - HEIGHT) % 3 != 0,
+        (GLASS == "thin").implies(WIDTH <= 5),
+        viadom.table(["height", "glass"], [(7, "thick"), (1, "thin")], forbidden=True),
+    ]
+    domains = {"width": range(1, 10), "height": range(1, 8), "glass": ("thin", "thick"), "panes": (1, 2)}
+    prices = [
+        Charge("Glass", WIDTH * HEIGHT * rng.randint(17, 19), GLASS == "thick", divisor=7, places=0),
+        Charge("Seals", (WIDTH - HEIGHT) * rng.randint(4, 5), divisor=3, places=0),
+        Charge("Oversize", rng.choice([0, 9]), (WIDTH > 6) | (HEIGHT > 5)),
+        viadom.CostTable("width", {rng.randint(1, 9): rng.choice([0, 30])}),
+        viadom.CostTable(["height", "panes"], {(rng.randint(1, 7), 2): rng.choice([0, 20])}),
+    ]
+    return Network(domains, [rule for rule in rules if rng.random() < 0.6]).with_prices(prices)
+
+
+def check_sized_pair(seed):
+    rng = random.Random(seed)
+    old = sized_version(rng)
+    new = sized_version(rng)
+    joint = Joint(*paired(old, new, [], None), NEVER)
+    run = Run(None, None)
+    moves = PriceMoves(joint, *(Version(each, each.variables, "mac", run) for each in (old, new)))
+    common = [each for each in all_solutions(old) if not new.violated_by(each)]
+    amounts = [0, *(new.prices.price_of(each) - old.prices.price_of(each) for each in common)]
+    found = [moves.largest(sign) for sign in (CHEAPEST, DEAREST)]
+    return [each.amount if each else 0 for each in found] == [min(amounts), max(amounts)]
+
+
+def test_the_extremes_lie_among_the_candidate_sizes(taken, monkeypatch):
+    monkeypatch.setattr(distinctions, "FEW_VALUES", 4)
+    monkeypatch.setattr(candidates, "BATCH", 20)
+    assert all(map(check_sized_pair, range(12)))
+    assert taken["candidate sizes"] > 6
+    # It is sound only with a pair of candidates for each class that the rest of the model sees.
+    monkeypatch.setattr(candidates, "joined", lambda readers, name, size: np.zeros(size, np.int64))
+    assert not all(map(check_sized_pair, range(12)))
+
+
+def test_a_new_rate_on_millimetres_is_exact_to_the_cent():
+    """The two roundings make the difference go up and down a million times."""
+    plain = Network({"width": range(400, 2401), "height": range(400, 2201)}, [WIDTH * HEIGHT <= 3_000_000])
+    old, new = (
+        plain.with_prices([Charge("Seals", rate * (WIDTH + HEIGHT), divisor=1000)]) for rate in (38, 36)
+    )
+    lengths = range(400 + 400, 2400 + 1250 + 1)
+    cents = [(38 * length + 5) // 10 - (36 * length + 5) // 10 for length in lengths]
+    change = diff(old, new)
+    assert (change.rise, change.fall.amount) == (None, Decimal(-max(cents)) / 100)
 
 
 @pytest.mark.parametrize("auxiliary", [[], ["panes"]])

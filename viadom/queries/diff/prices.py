@@ -14,10 +14,11 @@ from viadom.errors import VerificationError
 from viadom.models.charges import Charge
 from viadom.models.constraints import ANY
 from viadom.models.expressions import Predicate, Variable
-from viadom.models.network import Network, prices_of
+from viadom.models.network import Network, assembled, prices_of
 from viadom.models.prices import CostTable, Prices, total_price
 from viadom.models.values import Value
 from viadom.queries.diff.bills import differing_lines
+from viadom.queries.diff.candidates import candidate_domains
 from viadom.queries.diff.change import PriceChange, PriceVerdict, Product
 from viadom.queries.diff.costs import Term, as_prices, cost_key, restated_costs, terms_of, with_valid_prices
 from viadom.queries.diff.extension import Extension
@@ -102,7 +103,8 @@ class PriceMoves:
         if self._common is None:
             assert self._difference is not None
             priced = with_valid_prices(self._extension.network(), self._difference)
-            self._common = self._versions[self._joint.new].of(priced)
+            narrowed = assembled(candidate_domains(priced, self._run), priced.constraints)
+            self._common = self._versions[self._joint.new].of(with_valid_prices(narrowed, self._difference))
         return self._common
 
     def _cheapest(self, part: Part, found: Product) -> Product:
