@@ -10,18 +10,24 @@ import { parse, stringify } from "./json.js";
 export function toAddress({ decisions, complete }) {
   if (!decisions.length && !complete) return "";
   const version = decisions.some(isBudget) || complete === "cheapest" ? 2 : 1;
-  const bytes = new TextEncoder().encode(stringify({ decisions: decisions.map(toRow), complete }));
+  const way = complete === "cheapest" ? complete : complete === "defaults";
+  const bytes = new TextEncoder().encode(stringify({ decisions: decisions.map(toRow), complete: way }));
   const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
   return `#v${version}.${base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
 }
 
-/** The configuration in the saved form, and how it was completed. */
+export const linkTo = (configuration) => location.href.split("#")[0] + toAddress(configuration);
+
 export function fromAddress(hash) {
   const { decisions, complete } = hash ? decoded(hash) : { decisions: [] };
-  return { saved: asSaved(decisions), complete: complete === "cheapest" ? complete : complete === true };
+  if (complete === true) return asSource({ decisions, complete: "defaults" });
+  return asSource({ decisions, complete: complete === "cheapest" ? complete : null });
 }
 
-export const asSaved = (decisions) => ({ format: "viadom-configuration", version: 2, decisions });
+/** What a session opens: a configuration in the saved form, and how to complete it. */
+export function asSource({ decisions, complete }) {
+  return { saved: { format: "viadom-configuration", version: 2, decisions }, complete };
+}
 
 function decoded(hash) {
   const [, version, base64] = hash.match(/^#v(\d+)\.(.*)$/) ?? [];

@@ -1,56 +1,32 @@
 // The budget field.
 
-import { budget } from "./configuration.js";
-import { byId } from "./dom.js";
-import { fromTyping, spoken } from "./money.js";
-import { showOverBudget } from "./why.js";
+import { byId, setValue, write } from "./dom.js";
+import { spoken } from "./money.js";
+import { BUDGET, bindField } from "./typing.js";
 
 const field = byId("budget");
-/** What the field holds when nobody is typing in it. */
-let resting = "";
 
 export function bindBudget(session) {
-  // Enter is followed by a change, and leaving the field by a click on the button. Each pair is one request.
-  let submitted = null;
-  const submit = async () => {
-    if (field.value === resting || field.value === submitted) return;
-    submitted = field.value;
-    await setBudget(session, submitted.trim());
-    submitted = null;
-  };
-  field.onchange = byId("budget-set").onclick = submit;
-  field.addEventListener("keydown", (event) => event.key === "Enter" && submit());
-  field.oninput = () => complain("");
+  bindField(field, BUDGET, session, () => complain(""));
+  byId("budget-set").onclick = () => session.takeIn();
   byId("budget-remove").onclick = () => {
     field.focus();
     field.value = "";
-    submit();
+    session.type(BUDGET, "");
+    session.takeIn();
   };
 }
 
-export function showBudget({ model, budget }, isForced = false) {
-  const text = budget === null ? "" : spoken(budget);
-  if (text !== resting || isForced) {
-    field.value = resting = text;
-    complain("");
-  }
+export function showBudget({ configuration: { model, budget }, session }) {
+  const draft = session.drafts.get(BUDGET);
+  setValue(field, draft?.text ?? (budget === null ? "" : spoken(budget)));
+  complain(draft?.fault ?? "");
   byId("budget-row").hidden = !model.hasPrices;
   byId("budget-remove").hidden = budget === null || model.usualBudget !== null;
-  byId("currency").textContent = model.currency;
-}
-
-async function setBudget(session, typed) {
-  try {
-    const amount = typed ? fromTyping(typed, session.model.currency) : session.model.usualBudget;
-    if (amount === null) await session.liftBudget();
-    else await session.decide(budget(amount), () => showOverBudget(session, budget(amount)));
-    showBudget(session.current, true);
-  } catch (error) {
-    complain(error.message);
-  }
+  write(byId("currency"), model.currency);
 }
 
 function complain(message) {
-  byId("budget-fault").textContent = message;
+  write(byId("budget-fault"), message);
   field.ariaInvalid = Boolean(message);
 }

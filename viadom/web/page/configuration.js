@@ -1,28 +1,44 @@
+import { expanded } from "./api.js";
 import { stringify } from "./json.js";
 import { fromText } from "./money.js";
 
 // Maps, because a variable may be called "constructor".
-export function asMap(object) {
+export function asMap(object, convert = (each) => each) {
   const map = new Map();
-  for (const key of Object.keys(object)) map.set(key, object[key]);
+  for (const key of Object.keys(object)) map.set(key, convert(object[key]));
   return map;
 }
 
+/** Asks where the decisions lead. `complete` is null, "defaults" or "cheapest". */
+export async function configure(model, { decisions, complete }) {
+  const state = await model.ask("domains", { decisions, runs: true });
+  if (complete) {
+    const way = model.hasPrices ? complete : "defaults";
+    const product = await model.ask(way === "cheapest" ? way : "completion", { decisions, defaults: true });
+    return new Configuration(model, state, way, product);
+  }
+  const configuration = new Configuration(model, state);
+  if (!configuration.isWhole || !model.hasPrices) return configuration;
+  return new Configuration(model, state, null, await model.ask("completion", { decisions }));
+}
+
 /** One answer of the service: the decisions, and where they leave each value. Immutable. */
-export class Configuration {
+class Configuration {
   #solution;
 
-  /** `complete` is false, true (with the defaults) or "cheapest", and `product` is then what came of it. */
-  constructor(model, state, complete = false, product = undefined) {
+  /** There is a `product` if it was completed, or if it is whole and has a price. */
+  constructor(model, state, complete = null, product = undefined) {
     Object.assign(this, { model, complete, product, isExact: state.is_exact });
     // The service adds its usual budget by itself, so that one is no choice of the customer's.
     this.decisions = state.decisions.filter((each) => !isBudget(each) || each.amount !== model.usualBudget);
     const limit = state.decisions.find(isBudget);
     this.budget = limit ? fromText(limit.amount) : null;
     this.#solution = product?.solution ?? {};
-    this.narrowed = asMap(state.domains);
-    this.alternatives = asMap(state.alternatives);
-    this.undecided = asMap(state.undecided);
+    /** That of the whole product. */
+    this.price = product?.price === undefined ? null : fromText(product.price);
+    this.narrowed = asMap(state.domains, expanded);
+    this.alternatives = asMap(state.alternatives, expanded);
+    this.undecided = asMap(state.undecided, expanded);
     this.chosen = new Map(state.decisions.filter(isAssignment).map((each) => [each.variable, each.value]));
     /** The open variables, but for the unnamed. */
     this.open = model.variables.filter((variable) => this.standing(variable) === "open");
@@ -50,6 +66,16 @@ export class Configuration {
   standing(variable) {
     if (this.chosen.has(variable)) return "chosen";
     return this.domain(variable).length === 1 ? "forced" : "open";
+  }
+
+  isRuledOut({ kind, variable, value }) {
+    if (kind !== "assign" || !this.model.domains.get(variable)?.includes(value)) return false;
+    return this.states(variable)(value) === "out";
+  }
+
+  /** Every variable with its value. */
+  asProduct() {
+    return Object.fromEntries([...this.model.domains.keys()].map((name) => [name, this.value(name)]));
   }
 
   /** A function from each value of `variable` to its state. */
@@ -83,3 +109,9 @@ export function without(decisions, unwanted) {
   const keys = new Set(unwanted.map((each) => stringify(each)));
   return decisions.filter((each) => !keys.has(stringify(each)));
 }
+
+/** Whether two states hold the same, in whatever order. */
+export const areAlike = (one, other) =>
+  one.complete === other.complete &&
+  one.decisions.length === other.decisions.length &&
+  without(one.decisions, other.decisions).length === 0;

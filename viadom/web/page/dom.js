@@ -28,3 +28,8 @@ export function remembered(map, key, make) {
   if (!map.has(key)) map.set(key, make());
   return map.get(key);
 }
+
+/** A value that is the same is left alone, so the caret and the selection stay. */
+export function setValue(input, text) {
+  if (input.value !== text) input.value = text;
+}

@@ -1,6 +1,6 @@
 // The count and the prices. They follow each step at their own pace, so that a click never waits for them.
 
-import { ask } from "./api.js";
+import { isRefusal } from "./api.js";
 import { asMap } from "./configuration.js";
 import { fromText } from "./money.js";
 
@@ -9,22 +9,37 @@ class Figure {
   /** `value` is null if there is none to be had. It is of an earlier step while `isStale`. */
   value = null;
   isStale = false;
+  /** Why the latest configuration has no value, if a request failed. */
+  error = null;
+  #work = null;
 
   constructor(fetch, onChange) {
     Object.assign(this, { fetch, onChange });
   }
 
-  async follow(configuration) {
+  follow(configuration) {
     this.wanted = configuration;
-    if (this.isStale) return;
+    if (!this.isStale) this.#work = this.#catchUp();
+    return this.#work;
+  }
+
+  /** Tells whether the latest configuration has its answer. One that failed before is asked for again. */
+  async isIn() {
+    await (this.error ? this.follow(this.wanted) : this.#work);
+    return !this.error;
+  }
+
+  async #catchUp() {
     this.isStale = true;
+    let outcome;
     for (let asked; asked !== this.wanted; ) {
       asked = this.wanted;
-      const value = await this.fetch(asked).catch(() => null);
-      if (asked === this.wanted) this.value = value;
+      [outcome] = await Promise.allSettled([this.fetch(asked)]);
     }
+    this.value = outcome.value ?? null;
+    this.error = outcome.reason ?? null;
     this.isStale = false;
-    this.onChange();
+    this.onChange(this);
   }
 }
 
@@ -32,6 +47,10 @@ class Figure {
 const QUICK = 300;
 /** With more open variables than this, even a count that fails takes the service seconds, and slows every click. */
 const VAST = 20_000;
+/** A longer range gets no price for each of its values, which would be most of every answer. */
+const LONGEST_PRICED = 400;
+/** In seconds. The values that the service has not reached by then go without a price. */
+const PATIENCE = 3;
 
 /** Of one model. What was too hard for the service is not asked again at every click. */
 export class Figures {
@@ -43,6 +62,7 @@ export class Figures {
   #overruns = 0;
   #werePricesQuick = false;
 
+  /** `onChange` is given the figure that has its answer, or its error. */
   constructor(onChange) {
     this.count = new Figure((configuration) => this.#count(configuration), onChange);
     this.prices = new Figure((configuration) => this.#prices(configuration), onChange);
@@ -69,45 +89,73 @@ export class Figures {
 
   async #count(configuration) {
     if (this.isCountOnRequest(configuration)) return null;
-    const { decisions, budget, openCount } = configuration;
+    const { model, decisions, budget, openCount } = configuration;
     const last = this.#uncounted;
     if (last && [null, budget].includes(last.budget) && openCount > last.openCount / 2) return null;
     try {
-      return (await ask("counts", { decisions, variables: [] })).count;
+      return (await model.ask("counts", { decisions, variables: [] })).count;
     } catch (error) {
-      if (error.refusal?.error === "undecided") this.#uncounted = configuration;
-      throw error;
+      // That is an answer: the model is too wide to count.
+      if (!isRefusal(error, "undecided")) throw error;
+      this.#uncounted = configuration;
+      return null;
     }
   }
 
-  async #prices({ model, decisions }) {
+  async #prices(configuration) {
+    const { model, decisions, complete } = configuration;
     if (!model.hasPrices) return null;
     // The first overrun may only have been the compilation.
     const areValuesInReach = this.#overruns === 0 || (this.#overruns === 1 && this.#werePricesQuick);
     // The prices of all the values of a vast model are megabytes at each click.
     const wantsValues = areValuesInReach && model.domains.size <= VAST;
-    const scope = wantsValues ? { alternatives: true, over_budget: true } : { variables: [] };
+    const variables = wantsValues ? pricedVariables(model) : [];
     const started = performance.now();
-    const answer = await ask("prices", { decisions, ...scope });
+    const answer = await model.ask("prices", { decisions, variables, alternatives: wantsValues, over_budget: wantsValues });
     this.#werePricesQuick = performance.now() - started < QUICK;
     if (Object.values(answer.values).some((values) => values.some((each) => !each.is_exact))) this.#overruns++;
-    return new Prices(answer);
+    // Completed with the cheapest, each total is the lowest price, which is known already.
+    if (complete !== "defaults" || !wantsValues) return new Prices(configuration, answer);
+    const totals = await model.ask("totals", { decisions, complete, timeout: PATIENCE });
+    return new Prices(configuration, answer, totals.values);
   }
 }
 
-class Prices {
-  #values;
+/** Undefined stands for all of them. */
+function pricedVariables(model) {
+  const names = [...model.domains.keys()];
+  const priced = names.filter((name) => model.domains.get(name).length <= LONGEST_PRICED || !model.isRange(name));
+  return priced.length < names.length ? priced : undefined;
+}
 
-  constructor({ cheapest, dearest, is_exact, parts, values }) {
+class Prices {
+  #configuration;
+  #lowest;
+  #totals;
+
+  constructor(configuration, { cheapest, dearest, is_exact, parts, values }, totals = {}) {
     Object.assign(this, { parts, isExact: is_exact, cheapest: fromText(cheapest), dearest: fromText(dearest) });
-    this.#values = asMap(values);
+    /** The price in large letters. */
+    this.shown = configuration.price ?? this.cheapest;
+    this.#configuration = configuration;
+    this.#lowest = asMap(values);
+    this.#totals = asMap(totals);
   }
 
-  /** What each value adds to the cheapest product. Empty if they all cost the same, or if that is not known. */
+  /** What a click on each value adds to the price shown. Empty if none adds anything, or if that is not known. */
   additions(variable) {
-    const known = this.isExact ? (this.#values.get(variable) ?? []).filter((each) => each.is_exact) : [];
-    const added = known.map(({ value, cheapest }) => [value, fromText(cheapest) - this.cheapest]);
+    const added = this.#afterClicks(variable).map(([value, price]) => [value, fromText(price) - this.shown]);
     return new Map(added.some(([, amount]) => amount !== 0n) ? added : []);
+  }
+
+  #afterClicks(variable) {
+    const known = this.isExact ? (this.#lowest.get(variable) ?? []).filter((each) => each.is_exact) : [];
+    const lowest = known.map(({ value, cheapest }) => [value, cheapest]);
+    if (this.#configuration.complete !== "defaults") return lowest;
+    // A value that is over the budget raises the budget to its lowest price, and so costs just that.
+    const stateOf = this.#configuration.states(variable);
+    const overBudget = lowest.filter(([value]) => stateOf(value) === "out");
+    return [...overBudget, ...(this.#totals.get(variable) ?? []).map(({ value, price }) => [value, price])];
   }
 }
 

@@ -1,25 +1,22 @@
-import { ask } from "./api.js";
 import { element } from "./dom.js";
 import { parse, stringify } from "./json.js";
 
 /** The service writes the document, so that it is always the library's own format. */
-export async function saveChoices({ model, decisions }) {
-  download(`${model.name}-configuration.json`, await ask("save", { decisions }));
+export async function saveChoices({ model, decisions, complete }) {
+  download(`${model.name}-configuration.json`, await model.ask("save", { decisions, complete }));
 }
 
-/** Every variable with its value. */
 export function exportProduct(configuration) {
-  const { model } = configuration;
-  const pairs = [...model.domains.keys()].map((name) => [name, configuration.value(name)]);
-  download(`${model.name}-product.json`, Object.fromEntries(pairs));
+  download(`${configuration.model.name}-product.json`, configuration.asProduct());
 }
 
+/** A source for the session. The file itself says how to complete it. */
 export async function readSaved(file) {
   try {
     const bytes = new Uint8Array(await file.arrayBuffer());
     // Windows tools may have saved it again as UTF-16, which the library reads too.
     const encoding = { 0xff: "utf-16le", 0xfe: "utf-16be" }[bytes[0]] ?? "utf-8";
-    return { saved: parse(new TextDecoder(encoding).decode(bytes)), complete: false };
+    return { saved: parse(new TextDecoder(encoding).decode(bytes)), complete: null };
   } catch {
     throw new Error(`${file.name} is not a saved configuration: it is not JSON.`);
   }

@@ -12,8 +12,10 @@ const [BASE, TOGETHER] = [Symbol(), Symbol()];
 export function showLines({ configuration, prices }, onRetract, inFull) {
   const { model } = configuration;
   const parts = configuration.product?.parts ?? prices?.parts;
-  const amounts = byVariable(model, parts ?? []);
-  const withCents = ![...amounts.values()].every(isWhole);
+  const amounts = byVariable(model, parts?.filter((part) => !part.label) ?? []);
+  const charges = parts?.filter((part) => part.label).map(({ label, amount }) => [label, fromText(amount)]) ?? [];
+  const all = [...amounts.values(), ...charges.map(([, amount]) => amount)];
+  const withCents = !all.every(isWhole);
   const money = (amount) => (amount === undefined ? "" : model.money(amount, withCents));
   const decided = new Map(configuration.decisions.map(({ variable }) => [variable, []]));
   for (const decision of configuration.decisions) decided.get(decision.variable).push(decision);
@@ -34,13 +36,14 @@ export function showLines({ configuration, prices }, onRetract, inFull) {
     return row(model.title(variable), words || "to choose", money(amounts.get(variable)), buttons, !words);
   };
   const rows = [...model.variables.filter(isListed), ...model.unnamed.filter(isAccounted)].map(line);
-  if (amounts.has(BASE)) rows.unshift(row("Base price", "", money(amounts.get(BASE))));
-  if (amounts.has(TOGETHER)) rows.push(row("This combination", "", money(amounts.get(TOGETHER))));
+  if (amounts.has(BASE)) rows.unshift(chargeRow("Base price", money(amounts.get(BASE))));
+  if (amounts.has(TOGETHER)) rows.push(chargeRow("This combination", money(amounts.get(TOGETHER))));
+  for (const [label, amount] of charges) rows.push(chargeRow(label, money(amount)));
   replaceRows(rows);
   byId("lines").hidden = rows.length === 0;
   byId("total").hidden = !parts;
   byId("total-name").textContent = configuration.isWhole ? "Total" : "Price so far";
-  byId("total-amount").textContent = money(sum([...amounts.values()]));
+  byId("total-amount").textContent = money(sum(all));
 }
 
 /** The price of a pair stands with the later of its variables. */
@@ -61,6 +64,16 @@ function row(name, words, amount, buttons = [], isOpen = false) {
     element("td", { colSpan: amount ? 1 : 2 }, words),
     amount && element("td", { className: "amount figure" }, amount),
     element("td", { className: "undo" }, ...buttons),
+  );
+}
+
+function chargeRow(label, amount) {
+  return element(
+    "tr",
+    { className: "charge" },
+    element("th", { scope: "row", colSpan: 2 }, label),
+    element("td", { className: "amount figure" }, amount),
+    element("td", { className: "undo" }),
   );
 }
 

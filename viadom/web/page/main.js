@@ -1,38 +1,63 @@
 // Connects the session to the parts of the page.
 
-import { fromAddress, toAddress } from "./address.js";
-import { ask } from "./api.js";
+import { fromAddress, linkTo } from "./address.js";
+import { ask, isRefusal } from "./api.js";
 import { bindBudget, showBudget } from "./budget.js";
-import { assignment } from "./configuration.js";
+import { assignment, isBudget } from "./configuration.js";
 import { byId } from "./dom.js";
 import { Figures } from "./figures.js";
-import { exportProduct, readSaved, saveChoices } from "./files.js";
+import { readSaved } from "./files.js";
 import { bindKeys } from "./keyboard.js";
+import { bindLeaving, showCart } from "./leaving.js";
 import { showLines } from "./lines.js";
-import { Model } from "./model.js";
-import { dismiss, notify } from "./notice.js";
+import { fetchModel } from "./model.js";
+import { dismiss, dismissAll, notify, notifyOfFailure } from "./notice.js";
 import { Options } from "./options.js";
+import { bindPointer } from "./pointer.js";
+import { markIfBehind, showQuote } from "./quote.js";
 import { Session } from "./session.js";
-import { bindSummary, showConsequences, showQuoteHeading, showSummary } from "./summary.js";
+import { bindSummary, keepingFocus, showConsequences, showSummary } from "./summary.js";
+import { adjustmentWords } from "./typing.js";
 import { watch } from "./watching.js";
-import { closeWhy, showWhy } from "./why.js";
+import { closeWhy, showOverBudget, showWhy } from "./why.js";
 import { counted } from "./words.js";
 
-const failed = (error) => notify(error.message);
-const busy = (flag) => (document.querySelector("main").ariaBusy = flag);
-const needed = (route) =>
-  ask(route).catch((error) => {
-    failed(error);
-    throw error;
-  });
+/** What the session tells the page. */
+const listener = {
+  busy: (flag) => (document.querySelector("main").ariaBusy = flag),
+  /** The customer has done something. */
+  acting: dismissAll,
+  /** A step of the customer's has its answer. Until then, the address keeps the link that was opened. */
+  moved: (configuration) => history.replaceState(null, "", linkTo(configuration)),
+  /** A draft has been taken in, refused or discarded. */
+  typed: () => draw(),
+  ruledOut: (wanted) => (isBudget(wanted) ? showOverBudget : showWhy)(session, wanted),
+  outdated: () => notify("The options or their prices have just changed. The page now shows the new ones."),
+  changed,
+  adjusted,
+  opened,
+  failed,
+};
 
-const status = await needed("status");
-const session = new Session(new Model(await needed("model")), { changed, dropped, failed, busy });
+bindPointer();
+bindSummary();
+const status = await needed(() => ask("status"));
+const session = new Session(await needed(fetchModel), listener);
 const options = new Options(pick);
 let figures;
 
+/** The page cannot start without it, so the customer may try until it comes. */
+async function needed(fetch) {
+  for (;;) {
+    try {
+      return await fetch();
+    } catch (error) {
+      await new Promise((retry) => notifyOfFailure("The page could not be loaded.", error, retry));
+    }
+  }
+}
+
 function pick(variable, value, state) {
-  if (state === "out") return showWhy(session, variable, value);
   const choice = assignment(variable, value);
   return state === "chosen" ? session.retract(choice) : session.decide(choice);
 }
@@ -41,37 +66,34 @@ function draw(isPrinting = false) {
   const { current: configuration } = session;
   if (!configuration) return;
   const { prices, count } = figures;
-  const view = { configuration, prices: prices.value, count: count.value };
+  const view = { configuration, prices: prices.value, count: count.value, session };
   options.show(view);
-  showSummary(view);
-  showLines(view, (decision) => session.retract(decision), isPrinting);
-  showQuoteHeading(configuration);
-  byId("try-count").hidden = !figures.isCountOnRequest(configuration);
+  keepingFocus(() => {
+    showSummary(view);
+    showBudget(view);
+    showLines(view, (decision) => session.retract(decision), isPrinting);
+    showCart(configuration);
+    byId("try-count").hidden = !figures.isCountOnRequest(configuration);
+    byId("undo").disabled = !session.canUndo;
+    byId("redo").disabled = !session.canRedo;
+  });
+  showQuote(configuration);
   document.body.classList.toggle("pricing", prices.isStale);
   document.body.classList.toggle("counting", count.isStale);
 }
 
 function changed(now, before) {
-  // A link that could not be opened stays in the address bar until the first step.
-  if (before) {
-    history.replaceState(null, "", toAddress(now) || location.pathname + location.search);
-    dismiss();
-  }
   if (now.model !== before?.model) introduce(now.model);
   figures.follow(now);
   draw();
-  showBudget(now);
   showConsequences(now, before);
-  byId("undo").disabled = !session.canUndo;
-  byId("redo").disabled = !session.canRedo;
-  if (!now.isExact) {
-    const action = { label: "Keep checking", run: () => session.resume() };
-    notify("Time ran out, so some of the values on offer may prove impossible.", { action });
-  }
+  if (now.isExact) return dismiss("unproved");
+  const action = { label: "Keep checking", run: () => session.resume() };
+  notify("Time ran out, so some of the values on offer may prove impossible.", { action, topic: "unproved" });
 }
 
 function introduce(model) {
-  figures = new Figures(() => draw());
+  figures = new Figures(figured);
   closeWhy();
   document.title = byId("title").textContent = model.name;
   document.body.classList.toggle("catalogue", model.isCatalogue);
@@ -79,64 +101,87 @@ function introduce(model) {
   document.body.classList.toggle("priced", model.hasPrices);
 }
 
-function dropped(list) {
-  const items = list.map(({ decision, reason }) => `${session.model.describe(decision)} — ${reason}`);
-  notify(`${counted(list.length, "choice")} had to be left out. The rest are kept.`, { items });
+function figured(figure) {
+  if (figure.wanted !== session.current) return;
+  const outcome = figure === figures.prices ? "Some prices are missing." : "The products were not counted.";
+  const retry = () => {
+    figure.follow(session.current);
+    draw();
+  };
+  if (!figure.error) dismiss(outcome);
+  else if (isRefusal(figure.error, "model-changed")) session.catchUp(figure.wanted.model);
+  else notifyOfFailure(outcome, figure.error, retry);
+  draw();
+}
+
+/** The remark under the field may be out of sight, once the customer has left the field. */
+function adjusted(variable, adjustment) {
+  const title = session.model.title(variable);
+  if (document.activeElement.ariaLabel !== title) notify(`${title}: ${adjustmentWords(adjustment)}`);
+}
+
+function opened({ dropped, price_change }) {
+  dismiss("dropped");
+  dismiss("price");
+  if (price_change) notify(price_change.words, { topic: "price" });
+  if (!dropped.length) return;
+  const items = dropped.map(({ subject, words }) => `${subject} — ${words}`);
+  notify(`${counted(dropped.length, "choice")} had to be left out. The rest are kept.`, { items, topic: "dropped" });
+}
+
+function failed(error, retry, isLinkWaiting) {
+  if (isLinkWaiting) notifyOfFailure("The choices of your link are safe, but are not shown yet.", error, retry);
+  else notifyOfFailure(error.isTemporary ? "That did not go through." : "", error, retry);
 }
 
 async function openAddress() {
-  await session.load(() => fromAddress(location.hash));
-  if (!session.current) await session.reset();
-}
-
-async function share() {
-  try {
-    await navigator.clipboard.writeText(location.href);
-    notify("The link to this configuration is copied.");
-  } catch {
-    notify("Copy this link:", { items: [location.href] });
-  }
+  const { hash } = location;
+  session.openLink(() => fromAddress(hash));
+  await session.start();
 }
 
 async function tryCount() {
   const outcome = figures.requestCount(session.current);
-  notify("Counting. Clicks may be slower until that ends.");
-  byId("summary-title").focus();
+  notify("Counting. Clicks may be slower until that ends.", { topic: "count" });
   draw();
-  if (await outcome) dismiss();
-  else notify("The products could not be counted. More choices may make that possible.");
+  if (await outcome) dismiss("count");
+  else notify("The products could not be counted. More choices may make that possible.", { topic: "count" });
   draw();
 }
 
 function bindActions() {
+  // By what the button shows, so that a second press on a slow line does not take the first one back.
+  const toggle = (way) => session.complete(session.current?.complete === way ? null : way);
   const actions = {
     undo: () => session.undo(),
     redo: () => session.redo(),
     reset: () => session.reset(),
-    complete: () => session.toggleCompletion(true),
-    cheapest: () => session.toggleCompletion("cheapest"),
-    save: () => saveChoices(session.current).catch(failed),
-    export: () => exportProduct(session.current),
+    complete: () => toggle("defaults"),
+    cheapest: () => toggle("cheapest"),
     load: () => byId("file").click(),
-    print: () => print(),
-    share,
     "try-count": tryCount,
   };
   for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
   byId("file").onchange = async ({ target }) => {
     const [file] = target.files;
-    if (file) await session.load(() => readSaved(file));
+    if (file) await session.openFile(() => readSaved(file));
     // Or the same file could not be loaded twice running.
     target.value = "";
   };
 }
 
 bindActions();
-bindSummary();
+bindLeaving(session, () => figures.prices.isIn());
 bindBudget(session);
 bindKeys(session);
 addEventListener("hashchange", openAddress);
-addEventListener("beforeprint", () => draw(true));
-addEventListener("afterprint", () => draw());
+addEventListener("beforeprint", () => {
+  markIfBehind(session.isSettled && !figures?.prices.error);
+  draw(true);
+});
+addEventListener("afterprint", () => {
+  markIfBehind(true);
+  draw();
+});
 await openAddress();
 watch(status, () => session.reload());

@@ -1,3 +1,4 @@
+import { ask, expanded } from "./api.js";
 import { remembered } from "./dom.js";
 import { fromText, spoken } from "./money.js";
 import { matches } from "./words.js";
@@ -7,25 +8,29 @@ const MOST_CODES = 400;
 /** No more unnamed variables than this are shown like any others. */
 const FEW_UNNAMED = 100;
 
+export const fetchModel = async () => new Model(await ask("model?runs=true"));
+
 /** The variables, the feature tree and the option list, and the words for them. */
-export class Model {
+class Model {
   #places;
 
-  constructor({ name, revision, variables, features, options, has_prices, currency, budget }) {
+  constructor({ name, revision, variables, features, options, has_prices, currency, budget, embed }) {
     Object.assign(this, { name: name || "Configurator", revision, currency, hasPrices: has_prices });
     this.usualBudget = budget;
+    /** The origins of the shops that may frame the page. */
+    this.shops = embed;
     this.domains = new Map();
-    for (const { name, values } of variables) this.domains.set(name, values);
+    for (const { name, values } of variables) this.domains.set(name, expanded(values));
+    const domains = [...this.domains.values()];
     /** How many variables are declared with more than one value. */
-    this.openCount = variables.filter(({ values }) => values.length > 1).length;
-    this.isBoolean = variables.every(({ values }) => values.length === 2 && values[0] === 0 && values[1] === 1);
+    this.openCount = domains.filter((values) => values.length > 1).length;
+    this.isBoolean = domains.every((values) => values.length === 2 && values[0] === 0 && values[1] === 1);
     this.features = new Map(features.map((feature) => [feature.name, feature]));
     this.root = features[0];
     const byValue = (choices) => new Map(choices.map((choice) => [choice.value, choice]));
     this.options = new Map(options.map((each) => [each.name, { ...each, choices: byValue(each.choices) }]));
     this.isCatalogue = options.length > 0;
-    const preset = options.filter((option) => option.default !== null);
-    this.defaults = Object.fromEntries(preset.map((option) => [option.name, option.default]));
+    this.hasDefaults = options.some((option) => option.default !== null);
 
     const mayHaveUnnamed = this.isBoolean && !this.root && !this.isCatalogue;
     const [named, unnamed] = splitOffUnnamed(variables.map(({ name }) => name), mayHaveUnnamed);
@@ -38,6 +43,11 @@ export class Model {
     if (unlisted.length) this.sections.set("", (this.sections.get("") ?? []).concat(unlisted));
     /** All but the unnamed. */
     this.variables = [...this.sections.values()].flat();
+  }
+
+  /** The service refuses the question if it serves another model by now. */
+  ask(route, question) {
+    return ask(route, { ...question, revision: this.revision });
   }
 
   /** Of some variables, the one that comes last on the page. */
@@ -96,7 +106,6 @@ export class Model {
   }
 
   describe(decision) {
-    if (decision.kind === "post") return decision.name ?? "A constraint";
     return `${decision.kind === "budget" ? "Budget" : this.title(decision.variable)}: ${this.verdict(decision)}`;
   }
 }

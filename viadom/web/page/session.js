@@ -1,17 +1,33 @@
-import { asSaved, toAddress } from "./address.js";
-import { ask } from "./api.js";
-import { Configuration, isBudget, makingRoom, without } from "./configuration.js";
-import { Model } from "./model.js";
+import { asSource } from "./address.js";
+import { ask, isRefusal } from "./api.js";
+import { areAlike, assignment, configure, makingRoom, without } from "./configuration.js";
+import { fetchModel } from "./model.js";
+import { BUDGET, TypingFault, isOf, understand } from "./typing.js";
 
-/** Holds the decisions and their history. Steps run in turn, and one that fails changes nothing. */
+const EMPTY = { decisions: [], complete: null };
+
+/**
+ * The page's one state: the configuration, its history, and what is typed but not yet in force.
+ * Steps run in turn. One that fails changes nothing, and is reported.
+ */
 export class Session {
   current = null;
+  /** For each field, `{text, isSent, fault}`. A field shows its draft for as long as it has one. */
+  drafts = new Map();
+  /** For each variable that has the nearest value to a typed one, `{text, typed, taken, before}`. */
+  adjustments = new Map();
   #past = [];
   #future = [];
+  /** What was opened, with the choices that do not hold in this model. It is kept until the customer acts. */
+  #source = null;
+  /** A link that did not get through to the service. Each step tries it again first. */
+  #unopened = null;
   #queue = Promise.resolve();
   #pending = 0;
+  /** How often a step has not done what the customer asked. */
+  #misses = 0;
 
-  /** `listener` has the methods `changed(now, before)`, `dropped(list)`, `failed(error)` and `busy(flag)`. */
+  /** `listener` is told of everything that happens. `main.js` has its methods. */
   constructor(model, listener) {
     this.model = model;
     this.listener = listener;
@@ -25,125 +41,306 @@ export class Session {
     return this.#future.length > 0;
   }
 
-  /** The new assignment or budget goes last, where it costs the service least. */
-  decide(wanted, onImpossible) {
-    return this.#edit((decisions) => [...makingRoom(decisions, wanted), wanted], onImpossible);
+  /** Whether `current` holds all that the customer has done. */
+  get isSettled() {
+    return this.#pending === 0 && this.drafts.size === 0;
+  }
+
+  /** Resolves when the steps so far have ended. */
+  idle() {
+    return this.#queue;
+  }
+
+  // Choosing
+
+  decide(wanted) {
+    return this.#act(() => this.#decide(wanted));
   }
 
   retract(unwanted) {
-    return this.#edit((decisions) => without(decisions, [unwanted]));
-  }
-
-  liftBudget() {
-    return this.#edit((decisions) => decisions.filter((each) => !isBudget(each)));
+    return this.#act(() => this.#advance({ decisions: without(this.current.decisions, [unwanted]) }));
   }
 
   goTo(decisions) {
-    return this.#edit(() => decisions);
+    return this.#act(() => this.#advance({ decisions }));
   }
 
   resume() {
-    return this.#edit((decisions) => decisions);
+    return this.#act(() => this.#advance({}));
   }
 
-  reset() {
-    return this.#enqueue(() => this.#advance({ decisions: [], complete: false }));
-  }
-
-  /** `way` is true, for the defaults, or "cheapest". */
-  toggleCompletion(way) {
-    return this.#enqueue(() => this.#advance({ ...this.current, complete: this.current.complete !== way && way }));
-  }
-
-  /** `read` gives a saved configuration, and whether to complete it. */
-  load(read) {
-    return this.#enqueue(async () => {
-      const { saved, complete } = await read();
-      const { decisions, dropped } = await ask("load", saved);
-      await this.#advance({ decisions, complete });
-      if (dropped.length) this.listener.dropped(dropped);
-    });
-  }
-
-  /** Takes up the model that is served now, and tells whether it could. The history was of the old one. */
-  reload() {
-    return this.#enqueue(async () => {
-      const model = new Model(await ask("model"));
-      const { decisions, dropped } = await ask("load", asSaved(this.current?.decisions ?? []));
-      const next = await this.#fetch({ decisions, complete: this.current?.complete }, model);
-      [this.model, this.#past, this.#future] = [model, [], []];
-      this.#show(next);
-      if (dropped.length) this.listener.dropped(dropped);
-      return true;
-    });
+  /** `way` is "defaults", "cheapest" or null. */
+  complete(way) {
+    return this.#act(() => this.#advance({ complete: way }));
   }
 
   undo() {
-    return this.#enqueue(() => this.#travel(this.#past, this.#future));
+    return this.#act(() => this.#travel(this.#past, this.#future));
   }
 
   redo() {
-    return this.#enqueue(() => this.#travel(this.#future, this.#past));
+    return this.#act(() => this.#travel(this.#future, this.#past));
   }
 
-  #edit(change, onImpossible) {
-    return this.#enqueue(() =>
-      this.#advance({ ...this.current, decisions: change(this.current.decisions) }).catch((error) => {
-        if (!onImpossible || error.refusal?.error !== "impossible") throw error;
-        onImpossible();
-      }),
-    );
+  reset() {
+    return this.#replace(() => this.#advance(EMPTY));
   }
 
-  async #advance(wanted) {
-    const next = await this.#fetch(wanted);
-    if (this.current && toAddress(next) !== toAddress(this.current)) {
-      this.#past.push(essence(this.current));
-      this.#future = [];
+  // Typing
+
+  type(field, text) {
+    this.drafts.set(field, { text, isSent: false, fault: "" });
+  }
+
+  discard(field) {
+    this.drafts.delete(field);
+    this.listener.typed();
+  }
+
+  /** Makes a step of each draft. */
+  takeIn() {
+    for (const [field, draft] of this.drafts) {
+      if (draft.isSent || draft.fault) continue;
+      draft.isSent = true;
+      this.listener.acting();
+      const step = () => this.#takeIn(field, draft);
+      this.#enqueue(this.#onServedModel(this.#afterLink(step)), () => this.takeIn()).then(() => (draft.isSent = false));
     }
+  }
+
+  /** Takes an adjustment back, and asks for the number that was typed. */
+  insist(variable) {
+    const { typed, before } = this.adjustments.get(variable);
+    return this.#act(async () => {
+      const wanted = assignment(variable, typed);
+      if (this.current.isRuledOut(wanted)) await this.#restore(variable, before);
+      await this.#decide(wanted);
+    });
+  }
+
+  // Coming and going
+
+  /** `read` gives a source. */
+  openFile(read) {
+    return this.#replace(async () => {
+      await this.#open(await read());
+      this.listener.moved(this.current);
+    });
+  }
+
+  openLink(read) {
+    return this.#replace(async () => {
+      this.#unopened = read();
+      await this.#openLink();
+    });
+  }
+
+  /** Shows the options, if no link has. The address is left as it is. */
+  start() {
+    const step = async () => this.current ?? this.#show(await configure(this.model, EMPTY));
+    return this.#enqueue(this.#onServedModel(step), () => this.start());
+  }
+
+  /** Takes up the model that is served now, and tells whether it could. */
+  reload() {
+    return this.#enqueue(() => this.#reload(), () => this.reload());
+  }
+
+  /** The same, for a question that was refused because `model` is no longer served. */
+  catchUp(model) {
+    const step = () => model === this.model && this.#reload().then(this.listener.outdated);
+    return this.#enqueue(step, () => this.catchUp(model));
+  }
+
+  /** Gives `send` the configuration, with all that was typed or clicked before. If it lacks any of that, calls `refuse`. */
+  deliver(send, refuse) {
+    const { model } = this;
+    const misses = this.#misses;
+    const step = () => {
+      const isAsShown = this.#misses === misses && this.model === model;
+      const isUnderstood = [...this.drafts.values()].every((draft) => !draft.fault);
+      return isAsShown && isUnderstood ? send(this.current) : refuse();
+    };
+    return this.#act(step, () => this.deliver(send, refuse));
+  }
+
+  // The steps
+
+  /** The new assignment or budget goes last, where it costs the service least. */
+  async #decide(wanted) {
+    try {
+      if (this.current.isRuledOut(wanted)) return this.#refuse(wanted);
+      await this.#advance({ decisions: [...makingRoom(this.current.decisions, wanted), wanted] });
+    } catch (error) {
+      if (!isRefusal(error, "impossible")) throw error;
+      this.#refuse(wanted);
+    }
+  }
+
+  #refuse(wanted) {
+    this.#misses++;
+    this.listener.ruledOut(wanted);
+  }
+
+  async #takeIn(field, draft) {
+    const latest = this.drafts.get(field);
+    // A key that is held down on a slider makes drafts faster than they are answered.
+    if (latest !== draft && (!latest || latest.isSent)) return;
+    try {
+      await this.#enter(field, draft.text.trim());
+      if (this.drafts.get(field) === draft) this.drafts.delete(field);
+    } catch (error) {
+      if (!(error instanceof TypingFault) && error.status !== 422) throw error;
+      draft.fault = error.message;
+    }
+    this.listener.typed();
+  }
+
+  async #enter(field, text) {
+    const { wanted, adjustment } = understand(this.current, field, text);
+    if (wanted) await this.#decide(wanted);
+    else await this.#advance({ decisions: this.current.decisions.filter((each) => !isOf(field)(each)) });
+    this.adjustments.delete(field);
+    if (adjustment && this.current.chosen.get(field) === adjustment.taken) {
+      this.adjustments.set(field, adjustment);
+      this.listener.adjusted(field, adjustment);
+    }
+  }
+
+  /** Gives a variable the value that it had, or none. If that undoes the last step, the history forgets the step. */
+  async #restore(variable, value) {
+    const earlier = value === undefined ? [] : [assignment(variable, value)];
+    if (earlier.some((each) => this.current.isRuledOut(each))) return;
+    const decisions = [...makingRoom(this.current.decisions, assignment(variable)), ...earlier];
+    const isUndoing = this.canUndo && areAlike(this.#past.at(-1), { decisions, complete: this.current.complete });
+    await (isUndoing ? this.#travel(this.#past, []) : this.#advance({ decisions }));
+  }
+
+  async #openLink() {
+    try {
+      await this.#open(this.#unopened);
+    } catch (error) {
+      if (!error.isTemporary && !isRefusal(error, "model-changed")) this.#unopened = null;
+      throw error;
+    }
+  }
+
+  /** The history is of one model, and so ends with it. */
+  async #open(source, model = this.model) {
+    const loaded = await ask("load", source.saved);
+    const next = await configure(model, { decisions: loaded.decisions, complete: loaded.complete ?? source.complete });
+    if (model === this.model) this.#record(next);
+    else this.#adopt(model);
+    this.#source = source;
+    this.#unopened = null;
     this.#show(next);
+    this.listener.opened(loaded);
+  }
+
+  async #reload() {
+    const model = await fetchModel();
+    await this.#open(this.#unopened ?? this.#source ?? asSource(this.current ?? EMPTY), model);
+    return true;
+  }
+
+  #adopt(model) {
+    this.model = model;
+    this.#past = [];
+    this.#future = [];
+    const hasField = (field) => (field === BUDGET ? model.hasPrices : model.domains.has(field) && model.isRange(field));
+    for (const field of this.drafts.keys()) if (!hasField(field)) this.drafts.delete(field);
+  }
+
+  async #advance(change) {
+    const next = await configure(this.model, { ...essence(this.current ?? EMPTY), ...change });
+    this.#record(next);
+    this.#move(next);
   }
 
   async #travel(source, destination) {
     if (!source.length) return;
-    const next = await this.#fetch(source.at(-1));
+    const next = await configure(this.model, source.at(-1));
     source.pop();
     destination.push(essence(this.current));
-    this.#show(next);
+    this.#move(next);
   }
 
-  async #fetch({ decisions, complete }, model = this.model) {
-    const state = await ask("domains", { decisions }).catch(async (error) => {
-      // A refusal may only mean that the model is no longer the one on the page.
-      checkRevision(model, await ask("model"));
-      throw error;
-    });
-    checkRevision(model, state);
-    if (!complete) return new Configuration(model, state);
-    const isCheapest = complete === "cheapest" && model.hasPrices;
-    const product = await ask(isCheapest ? "cheapest" : "completion", { decisions, near: model.defaults });
-    return new Configuration(model, state, isCheapest ? complete : true, product);
+  #record(next) {
+    if (!this.current || areAlike(next, this.current)) return;
+    this.#past.push(essence(this.current));
+    this.#future = [];
+  }
+
+  /** A step of the customer's own. */
+  #move(next) {
+    this.#source = null;
+    this.listener.moved(next);
+    this.#show(next);
   }
 
   #show(next) {
     const before = this.current;
     this.current = next;
+    for (const [variable, { taken }] of this.adjustments) {
+      if (next.chosen.get(variable) !== taken) this.adjustments.delete(variable);
+    }
     this.listener.changed(next, before);
   }
 
-  #enqueue(step) {
+  // Their order
+
+  /** A step that builds on the configuration, and so comes after what is typed. */
+  #act(step, retry = () => this.#act(step)) {
+    this.listener.acting();
+    this.takeIn();
+    return this.#enqueue(this.#onServedModel(this.#afterLink(step)), retry);
+  }
+
+  /** A step that starts afresh. */
+  #replace(step) {
+    this.listener.acting();
+    this.drafts.clear();
+    this.listener.typed();
+    const afresh = () => {
+      this.#unopened = null;
+      return step();
+    };
+    return this.#enqueue(this.#onServedModel(afresh), () => this.#replace(step));
+  }
+
+  #afterLink(step) {
+    return async () => {
+      if (this.#unopened) await this.#openLink();
+      if (!this.current) this.#show(await configure(this.model, EMPTY));
+      return step();
+    };
+  }
+
+  /** If the model has changed, the step is taken again in the new one. */
+  #onServedModel(step) {
+    return async () => {
+      try {
+        return await step();
+      } catch (error) {
+        if (!isRefusal(error, "model-changed")) throw error;
+        await this.#reload();
+        this.listener.outdated();
+        return step();
+      }
+    };
+  }
+
+  #enqueue(step, retry) {
     this.listener.busy(++this.#pending > 0);
     this.#queue = this.#queue
       .then(step)
-      .catch((error) => this.listener.failed(error))
+      .catch((error) => {
+        this.#misses++;
+        this.listener.failed(error, retry, Boolean(this.#unopened));
+      })
       .finally(() => this.listener.busy(--this.#pending > 0));
     return this.#queue;
   }
-}
-
-function checkRevision(model, { revision }) {
-  if (revision === model.revision) return;
-  throw new Error("The model has changed. Reload the page: your choices are kept where they still hold.");
 }
 
 const essence = ({ decisions, complete }) => ({ decisions, complete });

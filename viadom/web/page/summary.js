@@ -1,7 +1,6 @@
 // The panel that stays in sight: the price, how many products remain, and what the last step did.
 
 import { byId, write } from "./dom.js";
-import { fromText } from "./money.js";
 import { abridged, counted, joined, roughly } from "./words.js";
 
 const NAMED = 3;
@@ -21,11 +20,13 @@ export function showSummary({ configuration, prices, count }) {
   byId("count").title = count?.length > 9 ? BigInt(count).toLocaleString("en") : "";
   Object.assign(byId("progress"), { max: all, value: isWhole ? all : settled });
 
-  byId("complete").textContent = Object.keys(model.defaults).length ? "Complete with the defaults" : "Complete";
-  byId("complete").ariaPressed = complete === true;
+  byId("complete").textContent = model.hasDefaults ? "Complete with the defaults" : "Complete";
+  byId("complete").ariaPressed = complete === "defaults";
   byId("cheapest").ariaPressed = complete === "cheapest";
   for (const id of ["cheapest", "price-note", "and-budget"]) byId(id).hidden = !model.hasPrices;
   byId("print").textContent = model.hasPrices ? "Print a quote" : "Print";
+  const base = complete ? "the price shown" : "the cheapest product";
+  write(byId("price-note"), `Each price is what a choice adds to ${base}, with all that it needs.`);
   byId("export").hidden = !isWhole;
   byId("reset").hidden = !decisions.length && !complete;
   byId("no-choices").hidden = decisions.length > 0 || isWhole || model.isCatalogue;
@@ -33,8 +34,8 @@ export function showSummary({ configuration, prices, count }) {
 }
 
 /** The price in large letters, and what follows it. */
-function priceWords({ model, product, budget, openCount }, prices) {
-  if (product?.price !== undefined) return [model.money(fromText(product.price))];
+function priceWords({ model, price, budget, openCount }, prices) {
+  if (price !== null) return [model.money(price)];
   if (!prices) return null;
   const { cheapest, dearest, isExact } = prices;
   const [from, to] = [model.money(cheapest), model.money(dearest)];
@@ -73,15 +74,21 @@ export function bindSummary() {
   // Unfolded, it would cover whatever is reached for behind it.
   const main = document.querySelector("main");
   for (const event of ["focusin", "pointerdown"]) main.addEventListener(event, () => unfold(false));
+  // The page ends far enough above the bar for its last option to be reached.
+  const measure = () => document.documentElement.style.setProperty("--bar-height", `${foldedHeight()}px`);
+  new ResizeObserver(measure).observe(byId("summary"));
 }
 
-/** What only the printed quote says. */
-export function showQuoteHeading({ model, budget, isWhole }) {
-  const date = new Date().toLocaleDateString("en-GB", { dateStyle: "long" });
-  byId("quote-heading").textContent = `${model.hasPrices ? "Quote" : "Configuration"} of ${date}`;
-  byId("quote-notes").textContent = [
-    isWhole ? "" : "Some options are still to be chosen.",
-    budget === null ? "" : `Within a budget of ${model.money(budget)}.`,
-  ].join(" ");
-  byId("quote-link").textContent = byId("quote-link").href = location.href;
+const foldedHeight = () => byId("summary").offsetHeight - byId("details").offsetHeight;
+
+/** If `change` takes away the control that has the focus, the focus stays in the summary. */
+export function keepingFocus(change) {
+  const focused = document.activeElement;
+  change();
+  if (focused === document.body || ![focused, document.body].includes(document.activeElement)) return;
+  if (canTakeFocus(focused)) return;
+  const nearby = focused.closest("nav") ? ["undo", "redo"] : [];
+  [...nearby, "summary-title", "unfold"].map(byId).find(canTakeFocus)?.focus({ preventScroll: true });
 }
+
+const canTakeFocus = (control) => !control.disabled && control.getClientRects().length > 0;

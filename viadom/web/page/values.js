@@ -27,6 +27,7 @@ export class Values {
     this.hasPictures = this.areTiles && [...option.choices.values()].some((choice) => choice.picture);
     const className = this.areTiles ? "values tiles" : "values";
     this.element = element("div", { className, role: "group", ariaLabel: model.title(variable) });
+    if (this.areTiles) this.element.style.setProperty("--letters", longestWord(model, variable, values));
     this.more = element("button", { className: "link", onclick: () => this.#toggle() });
   }
 
@@ -70,9 +71,10 @@ export class Values {
   /** Only the budget can rule out a value that has a price. */
   #price(state, addition) {
     if (addition === undefined || state === "chosen" || state === "forced") return "";
+    if (state === "filled" && !addition) return "";
     if (state !== "out") return addition ? signed(this.model, addition) : this.areTiles ? "No extra cost" : "";
     const { budget } = this.configuration;
-    const isOver = budget !== null && this.prices.cheapest + addition > budget;
+    const isOver = budget !== null && this.prices.shown + addition > budget;
     return isOver ? `${signed(this.model, addition)}${this.areTiles ? ", over budget" : ""}` : "";
   }
 
@@ -94,6 +96,12 @@ export class Values {
     button.classList.toggle("no", this.model.features.has(this.variable) && value === 0);
     return { button, note };
   }
+}
+
+/** A tile is made wide enough for it, so that no word breaks. */
+function longestWord(model, variable, values) {
+  const words = values.flatMap((value) => model.label(variable, value).split(/[\s-]/));
+  return words.reduce((most, word) => Math.max(most, word.length), 0);
 }
 
 /** At most `limit` of the values, in their own order. The one in force comes before all, the ruled out last. */

@@ -1,7 +1,7 @@
 // The dialog that says why a value or a budget is ruled out, and what would change to have it anyway.
 
-import { ask } from "./api.js";
-import { assignment, isBudget, makingRoom } from "./configuration.js";
+import { isRefusal } from "./api.js";
+import { isBudget, makingRoom } from "./configuration.js";
 import { byId, element } from "./dom.js";
 import { fromText } from "./money.js";
 import { changes, planForBudget, plansForValue } from "./plans.js";
@@ -13,28 +13,34 @@ dialog.addEventListener("click", (event) => event.target === dialog && dialog.cl
 
 export const closeWhy = () => dialog.close();
 
-export function showWhy(session, variable, value) {
+export function showWhy(session, wanted) {
   const { model } = session;
-  // The variable's own assignment would be a true reason, but the new value replaces it anyway.
-  const question = { decisions: makingRoom(session.current.decisions, assignment(variable, value)), variable, value };
-  return show(`Why not “${model.label(variable, value)}” for ${model.title(variable)}?`, async (body) => {
-    // A catalogue's rules are in its owner's words, and are the best part of the answer.
-    const explanation = await ask("explanation", { ...question, constraints: model.isCatalogue });
-    const rules = model.isCatalogue ? ownersWords(explanation) : [foldedRules(question)];
-    body.replaceChildren(...reasons(model, explanation), ...rules);
-    if (explanation.decisions.length) await offer(session, body, await plansForValue(question), "Choose it anyway");
+  const { variable, value } = wanted;
+  show(session, `Why not “${model.label(variable, value)}” for ${model.title(variable)}?`, async (body, current) => {
+    if (!current.isRuledOut(wanted) && current.isExact) {
+      const decisions = [...makingRoom(current.decisions, wanted), wanted];
+      return body.replaceChildren(paragraph("It is possible now."), button(session, decisions, "Choose it", true));
+    }
+    // The variable's own assignment would be a true reason, but the new value replaces it anyway.
+    const question = { decisions: makingRoom(current.decisions, wanted), variable, value };
+    const explanation = await model.ask("explanation", question);
+    body.replaceChildren(...reasons(model, explanation));
+    // The names of a catalogue's rules are its owner's sheets and rows, which mean nothing to a customer.
+    if (!model.isCatalogue) body.append(foldedRules(model, question));
+    if (!explanation.decisions.length) return;
+    await offer(session, body, await plansForValue(model, question), "Choose it anyway");
   });
 }
 
 export function showOverBudget(session, wanted) {
-  const { model, current } = session;
-  const question = { decisions: current.decisions, variables: [], over_budget: true };
-  return show(`${model.verdict(wanted)} is not enough`, async (body) => {
-    const { cheapest, is_exact } = await ask("prices", question);
+  const { model } = session;
+  show(session, `${model.verdict(wanted)} is not enough`, async (body, current) => {
+    const question = { decisions: current.decisions, variables: [], over_budget: true };
+    const { cheapest, is_exact } = await model.ask("prices", question);
     const price = `${is_exact ? "" : "at least "}${model.money(fromText(cheapest))}`;
     const subject = current.decisions.every(isBudget) ? "product" : "product with your choices";
     body.replaceChildren(paragraph(`The cheapest ${subject} costs ${price}.`));
-    const plan = await planForBudget(current.decisions, wanted);
+    const plan = await planForBudget(current, wanted);
     if (plan) await offer(session, body, [plan], "Keep to this budget anyway");
     if (is_exact) {
       const decisions = [...makingRoom(current.decisions, wanted), { ...wanted, amount: cheapest }];
@@ -43,44 +49,50 @@ export function showOverBudget(session, wanted) {
   });
 }
 
-async function show(title, fill) {
-  // An answer that comes late finds its element gone from the page.
-  const body = element("div", {}, paragraph("Working it out…"));
+/** One press can bring up two questions, a typed budget's and its own. The first is answered. */
+function show(session, title, fill) {
+  if (dialog.open) return;
   byId("why-title").textContent = title;
-  byId("why-body").replaceChildren(body);
   dialog.showModal();
-  await fill(body).catch((error) => body.append(paragraph(error.message)));
+  answer(session, fill);
+}
+
+async function answer(session, fill) {
+  const { model } = session;
+  // An answer that comes late finds its element gone from the page.
+  const body = element("div", { ariaBusy: true }, paragraph("Working it out…"));
+  byId("why-body").replaceChildren(body);
+  await session.idle();
+  try {
+    await fill(body, session.current);
+  } catch (error) {
+    if (isRefusal(error, "model-changed")) session.catchUp(model);
+    const onclick = () => answer(session, fill);
+    body.append(element("p", { className: "fault" }, error.message));
+    if (error.isTemporary) body.append(element("button", { className: "repair primary", onclick }, "Try again"));
+  }
+  body.ariaBusy = false;
   body.querySelector(".primary")?.focus();
 }
 
-function reasons(model, { decisions, is_minimal, cheapest }) {
-  if (!decisions.length) return [paragraph("It is not available, whatever you choose.")];
+/** With no price: that of the reasons alone would differ from that of a plan, which keeps the other choices. */
+function reasons(model, { decisions, messages, is_minimal }) {
+  const rules = messages.length ? [bullets(messages, "rules")] : [];
+  if (!decisions.length) return [paragraph("It is not available, whatever you choose."), ...rules];
   const subject = decisions.length === 1 ? "this choice" : "these choices together";
-  const price = cheapest === undefined ? null : model.money(fromText(cheapest));
   return [
     paragraph(`It does not go with ${subject}${is_minimal ? "" : " (time ran out, so fewer may do)"}:`),
     bullets(decisions.map((decision) => model.describe(decision))),
-    price ? paragraph(`The cheapest such product costs ${price}.`) : "",
-  ];
-}
-
-/** A message is written for customers. The name of a sheet or a row is not, so it goes in small print. */
-function ownersWords({ constraints, is_minimal }) {
-  const names = is_minimal ? [...new Set(constraints)] : [];
-  const isPlace = (name) => /, row \d+:/.test(name) || (name.split(" ").length <= 3 && !/[.!]$/.test(name));
-  const [messages, places] = [names.filter((name) => !isPlace(name)), names.filter(isPlace)];
-  return [
-    messages.length ? bullets(messages, "rules") : "",
-    places.length ? element("p", { className: "quiet sources" }, `From the catalogue: ${places.join("; ")}`) : "",
+    ...rules,
   ];
 }
 
 /** Asked for only when it is unfolded: on a large model, this is the slowest of the questions. */
-function foldedRules(question) {
+function foldedRules(model, question) {
   const content = element("div", {}, paragraph("Working it out…"));
   const details = element("details", {}, element("summary", {}, "Which rules say so?"), content);
   const fill = () =>
-    ask("explanation", { ...question, constraints: true }).then(
+    model.ask("explanation", { ...question, constraints: true }).then(
       ({ constraints, is_minimal }) => {
         if (!is_minimal) return paragraph("Time ran out before the rules were narrowed down.");
         return constraints.length ? bullets(constraints, "rules") : paragraph("None. Only the choices do.");

@@ -1,0 +1,75 @@
+// All that leaves the page: a link, a file, a quote, or a product for the cart.
+// Each goes through `session.deliver`, which first takes in what is typed and waits for its answer.
+
+import { linkTo } from "./address.js";
+import { byId } from "./dom.js";
+import { exportProduct, saveChoices } from "./files.js";
+import { notify } from "./notice.js";
+import { printQuote } from "./quote.js";
+import { BUDGET } from "./typing.js";
+import { abridged, joined } from "./words.js";
+
+const NAMED = 4;
+
+/** `arePricesIn()` resolves to whether the prices of the current configuration could be had. */
+export function bindLeaving(session, arePricesIn) {
+  const bind = (id, outcome, send) => {
+    let isUnderWay = false;
+    byId(id).onclick = async () => {
+      if (isUnderWay) return;
+      isUnderWay = true;
+      const seen = new Set(session.adjustments.values());
+      await session.deliver((configuration) => send(configuration, seen), () => refuse(session, outcome));
+      isUnderWay = false;
+    };
+  };
+  bind("share", "No link was copied.", share);
+  bind("save", "Nothing was saved.", saveChoices);
+  bind("export", "Nothing was downloaded.", (configuration) => isWhole(configuration) && exportProduct(configuration));
+  bind("print", "Nothing was printed.", async ({ product }) => (product || (await arePricesIn())) && printQuote());
+  bind("cart", "Nothing was added to the cart.", (configuration, seen) => {
+    // Nobody should buy a size that they have not seen.
+    const isAdjusted = [...session.adjustments.values()].some((each) => !seen.has(each));
+    if (isAdjusted) return notify("Nothing was added to the cart. Check the number that was changed, and press again.");
+    return isWhole(configuration) && addToCart(configuration);
+  });
+}
+
+export function showCart({ model, isWhole }) {
+  byId("checkout").hidden = !model.shops.length || parent === window;
+  byId("cart").classList.toggle("primary", isWhole);
+}
+
+function refuse({ drafts, model }, outcome) {
+  const title = (field) => (field === BUDGET ? "Budget" : model.title(field));
+  const items = [...drafts].filter(([, draft]) => draft.fault).map(([field, draft]) => `${title(field)}: ${draft.fault}`);
+  notify(items.length ? outcome : `${outcome} Check the choices and the price, and press again.`, { items });
+}
+
+/** If it is not, says what is missing. */
+function isWhole({ isWhole, model, open }) {
+  if (isWhole) return true;
+  const missing = joined(abridged(open, NAMED, (variable) => model.title(variable)));
+  notify(`${missing ? `Still to choose: ${missing}.` : "Some options are still open."} Or press “Complete”.`);
+  return false;
+}
+
+async function share(configuration) {
+  const link = linkTo(configuration);
+  try {
+    await navigator.clipboard.writeText(link);
+    notify("The link to this configuration is copied.");
+  } catch {
+    notify("Copy this link:", { items: [link] });
+  }
+}
+
+/** The service confirms the product and the price shown. The browser delivers only to a parent of the origin named. */
+async function addToCart(configuration) {
+  const { model } = configuration;
+  const question = { product: configuration.asProduct(), price: configuration.product?.price };
+  const { product, parts_list, price, currency, revision } = await model.ask("quote", question);
+  const message = { type: "viadom:add-to-cart", product, parts_list, price, currency, revision };
+  for (const origin of model.shops) parent.postMessage(message, origin);
+  notify("Sent to the cart.");
+}
