@@ -1,12 +1,38 @@
 """The page as a user sees it: by roles and names."""
 
+import base64
+import json
 import os
 import re
+from contextlib import contextmanager
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
 
 AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
+
+#: Keeps what is copied and printed, which a headless browser does not show.
+_RECORDER = """() => {
+  window.copied = [];
+  window.printed = 0;
+  navigator.clipboard.writeText = async (text) => copied.push(text);
+  window.print = () => printed++;
+}"""
+#: The words that are on more than one line, but for those that break at a hyphen.
+_BROKEN_WORDS = """() => {
+  const broken = [];
+  const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+  while (walker.nextNode()) {
+    for (const word of walker.currentNode.data.matchAll(/\\p{L}+/gu)) {
+      const range = new Range();
+      range.setStart(walker.currentNode, word.index);
+      range.setEnd(walker.currentNode, word.index + word[0].length);
+      if (new Set([...range.getClientRects()].map((box) => box.top)).size > 1) broken.push(word[0]);
+    }
+  }
+  return broken;
+}"""
 
 
 def lacking(tool):
@@ -15,9 +41,22 @@ def lacking(tool):
     )
 
 
+def euros(amount):
+    return f"€{Decimal(amount):,.2f}".removesuffix(".00")
+
+
+def contents_of(link):
+    """By the format that the manual gives."""
+    if "#" not in link:
+        return {"decisions": [], "complete": False}
+    return json.loads(base64.urlsafe_b64decode(link.partition("#")[2].partition(".")[2] + "=="))
+
+
 class Visitor:
     def __init__(self, page):
+        """`page` may be a frame."""
         self.page = page
+        self.tab = getattr(page, "page", page)
 
     def open(self, url):
         self.page.goto(url)
@@ -37,13 +76,23 @@ class Visitor:
         self.value(variable, label).click()
         self.wait()
 
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def field(self, name):
+        return self.page.get_by_role("textbox", name=name, exact=True)
+
     def press(self, name):
-        self.page.get_by_role("button", name=name, exact=True).click()
+        self.button(name).click()
         self.wait()
+
+    def enter(self, name, text):
+        self.field(name).fill(text)
+        self.type("Enter")
 
     def type(self, *keys):
         for key in keys:
-            self.page.keyboard.press(key)
+            self.tab.keyboard.press(key)
             self.wait()
 
     def tab_to(self, target, key="Tab"):
@@ -93,6 +142,51 @@ class Visitor:
         return self.page.locator("main .values").evaluate_all("all => all.map((each) => each.ariaLabel)")
 
     def download(self, name):
-        with self.page.expect_download() as started:
+        with self.tab.expect_download() as started:
             self.press(name)
         return started.value.path()
+
+    def notice(self):
+        return " ".join(self.page.locator("#notice").inner_text().replace("×", "").split())
+
+    def dialog(self):
+        """Its text, once every answer has come."""
+        self.page.wait_for_selector("#why-body > [aria-busy=false]")
+        return " ".join(self.page.get_by_role("dialog").inner_text().replace("×", "").split())
+
+    def load(self, path):
+        self.page.locator("#file").set_input_files(path)
+        self.wait()
+
+    def record(self):
+        """From now on the page's `copied` has the links that were shared, and `printed` counts the quotes."""
+        self.page.evaluate(_RECORDER)
+
+    def paper(self):
+        """The text that would be printed."""
+        self.tab.emulate_media(media="print")
+        text = " ".join(self.page.locator("body").inner_text().split())
+        self.tab.emulate_media(media="screen")
+        return text
+
+    def broken_words(self):
+        return self.page.evaluate(_BROKEN_WORDS)
+
+    @contextmanager
+    def slow_line(self, route="domains"):
+        """No request for `route` is answered until the block ends."""
+        held = []
+        is_open = False
+        self.tab.route(f"**/api/v1/{route}", lambda request: request.continue_() if is_open else held.append(request))
+        yield
+        is_open = True
+        for request in held:
+            request.continue_()
+
+    def fail(self, route, status=None, times=1):
+        """The next requests for `route` get this `status`, or no answer."""
+        self.tab.route(
+            f"**/api/v1/{route}",
+            lambda request: request.fulfill(status=status) if status else request.abort(),
+            times=times,
+        )

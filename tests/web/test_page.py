@@ -98,7 +98,7 @@ def test_files_go_both_ways_between_the_page_and_the_library(user, url, tmp_path
     saved["decisions"].append(assign("roof", "fabric"))
     (tmp_path / "old.json").write_text(json.dumps(saved, indent=2), encoding, newline="\r\n")
     user.page.locator("#file").set_input_files(tmp_path / "old.json")
-    expect(user.page.get_by_role("alert")).to_contain_text("roof = fabric is impossible, because of")
+    expect(user.page.get_by_role("alert")).to_contain_text("roof: fabric — It does not go with")
     assert user.choices() == ["body: suv", "seats: 7", "colour: not red"]
 
     user.page.locator("#file").set_input_files(__file__)
@@ -126,11 +126,10 @@ def test_an_open_page_outlives_an_outage_and_a_change_of_model(user):
         user.pick("colour", "red")
         expect(user.page.get_by_role("alert")).to_contain_text("cannot be reached")
         apps.append(create_app(viadom.Network({"body": ["suv"], "seats": [5], "colour": ["red"]})))
-        user.pick("colour", "red")
-        expect(user.page.get_by_role("alert")).to_contain_text("The model has changed")
-        user.page.reload()
-        expect(user.page.get_by_role("alert")).to_contain_text("no value 7 for 'seats'")
-        assert user.choices() == ["body: suv"]
+        user.press("Try again")
+        assert "have just changed" in user.notice()
+        assert "seats: 7 — It is no longer offered." in user.notice()
+        assert user.choices() == ["body: suv", "colour: red"]
 
 
 def test_names_stay_text_and_values_stay_exact(user):

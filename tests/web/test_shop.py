@@ -1,12 +1,12 @@
 """A priced catalogue in the browser, as its customers meet it."""
 
 import csv
-from decimal import Decimal
 
 import pytest
 from playwright.sync_api import expect
 
 import viadom
+from tests.web.browsing import euros
 from tests.web.serving import bicycles, served
 from viadom.web import create_app
 
@@ -29,15 +29,6 @@ def touring_prices():
     """With the paint fixed, and so a fifth of the search. Two paints are free, and three cost 45."""
     found = viadom.solutions(bicycles(), assign={"model": "touring", "paint": "slate"})
     return [price + paint for price in map(bicycles().prices.price_of, found) for paint in (0, 0, 45, 45, 45)]
-
-
-def euros(amount):
-    return f"€{Decimal(amount):,.2f}".removesuffix(".00")
-
-
-def set_budget(user, text):
-    user.page.get_by_role("textbox", name="Budget").fill(text)
-    user.type("Enter")
 
 
 @pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (375, "dark")])
@@ -108,13 +99,12 @@ def test_the_page_has_the_catalogues_order_pictures_and_defaults(user, url, tour
 def test_a_link_with_a_budget_opens_and_prints_as_a_quote(user, url):
     user.page.set_viewport_size({"width": 375, "height": 720})
     user.open(url + LINK)
-    user.page.emulate_media(media="print")
-    printed = " ".join(user.page.locator("body").inner_text().split())
+    printed = user.paper()
     assert printed.startswith("Bicycles Quote of ")
-    assert "Model Touring €940 Frame Diamond" in printed and "Gears 8-speed hub €160" in printed
-    assert printed.endswith(f"Total €1,100 Within a budget of €1,500. {url}{LINK}")
+    assert "Model Touring Frame Diamond" in printed and "8-speed hub 1 €160" in printed
+    revision = user.page.request.get(f"{url}api/v1/model").json()["revision"]
+    assert printed.endswith(f"Total €1,100 Within a budget of €1,500. Revision {revision}. {url}{LINK}")
 
-    user.page.emulate_media(media="screen")
     user.pick("Paint", "Moss")
     assert user.page.url.startswith(f"{url}#v2.")
 
@@ -123,10 +113,10 @@ def test_a_budget_gives_way_or_makes_choices_give_way(user, url):
     page, field = user.page, user.page.get_by_role("textbox", name="Budget")
     user.open(url)
     for typed, understood in ("€1 200,5", "1,200.50"), ("1.300,50", "1,300.50"), ("1000", "1,000"):
-        set_budget(user, typed)
+        user.enter("Budget", typed)
         expect(field).to_have_value(understood)
     for typed, fault in ("1.500", "two ways"), ("lots", "in figures"):
-        set_budget(user, typed)
+        user.enter("Budget", typed)
         expect(page.locator("#budget-fault")).to_contain_text(fault)
 
     user.pick("Model", "Gravel")
@@ -136,11 +126,11 @@ def test_a_budget_gives_way_or_makes_choices_give_way(user, url):
     user.press("Remove the budget")
     user.pick("Paint", "Moss")
 
-    set_budget(user, "800")
+    user.enter("Budget", "800")
     expect(page.get_by_role("dialog")).to_contain_text("The cheapest product with your choices costs €1,180.")
     user.press("Keep to this budget anyway")
     assert (user.choices(), user.states("Model")["City"]) == (["Paint: Moss"], "forced")
-    set_budget(user, "5")
+    user.enter("Budget", "5")
     user.press("Set the budget to €690")
     user.press("Undo")
     expect(field).to_have_value("800")
