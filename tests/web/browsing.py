@@ -177,7 +177,9 @@ class Visitor:
         """No request for `route` is answered until the block ends."""
         held = []
         is_open = False
-        self.tab.route(f"**/api/v1/{route}", lambda request: request.continue_() if is_open else held.append(request))
+        self.tab.route(
+            f"**/api/v1/{route}", lambda request: request.continue_() if is_open else held.append(request)
+        )
         yield
         is_open = True
         for request in held:

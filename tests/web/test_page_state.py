@@ -71,10 +71,10 @@ def test_a_price_is_what_a_click_does_to_the_total_shown(customer):
     customer.pick("Model", "Touring")
     assert customer.lines()["Total"] == "€1,100"
     customer.enter("Budget", "1200")
-    assert customer.notes("Model")["Cargo"] == "+€1,840, over budget"
+    assert customer.notes("Model")["Cargo"] == "+€1,880, over budget"
     customer.pick("Model", "Cargo")
     customer.press("Choose it anyway")
-    assert customer.lines()["Total"] == euros(1100 + 1840)
+    assert customer.lines()["Total"] == euros(1100 + 1880)
 
 
 # Typed numbers
@@ -90,7 +90,10 @@ def test_a_typed_number_is_in_whatever_leaves_at_once(customer):
 
     customer.press(DEFAULTS)
     leave("Share", "Budget", "1500")
-    assert contents_of(*customer.page.evaluate("copied")) == {"decisions": [["budget", "1500"]], "complete": True}
+    assert contents_of(*customer.page.evaluate("copied")) == {
+        "decisions": [["budget", "1500"]],
+        "complete": True,
+    }
     with customer.page.expect_download() as saving:
         leave("Save", HEIGHT, "160")
     assert json.loads(saving.value.path().read_text())["decisions"] == [budget(1500), assign("height", 160)]

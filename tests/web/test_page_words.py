@@ -12,8 +12,9 @@ from viadom.web import create_app
 
 HEIGHT = "Your height in cm"
 PHONE = {"width": 375, "height": 667}
-#: The buttons in sight whose middle or corners are under a notice.
+#: The buttons whose middle or corners are under a notice, even when they are scrolled to.
 COVERED = """(buttons) => buttons.filter((button) => {
+  button.scrollIntoView({ block: "nearest" });
   const { left, right, top, bottom } = button.getBoundingClientRect();
   const points = [[left + 2, top + 2], [(left + right) / 2, (top + bottom) / 2], [right - 2, bottom - 2]];
   return right > left && points.some((point) => document.elementFromPoint(...point)?.closest("#notice"));
@@ -71,7 +72,9 @@ def test_a_number_may_come_with_its_unit(customer):
         assert customer.choices() == [f"{HEIGHT}: {height}"]
         assert "nearest" not in customer.group(HEIGHT).inner_text()
     customer.enter(HEIGHT, "18o")
-    assert customer.choices() == [f"{HEIGHT}: 170"] and "Write a number" in customer.group(HEIGHT).inner_text()
+    assert (
+        customer.choices() == [f"{HEIGHT}: 170"] and "Write a number" in customer.group(HEIGHT).inner_text()
+    )
     customer.type("Escape")
     assert customer.field(HEIGHT).input_value() == "170"
 

@@ -14,7 +14,8 @@ export function bindKeys(session) {
   byId("search").onkeydown = (event) => {
     if (event.key !== "Enter" && event.key !== "ArrowDown") return;
     event.preventDefault();
-    byId("options").querySelector(FIRST_CONTROL)?.focus();
+    const best = byId("options").querySelector(".best .value");
+    (best ?? byId("options").querySelector(FIRST_CONTROL))?.focus();
   };
   document.onkeydown = (event) => {
     const key = `${event.ctrlKey || event.metaKey ? "Ctrl+" : ""}${event.key.toLowerCase()}`;

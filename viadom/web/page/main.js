@@ -18,7 +18,7 @@ import { markIfBehind, showQuote } from "./quote.js";
 import { Session } from "./session.js";
 import { bindSummary, keepingFocus, showConsequences, showSummary } from "./summary.js";
 import { adjustmentWords } from "./typing.js";
-import { watch } from "./watching.js";
+import { untilServed, watch } from "./watching.js";
 import { closeWhy, showOverBudget, showWhy } from "./why.js";
 import { counted } from "./words.js";
 
@@ -41,7 +41,7 @@ const listener = {
 
 bindPointer();
 bindSummary();
-const status = await needed(() => ask("status"));
+const status = await untilServed(await needed(() => ask("status")));
 const session = new Session(await needed(fetchModel), listener);
 const options = new Options(pick);
 let figures;

@@ -1,7 +1,7 @@
 import { ask, expanded } from "./api.js";
 import { remembered } from "./dom.js";
 import { fromText, spoken } from "./money.js";
-import { matches } from "./words.js";
+import { matches } from "./search.js";
 
 /** Without an option list, only more numbers than this are taken for a range. Fewer may well be codes. */
 const MOST_CODES = 400;

@@ -40,7 +40,7 @@ function showParts({ model, product, price }) {
       {},
       element("td", { className: "article" }, sku),
       element("td", {}, label),
-      element("td", { className: "amount" }, quantity.toLocaleString("en")),
+      element("td", { className: "amount" }, quantity),
       element("td", { className: "amount" }, model.money(fromText(amount), withCents)),
     );
   byId("parts").hidden = parts.length === 0;

@@ -2,7 +2,7 @@ import { asSource } from "./address.js";
 import { ask, isRefusal } from "./api.js";
 import { areAlike, assignment, configure, makingRoom, without } from "./configuration.js";
 import { fetchModel } from "./model.js";
-import { BUDGET, TypingFault, isOf, understand } from "./typing.js";
+import { BUDGET, TypingFault, isOf, settingOf, understand } from "./typing.js";
 
 const EMPTY = { decisions: [], complete: null };
 
@@ -283,6 +283,10 @@ export class Session {
     this.current = next;
     for (const [variable, { taken }] of this.adjustments) {
       if (next.chosen.get(variable) !== taken) this.adjustments.delete(variable);
+    }
+    // Text that was not understood gives way when its field is set by other means.
+    for (const [field, { fault }] of this.drafts) {
+      if (fault && settingOf(field, next) !== settingOf(field, before)) this.drafts.delete(field);
     }
     this.listener.changed(next, before);
   }

@@ -54,6 +54,9 @@ export const adjustmentWords = ({ text, taken }) => `${taken} is the nearest to 
 export const isOf = (field) => (decision) =>
   field === BUDGET ? decision.kind === "budget" : decision.kind === "assign" && decision.variable === field;
 
+/** What the customer has set a field to. */
+export const settingOf = (field, configuration) => (field === BUDGET ? configuration.budget : configuration.chosen.get(field));
+
 function budgetFrom(model, text) {
   if (!text) return null;
   try {

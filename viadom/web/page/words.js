@@ -18,5 +18,3 @@ export function roughly(digits) {
   const power = String(digits.length - 3 + Number(shift));
   return `about ${lead} × 10${power.replace(/\d/g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit])}`;
 }
-
-export const matches = (text, query) => String(text).toLowerCase().includes(query);
