@@ -80,6 +80,26 @@ class Figures:
         lines = [*assignment_lines(self.network.variables, product), "", f"It costs {self._shown(price)}."]
         return Reply(lines, {"solution": product, "price": digits(price)})
 
+    def parts(self, product: Mapping[str, Value]) -> Reply:
+        parts = self.network.parts_list(product)
+        rows = [[part.sku, part.label, digits(part.quantity), self._shown(part.amount)] for part in parts]
+        lines = table(rows, ["article", "label", "quantity", "amount"], align="<<>>")
+        listed = [
+            {
+                "sku": part.sku,
+                "label": part.label,
+                "quantity": digits(part.quantity),
+                "amount": digits(part.amount),
+            }
+            for part in parts
+        ]
+        return Reply(lines, {"parts_list": listed})
+
+    def open_variables(self) -> list[str]:
+        """Those that still tell products apart."""
+        domains = self._configurator.domains
+        return [name for name in counted_variables(self.network, None) if len(domains[name]) > 1]
+
     def sample(self, number: int, seed: int, over: Sequence[str] | None = None) -> Reply:
         """Part of a product has no price."""
         products, lines = self._configurator.sample(number, seed=seed, over=over), list[str]()

@@ -180,7 +180,7 @@ class GIC4(GIC2):
     def start(self, pruning: Pruning, run: Run) -> None:
         possible = self.oracle.possible(pruning.domains, run.deadline) if self._asks_in_bulk else None
         if possible is not None:
-            run.took("budget's pass")
+            run.took("diagram's pass" if self.oracle.network.budget is None else "budget's pass")
             pruning.close(possible)
             return
         if pruning.closed is not None and self._is_forest(run):

@@ -15,6 +15,7 @@ from viadom.diagrams.compiled import Compiled
 from viadom.diagrams.compiler import Compilation
 from viadom.diagrams.definability import with_determined
 from viadom.diagrams.memory import TooWide
+from viadom.diagrams.passes import IMPOSSIBLE
 from viadom.flat.costs import Costs, costs_of
 from viadom.models.constraints import Constraint
 from viadom.models.index import Mask
@@ -131,6 +132,11 @@ class Diagrams:
             if widest := self._not_too_wide(forms)[:1]:
                 return self._attempt(widest[0], lambda each: each.trial(_WORTH_A_WAIT, deadline), deadline)
         return None
+
+    def possible_if_quick(self, domains: Mask, deadline: Deadline) -> Mask | None:
+        """The values of the solutions within these `domains`, if the whole network passes a trial."""
+        diagram = self.if_quick((), self.root, deadline)
+        return None if diagram is None else diagram.extreme(domains).by_value() != IMPOSSIBLE
 
     def is_too_wide(self, posted: tuple[Constraint, ...], domains: Mask) -> bool:
         """Whether `covering` has been found not to fit."""

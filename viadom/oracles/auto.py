@@ -12,13 +12,14 @@ from viadom.engine.options import Budget
 from viadom.engine.service import Engine
 from viadom.errors import InputError
 from viadom.models.index import Mask
-from viadom.models.network import Network
+from viadom.models.network import Network, without_prices
 from viadom.oracles.contract import Answer, Oracle, Query, Verdict, View, prepare_once, require_valid
 from viadom.oracles.portfolio import Entrant, Portfolio, Result
 from viadom.oracles.registry import OracleSpec, create_oracle, members_in, name_of
 from viadom.runtime.deadline import Deadline, OutOfTime
 
 if TYPE_CHECKING:
+    from viadom.diagrams.store import Diagrams
     from viadom.engine.swept import Swept
     from viadom.flat.costs import Costs
     from viadom.oracles.budget import BudgetOracle
@@ -35,6 +36,8 @@ _UNUSUAL = 8
 _THIRD_AFTER = 1.0
 #: The most seconds in a row that `mac` may delay another leader, by trying queries first and failing.
 _LONGEST_DELAY = 0.01
+#: A variable with more values than this may be a size.
+_LONG_DOMAIN = 256
 
 
 class _ConflictBudget(Budget):
@@ -117,7 +120,11 @@ class AutoOracle(Oracle):
 
     def possible(self, within: Mask, deadline: Deadline) -> Mask | None:
         """The GIC closure, where one pass gives it."""
-        return None if self._pricer is None else self._pricer.possible(within, deadline)
+        if self._pricer is not None:
+            return self._pricer.possible(within, deadline)
+        if self._of_sizes is not None:
+            return self._of_sizes.possible_if_quick(within, deadline)
+        return None
 
     def least_cost(
         self, costs: Costs, sign: int, within: Mask, deadline: Deadline
@@ -138,6 +145,18 @@ class AutoOracle(Oracle):
         from viadom.oracles.budget import BudgetOracle
 
         return BudgetOracle(Diagrams(self.network), (), self.network.budget)
+
+    @cached_property
+    def _of_sizes(self) -> Diagrams | None:
+        """Each millimetre would take a search of its own, and all of them take a diagram one pass."""
+        if self._chosen is not None or self.index.largest_domain <= _LONG_DOMAIN:
+            return None
+        from viadom.diagrams.measures.survey import is_made_to_measure
+        from viadom.diagrams.store import Diagrams
+
+        return (
+            Diagrams(without_prices(self.network)) if is_made_to_measure(self.network, _LONG_DOMAIN) else None
+        )
 
     def shared_propagator(self) -> Engine:
         return self._engine

@@ -20,7 +20,7 @@ from viadom.models.tabulation import Offsets, Tabulator
 from viadom.runtime.deadline import Deadline
 
 #: Each cell is looked at a few times for each formula, and a second is enough for about 2 ** 26 looks.
-_MOST_CELLS = 1 << 26
+MOST_CELLS = 1 << 26
 _MOST_VARIANTS = 1 << 12
 _MOST_PLATES = 1 << 16
 #: What a run takes, with its arcs in the diagrams for both ends of the price range.
@@ -58,7 +58,7 @@ class Grid:
         self.context = context_of(self._names, readers, tabulator)
         partitions = [*self.context.values(), *(measure.partition for measure in measures)]
         is_too_varied = combination_count(self.context.values()) > _MOST_VARIANTS
-        if prod(self._shape) > _MOST_CELLS or is_too_varied or combination_count(partitions) > _MOST_PLATES:
+        if prod(self._shape) > MOST_CELLS or is_too_varied or combination_count(partitions) > _MOST_PLATES:
             raise TooWide
         #: A plate's number is that of a combination of so many classes: of the context, and then of the measures.
         self._class_counts = list(map(class_count, partitions))

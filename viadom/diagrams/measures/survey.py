@@ -1,6 +1,7 @@
 """Sorts the values of a network's wide variables into classes, and its finest formulas into grids."""
 
 from contextlib import suppress
+from math import prod
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from viadom.diagrams.measures.distinctions import (
     joined,
     measures_among,
 )
-from viadom.diagrams.measures.grids import Grid, Measure, context_of
+from viadom.diagrams.measures.grids import MOST_CELLS, Grid, Measure, context_of
 from viadom.diagrams.memory import TooWide
 from viadom.flat.costs import Costs
 from viadom.models.classes import class_count, first_members
@@ -22,6 +23,27 @@ from viadom.models.index import Indices, Mask
 from viadom.models.network import Network
 from viadom.models.tabulation import Tabulator
 from viadom.runtime.deadline import Deadline
+
+#: A product has no more sizes than this.
+_FEW_LONG = 8
+
+
+def is_made_to_measure(network: Network, length: int) -> bool:
+    """Whether expressions link a few variables of more values than `length`, and no grid is too large."""
+    domains = network.domains
+    long = {name for name, domain in domains.items() if len(domain) > length}
+    if len(long) > _FEW_LONG:
+        return False
+    tabulator = Tabulator(domains)
+    readers = []
+    for constraint in network.constraints:
+        if isinstance(constraint, Predicate) and len(long.intersection(constraint.scope)) > 1:
+            readers.append(constraint_reader(constraint, long, tabulator))
+    if not readers or any(reader.expression is None for reader in readers):
+        return False
+    return all(
+        prod(len(domains[name]) for name in names) <= MOST_CELLS for names in measures_among(readers, long)
+    )
 
 
 def has_wide_variables(network: Network) -> bool:
