@@ -242,6 +242,11 @@ class Network:
         self._require_complete(assignment)
         return [constraint for constraint in self._constraints if not satisfies(assignment, constraint)]
 
+    def place_of(self, constraint: Constraint) -> str:
+        """The sheet and cell that state this constraint of a catalogue. For any other, ""."""
+        source = self._provenance.sources.get(constraint)
+        return source.place if source else ""
+
     def parts_list(self, product: Mapping[str, Value]) -> tuple[Part, ...]:
         """The articles of a complete `product`. Their amounts add up to its price. No constraint is checked."""
         self._require_complete(product)
@@ -472,6 +477,14 @@ def without_prices(network: Network) -> Network:
     plain = copy(network)
     plain._prices = None
     return plain
+
+
+def with_valid_prices(network: Network, prices: Prices) -> Network:
+    """With just these prices, which were checked on wider domains. It must have no budget."""
+    require_in_reach(prices, (), network._domains)
+    priced = copy(network)
+    priced._prices = prices
+    return priced
 
 
 def prices_of(network: Network) -> Prices:
