@@ -2,6 +2,7 @@
 
 Run alone: python -m bench.service FILE
 With --page after FILE, it gives what one visitor of the page waits for. That needs Playwright and Chromium.
+With --budgets PRICES after FILE, it gives what others wait for while three clients count under a budget.
 """
 
 import json
@@ -17,6 +18,8 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from http.client import HTTPConnection
+from itertools import cycle
+from threading import Event
 from typing import Any
 
 import numpy as np
@@ -122,6 +125,75 @@ def measure_page(network: viadom.Network, *, clicks: int = 5) -> dict[str, float
     return figures
 
 
+def measure_beside_budgets(
+    network: viadom.Network, *, clients: int = 3, seconds: float = 10.0, seed: int = 0
+) -> dict[str, float]:
+    """One client clicks and counts with no budget: first alone, and then while `clients` count under budgets."""
+    root = Configurator(network, history=0)
+    rng = random.Random(seed)
+    span = root.price_range()
+    choices = [(name, value) for name, values in root.domains.items() if len(values) > 1 for value in values]
+    questions = []
+    for name, value in rng.sample(choices, min(len(choices), 20)):
+        clicked = root.copy()
+        clicked.assign(name, value)
+        questions.append((clicked.as_dict()["decisions"], clicked.count()))
+    budgets = [(span.cheapest + span.dearest) // 2 + number for number in range(clients)]
+
+    stop = Event()
+    with _server(network) as (port, _), ThreadPoolExecutor(clients) as pool:
+        # The first count compiles the model.
+        _plain_waits(port, questions, 0)
+        alone = _plain_waits(port, questions, seconds / 4)
+        counters = [pool.submit(_count_under, budget, port, stop) for budget in budgets]
+        try:
+            beside = _plain_waits(port, questions, seconds)
+        finally:
+            stop.set()
+        budgeted = [wait for counter in counters for wait in counter.result()]
+    figures = {"budgeted_count_ms": 1000 * float(np.median(budgeted))}
+    for route, name in (("counts", "count"), ("domains", "click")):
+        figures[f"{name}_alone_ms"] = 1000 * float(np.median(alone[route]))
+        figures[f"{name}_beside_ms"] = 1000 * float(np.median(beside[route]))
+        figures[f"{name}_beside_worst_ms"] = 1000 * max(beside[route])
+    return figures
+
+
+def _plain_waits(port: int, questions: Sequence[tuple[Any, int]], seconds: float) -> dict[str, list[float]]:
+    """By route. A refusal counts with the time that it took, and a wrong count raises."""
+    waits: dict[str, list[float]] = {"domains": [], "counts": []}
+    end = time.monotonic() + seconds
+    with closing(HTTPConnection("127.0.0.1", port, timeout=PATIENCE)) as connection:
+        for decisions, count in cycle(questions):
+            wait, _ = _ask(connection, "domains", {"decisions": decisions})
+            waits["domains"].append(wait)
+            wait, answer = _ask(connection, "counts", {"decisions": decisions, "variables": []})
+            waits["counts"].append(wait)
+            if "error" not in answer and answer["count"] != str(count):
+                raise viadom.VerificationError(f"The service and the library count otherwise after {decisions}.")
+            if time.monotonic() > end:
+                break
+    return waits
+
+
+def _count_under(budget: viadom.Money, port: int, stop: Event) -> list[float]:
+    """Each request has a new budget, so that no cache can answer it."""
+    waits: list[float] = []
+    with closing(HTTPConnection("127.0.0.1", port, timeout=PATIENCE)) as connection:
+        while not (waits and stop.is_set()):
+            decisions = [{"kind": "budget", "amount": str(budget + 10 * len(waits))}]
+            wait, _ = _ask(connection, "counts", {"decisions": decisions, "variables": []})
+            waits.append(wait)
+    return waits
+
+
+def _ask(connection: HTTPConnection, route: str, question: dict[str, Any]) -> tuple[float, Any]:
+    started = time.perf_counter()
+    connection.request("POST", f"/api/v1/{route}", json.dumps(question), {"Content-Type": "application/json"})
+    answer = connection.getresponse().read()
+    return time.perf_counter() - started, json.loads(answer)
+
+
 def _random_run(configurator: Configurator, rng: random.Random) -> Iterator[Click]:
     domains, alternatives = dict(configurator.domains), {}
     for _ in range(MOST_CLICKS):
@@ -221,5 +293,13 @@ def _serve(network: viadom.Network, listener: socket.socket) -> None:
 
 
 if __name__ == "__main__":
-    experiment = measure_page if "--page" in sys.argv[2:] else measure
-    print(json.dumps(experiment(viadom.load(sys.argv[1])), indent=2))
+    match sys.argv[1:]:
+        case [file, "--budgets", prices]:
+            found = measure_beside_budgets(viadom.load(file, prices=prices))
+        case [file, "--page"]:
+            found = measure_page(viadom.load(file))
+        case [file]:
+            found = measure(viadom.load(file))
+        case _:
+            sys.exit(__doc__)
+    print(json.dumps(found, indent=2))
