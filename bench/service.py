@@ -170,7 +170,9 @@ def _plain_waits(port: int, questions: Sequence[tuple[Any, int]], seconds: float
             wait, answer = _ask(connection, "counts", {"decisions": decisions, "variables": []})
             waits["counts"].append(wait)
             if "error" not in answer and answer["count"] != str(count):
-                raise viadom.VerificationError(f"The service and the library count otherwise after {decisions}.")
+                raise viadom.VerificationError(
+                    f"The service and the library count otherwise after {decisions}."
+                )
             if time.monotonic() > end:
                 break
     return waits

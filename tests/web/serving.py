@@ -1,5 +1,7 @@
 """Our own application on a free loopback port, and the models that the web tests share."""
 
+import re
+import shutil
 import socket
 import threading
 from contextlib import contextmanager
@@ -25,6 +27,18 @@ def car():
 @cache
 def bicycles():
     return viadom.load(BICYCLES)
+
+
+def edited_bicycles(folder, *edits):
+    """A copy in the `folder`, after each (file, old text, new text). It has no pictures, which only take time."""
+    copy = shutil.copytree(BICYCLES, folder / "bicycles", ignore=shutil.ignore_patterns("pictures"))
+    options = copy / "options.csv"
+    options.write_text(re.sub(r"pictures/.*", "", options.read_text("utf-8")), "utf-8")
+    for name, old, new in edits:
+        text = (copy / name).read_text("utf-8")
+        assert old in text
+        (copy / name).write_text(text.replace(old, new), "utf-8")
+    return viadom.load(copy)
 
 
 @cache

@@ -10,6 +10,7 @@ from tests.web.serving import ask, assign, car, client_of, hard_after_a_click, s
 from viadom import Configurator, Network
 from viadom.interactive import steps
 from viadom.web import create_app
+from viadom.web.encoding import in_runs
 
 
 @pytest.fixture(scope="module")
@@ -94,6 +95,41 @@ def test_integers_and_strings_stay_apart():
     assert client.get("model").json()["variables"] == [{"name": "x", "values": [1, "1", 2**70, "\ud800"]}]
     for value in 1, "1", 2**70:
         assert ask(client, "domains", [assign("x", value)])["domains"] == {"x": [value]}
+
+
+def spelt_out(members):
+    runs = (range(x["from"], x["to"] + 1, x["step"]) if isinstance(x, dict) else [x] for x in members)
+    return [value for run in runs for value in run]
+
+
+def test_a_range_of_millimetres_is_sent_as_runs_on_request():
+    width, height = viadom.Variable("width", range(400, 3001)), viadom.Variable("height", range(400, 3001))
+    client = client_of(Network([width, height], [(width < 2000) | (height < 1000), width != 700]))
+    model = client.get("model?runs=true")
+    assert len(model.content) < 400
+    assert model.json()["variables"][0]["values"] == [{"from": 400, "to": 3000, "step": 1}]
+    assert client.get("model").json()["variables"][0]["values"] == list(range(400, 3001))
+
+    short = ask(client, "domains", [assign("height", 1500)], runs=True)
+    assert short["domains"]["width"] == [
+        {"from": 400, "to": 699, "step": 1},
+        {"from": 701, "to": 1999, "step": 1},
+    ]
+    plain = ask(client, "domains", [assign("height", 1500)])
+    for key in "domains", "alternatives":
+        assert {name: spelt_out(members) for name, members in short[key].items()} == plain[key]
+
+
+def test_runs_spell_out_to_the_same_values_in_the_same_order():
+    rng = random.Random(0)
+    for _ in range(200):
+        values = []
+        for _ in range(rng.randint(1, 4)):
+            step = rng.choice([-1, 1, 1, 5])
+            start = rng.choice([rng.randint(-50, 50), *[each for each in values[-1:] if each != "7"]])
+            values += rng.choice([["7"], range(start, start + step * rng.randint(1, 40), step)])
+        assert spelt_out(in_runs(values)) == values
+    assert in_runs(["none", *range(0, 80, 5)]) == ["none", {"from": 0, "to": 75, "step": 5}]
 
 
 def test_saved_files_are_the_librarys(client):

@@ -9,7 +9,7 @@ import httpx
 import pytest
 from fastapi.testclient import TestClient
 
-from tests.web.serving import car, served
+from tests.web.serving import ask, bicycles, budget, car, client_of, served, solutions
 from viadom import Configurator, InputError
 from viadom.oracles import Deadline
 from viadom.web import create_app
@@ -55,6 +55,38 @@ def test_the_page_has_a_strict_policy_and_is_revalidated(client):
     assert "default-src 'none'" in headers["Content-Security-Policy"]
     assert "unsafe" not in headers["Content-Security-Policy"]
     assert client.get("/", headers={"If-None-Match": headers["ETag"]}).status_code == 304
+
+
+@pytest.mark.parametrize(
+    "path",
+    ["/", "/page/main.js", "/openapi.json", "/api/v1/model", "/api/v1/status", "/api/v1/pictures/none"],
+)
+def test_head_is_get_without_the_body(client, path):
+    whole = client.get(path)
+    head = client.head(path)
+    assert (head.status_code, head.headers, head.content) == (whole.status_code, whole.headers, b"")
+
+
+def test_counts_under_a_budget_leave_threads_for_plain_counts(monkeypatch):
+    started = threading.Event()
+    released = threading.Event()
+    count = Configurator.count
+
+    def slow_under_a_budget(configurator):
+        if configurator.budget is not None:
+            started.set()
+            released.wait(60)
+        return count(configurator)
+
+    monkeypatch.setattr(Configurator, "count", slow_under_a_budget)
+    with client_of(bicycles(), workers=2, timeout=3) as client, ThreadPoolExecutor() as pool:
+        slow = pool.submit(ask, client, "counts", [budget(700)], variables=[])
+        try:
+            assert started.wait(30)
+            assert ask(client, "counts", variables=[])["count"] == str(len(solutions(bicycles)))
+        finally:
+            released.set()
+        assert slow.result()["count"] == "44"
 
 
 def test_a_body_that_never_comes_is_given_up():

@@ -43,9 +43,9 @@ class Wording:
         if decision.amount is not None:
             return f"Budget: {self.money(decision.amount)}"
         variable = decision.variable or ""
-        labels = _abridged([self._label(variable, value) for value in decision.values])
+        labels = _abridged([self.label(variable, value) for value in decision.values])
         verdict = "not " + ", not ".join(labels) if decision.kind == "exclude" else " or ".join(labels)
-        return f"{self._titles.get(variable) or variable}: {verdict}"
+        return f"{self.title(variable)}: {verdict}"
 
     def why(self, explanation: Explanation, messages: Sequence[str], of: Decision | None = None) -> str:
         """Why a value is ruled out, or the decision `of`."""
@@ -80,7 +80,10 @@ class Wording:
     def wrong_price(self, stated: Money, price: Money) -> str:
         return f"The price is {self.money(price)}, and not {self.money(stated)}."
 
-    def _label(self, variable: str, value: Value) -> str:
+    def title(self, variable: str) -> str:
+        return self._titles.get(variable) or variable
+
+    def label(self, variable: str, value: Value) -> str:
         if variable in self._features and value in (0, 1):
             return "yes" if value else "no"
         return self._labels.get((variable, value), str(value))
