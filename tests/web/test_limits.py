@@ -9,7 +9,7 @@ import httpx
 import pytest
 from fastapi.testclient import TestClient
 
-from tests.web.serving import ask, bicycles, budget, car, client_of, served, solutions
+from tests.web.serving import ask, budget, car, client_of, served, solutions
 from viadom import Configurator, InputError
 from viadom.oracles import Deadline
 from viadom.web import create_app
@@ -71,6 +71,7 @@ def test_counts_under_a_budget_leave_threads_for_plain_counts(monkeypatch):
     started = threading.Event()
     released = threading.Event()
     count = Configurator.count
+    products = solutions()
 
     def slow_under_a_budget(configurator):
         if configurator.budget is not None:
@@ -79,14 +80,15 @@ def test_counts_under_a_budget_leave_threads_for_plain_counts(monkeypatch):
         return count(configurator)
 
     monkeypatch.setattr(Configurator, "count", slow_under_a_budget)
-    with client_of(bicycles(), workers=2, timeout=3) as client, ThreadPoolExecutor() as pool:
+    priced = car().with_prices({"body": {"suv": 900}})
+    with client_of(priced, workers=2) as client, ThreadPoolExecutor() as pool:
         slow = pool.submit(ask, client, "counts", [budget(700)], variables=[])
         try:
             assert started.wait(30)
-            assert ask(client, "counts", variables=[])["count"] == str(len(solutions(bicycles)))
+            assert ask(client, "counts", variables=[])["count"] == str(len(products))
         finally:
             released.set()
-        assert slow.result()["count"] == "44"
+        assert slow.result()["count"] == str(sum(each["body"] != "suv" for each in products))
 
 
 def test_a_body_that_never_comes_is_given_up():

@@ -2,54 +2,66 @@
 
 import random
 from decimal import Decimal
-from functools import cache
 
 import pytest
 
 import viadom
-from tests.web.serving import ask, assign, bicycles, budget, car, client_of, solutions
+from tests.web.serving import ask, assign, budget, car, client_of, edited_bicycles, solutions
 from viadom.models.charges import Charge
 from viadom.runtime.deadline import Deadline
 from viadom.web import products
 
 
 @pytest.fixture(scope="module")
-def client():
-    return client_of(bicycles())
+def network(tmp_path_factory):
+    """With fewer heights and paints, for the sake of brute force."""
+    fewer = [
+        ("150..200 step 5", "155..195 step 20"),
+        (",,moss,Moss,,,,\n", ""),
+        (",,honey,Honey,,€45,,\n", ""),
+    ]
+    return edited_bicycles(tmp_path_factory.mktemp("shop"), *(("options.csv", *edit) for edit in fewer))
 
 
-@cache
-def priced_bicycles():
-    """In the order of a completion: by the defaults that they have, and then by their first values."""
-    network = bicycles()
+@pytest.fixture(scope="module")
+def client(network):
+    return client_of(network)
+
+
+@pytest.fixture(scope="module")
+def priced(network):
+    """All products, in the order of a completion: by the defaults that they have, and then by their first values."""
+    defaults = [(each.name, each.default) for each in network.options if each.default is not None]
 
     def rank(product):
-        misses = [product[each.name] != each.default for each in network.options if each.default is not None]
+        misses = [product[name] != default for name, default in defaults]
         return misses, [values.index(product[name]) for name, values in network.domains.items()]
 
-    return [(each, network.prices.price_of(each)) for each in sorted(solutions(bicycles), key=rank)]
+    return [(each, network.prices.price_of(each)) for each in sorted(solutions(lambda: network), key=rank)]
 
 
-def completed(chosen, most, way):
-    fitting = (pair for pair in priced_bicycles() if chosen.items() <= pair[0].items() and pair[1] <= most)
+def completed(priced, chosen, most, way):
+    fitting = (pair for pair in priced if chosen.items() <= pair[0].items() and pair[1] <= most)
     return next(fitting, None) if way == "defaults" else min(fitting, key=lambda pair: pair[1], default=None)
 
 
 @pytest.mark.parametrize(("way", "route"), [("defaults", "completion"), ("cheapest", "cheapest")])
 @pytest.mark.parametrize("seed", range(3))
-def test_a_values_total_is_the_price_of_the_completed_product_after_its_click(client, way, route, seed):
+def test_a_values_total_is_the_price_of_the_completed_product_after_its_click(
+    network, client, priced, way, route, seed
+):
     rng = random.Random(seed)
-    product, price = rng.choice(priced_bicycles())
+    product, price = rng.choice(priced)
     chosen = dict(rng.sample(sorted(product.items()), 3))
     most = price + 200 if seed else 10_000
     decisions = [*[budget(most)][:seed], *(assign(*pair) for pair in chosen.items())]
 
     whole = ask(client, route, decisions, defaults=True)
-    assert (whole["solution"], Decimal(whole["price"])) == completed(chosen, most, way)
+    assert (whole["solution"], Decimal(whole["price"])) == completed(priced, chosen, most, way)
     totals = ask(client, "totals", decisions, complete=way)
     assert totals["is_complete"] and totals["price"] == whole["price"]
-    for variable, values in bicycles().domains.items():
-        after = {value: completed(chosen | {variable: value}, most, way) for value in values}
+    for variable, values in network.domains.items():
+        after = {value: completed(priced, chosen | {variable: value}, most, way) for value in values}
         found = {each["value"]: Decimal(each["price"]) for each in totals["values"][variable]}
         assert found == {value: pair[1] for value, pair in after.items() if pair}
 
@@ -57,7 +69,7 @@ def test_a_values_total_is_the_price_of_the_completed_product_after_its_click(cl
 def test_near_comes_before_the_defaults(client):
     solution = ask(client, "completion", near={"model": "cargo"}, defaults=True)["solution"]
     assert (solution["model"], solution["height"], solution["gears"]) == ("cargo", 175, "hub")
-    assert ask(client, "completion")["solution"]["height"] == 150
+    assert ask(client, "completion")["solution"]["height"] == 155
 
 
 def test_totals_leave_out_what_the_time_limit_cut_short(client, monkeypatch):
@@ -106,12 +118,12 @@ def quote(client, product, status=200, **rest):
     return response.json()
 
 
-def test_a_quote_is_given_for_just_the_products_of_brute_force(client):
+def test_a_quote_is_given_for_just_the_products_of_brute_force(network, client, priced):
     rng = random.Random(0)
     verdicts = set()
     for _ in range(30):
-        product = {name: rng.choice(values) for name, values in bicycles().domains.items()}
-        price = next((price for each, price in priced_bicycles() if each == product), None)
+        product = {name: rng.choice(values) for name, values in network.domains.items()}
+        price = next((price for each, price in priced if each == product), None)
         answer = quote(client, product, 409 if price is None else 200)
         verdicts.add(answer.get("error"))
         if price is not None:
@@ -120,8 +132,8 @@ def test_a_quote_is_given_for_just_the_products_of_brute_force(client):
     assert verdicts == {None, "impossible"}
 
 
-def test_a_quote_is_refused_if_incomplete_unknown_stale_or_at_another_price(client):
-    product, price = priced_bicycles()[0]
+def test_a_quote_is_refused_if_incomplete_unknown_stale_or_at_another_price(client, priced):
+    product, price = priced[0]
     assert quote(client, product, price=f"{price}.00")["price"] == "850"
     wrong = quote(client, product, 409, price="1")
     assert (wrong["error"], wrong["words"]) == ("wrong-price", "The price is €850, and not €1.")

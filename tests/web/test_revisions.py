@@ -64,7 +64,7 @@ def test_charges_article_numbers_and_clauses_count(tmp_path):
 
 def test_another_process_gives_the_same_revisions():
     """Sets of strings have another order there."""
-    folders = [CAR, BICYCLES]
+    folders = [CAR, BICYCLES, CAR.with_name("blinds")]
     script = (
         "import sys, viadom; from viadom.web.revision import revision_of;"
         "print(*(revision_of(viadom.load(each), b'') for each in sys.argv[1:]))"

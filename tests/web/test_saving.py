@@ -34,7 +34,7 @@ def load(client, file, status=200):
 
 
 def link(*decisions):
-    return {"format": "viadom-configuration", "version": 2, "decisions": decisions}
+    return {"format": "viadom-configuration", "version": 2, "decisions": list(decisions)}
 
 
 def opened(client, loaded):
