@@ -83,6 +83,24 @@ def test_samples_as_csv_are_orders_and_stay_text(shop, tmp_path):
     assert list(csv.reader(io.StringIO(text))) == [["a", "b"], ["'=1+1", "-2"]]
 
 
+def test_a_complete_product_has_a_parts_list_that_adds_up(tmp_path):
+    (tmp_path / "options.csv").write_text(
+        "option,value,price,sku\nlength,100..900,,\nhooks,0..4,1.25 each,H-7\n"
+    )
+    (tmp_path / "charges.csv").write_text("charge,amount,sku\nRail,length * 0.015,R-1\n")
+    chosen = ["--assign", "length=301", "--assign", "hooks=3"]
+    answer = run_json("price", tmp_path, *chosen)
+    assert answer["low"] == "8.27"
+    assert answer["parts_list"] == [
+        {"sku": "H-7", "label": "hooks", "quantity": "3", "amount": "3.75"},
+        {"sku": "R-1", "label": "Rail", "quantity": "1", "amount": "4.52"},
+    ]
+    assert ["R-1", "Rail", "1", "4.52"] in map(str.split, run("price", tmp_path, *chosen).stdout.splitlines())
+    assert run_json("price", tmp_path, "--cheapest")["parts_list"][0]["amount"] == "1.50"
+    refused = run("price", tmp_path, "--parts", *chosen[:2])
+    assert refused.exit_code == 2 and "'hooks' is still open" in refused.stderr
+
+
 def test_prices_in_words(shop):
     lines = run("price", shop, "--only", "roof", "--budget", 9300).stdout.splitlines()
     assert [line.split() for line in lines[2:4]] == [
