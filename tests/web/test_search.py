@@ -52,7 +52,7 @@ def fold(user, name):
     return user.page.locator("button.name", has=user.page.get_by_text(name, exact=True))
 
 
-def test_an_exact_match_comes_first_and_open(user, address):
+def test_an_exact_match_comes_first_and_open_and_gaps_between_words_do_not_matter(user, address):
     user.open(address)
     assert search(user, "usb") == [
         *("Kernel", "Drivers", "USB", "USB_MASS_STORAGE", "Hub", "USB_SERIAL"),
@@ -62,9 +62,6 @@ def test_an_exact_match_comes_first_and_open(user, address):
     user.type("Enter")
     expect(user.value("USB", "yes")).to_be_focused()
 
-
-def test_gaps_between_words_do_not_matter(user, address):
-    user.open(address)
     for typed, found in [
         ("usb audio", "SND_USB_AUDIO"),
         ("snd-usb", "SND_USB_AUDIO"),
@@ -100,3 +97,5 @@ def test_a_filter_shows_just_what_is_in_the_product(user, address):
     # Only one of them has a price, and only that one was chosen.
     assert user.shown() == ["Kernel", "Core", "Sound", "SND_USB_AUDIO", "Drivers", "USB"]
     assert search(user, "drivers") == ["Kernel", "Drivers", "USB"]
+    user.page.get_by_label("Show", exact=True).select_option(label="All")
+    assert user.shown()[:6] == ["Kernel", "Drivers", "Wi-Fi", "USB_SERIAL", "Cypress", "Prolific"]

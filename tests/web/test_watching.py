@@ -22,6 +22,15 @@ def hurry(monkeypatch):
     monkeypatch.setattr(watching, "_GRACE", 0.1)
 
 
+@pytest.fixture
+def user(user):
+    """Its page asks for the status ten times as often."""
+    user.page.add_init_script(
+        "{const wait = setTimeout; setTimeout = (run, ms) => wait(run, ms === 700 ? 70 : ms)}"
+    )
+    return user
+
+
 def save(path, options, rule="size = small requires colour = red"):
     """As a spreadsheet does: under another name first."""
     with xlsxwriter.Workbook(draft := path.with_name("~draft.tmp")) as workbook:
@@ -221,7 +230,10 @@ def test_a_new_file_counts_and_rules_that_leave_nothing_are_named(tmp_path):
             "rule,message\nsize = small,Only small.\nsize = large,Only large.\n"
         )
         told("The last good model")
-        assert client.get("status").json()["problems"][-2:] == ["Only small.", "Only large."]
+        small, large = client.get("status").json()["problems"][-2:]
+        assert (
+            small.startswith("Only small. (") and large.startswith("Only large. (") and "rules.csv" in large
+        )
         assert ask(client, "domains")["domains"] == {"size": ["small"]}
     assert not client.get("status").json()["is_watched"]
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 
-from viadom import Change, Money, Network, PriceChange, Rejection, Renaming, Repricing, Value
+from viadom import Change, Network, PriceChange, Rejection, Renaming, Repricing, Value
 from viadom.errors import shortened
-from viadom.models.money import spoken
+from viadom.web.wording import Wording
 
 #: Of the items in one sentence, and of the sentences of one kind.
 _MOST = 6
@@ -56,47 +56,19 @@ def _by_folded_case(names: Iterable[Value], but_for: set[Value]) -> dict[str, li
     return groups
 
 
-class _Labels:
-    """Those of the first of the `networks` that has any for a name."""
-
-    def __init__(self, *networks: Network) -> None:
-        options = [option for network in reversed(networks) for option in network.options]
-        self._titles = {option.name: option.label for option in options}
-        self._values = {
-            (option.name, each.value): each.label for option in options for each in option.choices
-        }
-        self._are_features = networks[0].features is not None
-
-    def title(self, variable: str) -> str:
-        return self._titles.get(variable) or variable
-
-    def value(self, variable: str, value: Value) -> str:
-        if self._are_features and value in (0, 1):
-            return "yes" if value else "no"
-        return self._values.get((variable, value)) or str(value)
-
-    def pairs(self, values: Mapping[str, Value]) -> str:
-        return _listed([f"{self.title(name)}: {self.value(name, value)}" for name, value in values.items()])
-
-    def values(self, variable: str, values: Sequence[Value]) -> str:
-        """As in "Width: 10 to 14, 20"."""
-        words = []
-        for run in _runs(values):
-            labels = [self.value(variable, value) for value in run]
-            words += [f"{labels[0]} to {labels[-1]}"] if len(run) > 2 else labels
-        return f"{self.title(variable)}: {_listed(words)}"
-
-
 class News:
     def __init__(self, change: Change, old: Network, new: Network) -> None:
         self._change = change
-        self._old = old
-        self._new = new
-        self._was = _Labels(old, new)
-        self._now = _Labels(new, old)
+        self._was = Wording(old)
+        self._now = Wording(new)
 
     def lines(self) -> list[str]:
-        return [*self._products(), *self._names(), *self._prices(), *self._doubts()]
+        return [*self._renamings(), *self._products(), *self._names(), *self._prices(), *self._doubts()]
+
+    def _renamings(self) -> Iterator[str]:
+        """They come first, since they explain the products that were lost and gained."""
+        if pairs := [f"{each.old} to {each.new}" for each in self._change.likely_renamings]:
+            yield f"Perhaps renamed: {_listed(pairs)}. Links and saved files with the old name lose that choice."
 
     def _products(self) -> Iterator[str]:
         change = self._change
@@ -123,11 +95,8 @@ class News:
             ("In some product again", change.revived, self._now),
         ):
             if values:
-                listed = [labels.values(name, each) for name, each in values.items()]
+                listed = [_values(labels, name, each) for name, each in values.items()]
                 yield f"{heading} – {_listed(listed, '; ')}."
-        if change.likely_renamings:
-            pairs = [f"{each.old} to {each.new}" for each in change.likely_renamings]
-            yield f"Perhaps renamed: {_listed(pairs)}. Links and saved files that have the old name lose that choice."
 
     def _prices(self) -> Iterator[str]:
         change = self._change
@@ -154,25 +123,19 @@ class News:
             yield from (f"Price moved – {self._line(line)}." for line in lines)
 
     def _move(self, word: str, move: PriceChange) -> str:
-        amount = self._money(max(move.amount, -move.amount))
+        amount = self._now.money(max(move.amount, -move.amount))
         sentence = f"Largest {word}: {amount}, for a product that went {self._from_to(move)}."
         if all(part in self._change.repriced for part in move.parts):
             return sentence
         sized = {name: value for part in move.parts if part.label for name, value in part.values.items()}
-        details = f" It has {self._now.pairs(sized)}." if sized else ""
+        details = f" It has {_pairs(self._now, sized)}." if sized else ""
         return f"{sentence}{details} On its bill – {_listed(list(map(self._line, move.parts)), '; ')}."
 
     def _line(self, line: Repricing) -> str:
-        return f"{line.label or self._now.pairs(line.values) or 'The base price'}, {self._from_to(line)}"
+        return f"{line.label or _pairs(self._now, line.values) or 'The base price'}, {self._from_to(line)}"
 
     def _from_to(self, move: Repricing | PriceChange) -> str:
-        return f"from {self._money(move.old_price)} to {self._money(move.new_price)}"
-
-    def _money(self, amount: Money) -> str:
-        """As the page writes it."""
-        currency = next((each.prices.currency for each in (self._new, self._old) if each.prices), "")
-        gap = " " if currency[-1:].isalpha() or currency.endswith(".") else ""
-        return f"{'-' if amount < 0 else ''}{currency}{gap}{spoken(max(amount, -amount))}"
+        return f"from {self._now.money(move.old_price)} to {self._now.money(move.new_price)}"
 
     def _doubts(self) -> Iterator[str]:
         change = self._change
@@ -194,16 +157,29 @@ def _count(number: int) -> str:
     )
 
 
-def _example(because: Rejection | None, labels: _Labels, lead: str) -> str:
+def _example(because: Rejection | None, labels: Wording, lead: str) -> str:
     """The end of a sentence about some products, and then the rules that are to blame."""
     if because is None or not because.values:
         return "."
-    ending = f", for example with {labels.pairs(because.values)}."
+    ending = f", for example with {_pairs(labels, because.values)}."
     if not because.constraints:
         return ending
     rules = [f"“{shortened(str(each))}”" for each in because.constraints]
     blame = _listed(rules)
     return f"{ending} {lead} {blame}{'' if blame.endswith('.”') else '.'}"
+
+
+def _pairs(labels: Wording, values: Mapping[str, Value]) -> str:
+    return _listed([f"{labels.title(name)}: {labels.label(name, value)}" for name, value in values.items()])
+
+
+def _values(labels: Wording, variable: str, values: Sequence[Value]) -> str:
+    """As in "Width: 10 to 14, 20"."""
+    words = []
+    for run in _runs(values):
+        names = [labels.label(variable, value) for value in run]
+        words += [f"{names[0]} to {names[-1]}"] if len(run) > 2 else names
+    return f"{labels.title(variable)}: {_listed(words)}"
 
 
 def _runs(values: Iterable[Value]) -> list[list[Value]]:

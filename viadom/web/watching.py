@@ -14,7 +14,15 @@ from typing import Any, NamedTuple
 
 from fastapi import FastAPI
 
-from viadom import InconsistentModel, InputError, Network, ViadomError, ViadomWarning, find_conflict
+from viadom import (
+    Constraint,
+    InconsistentModel,
+    InputError,
+    Network,
+    ViadomError,
+    ViadomWarning,
+    find_conflict,
+)
 from viadom.web import pictures
 from viadom.web.changes import Changes
 from viadom.web.editions import Editions
@@ -206,5 +214,11 @@ def _problems(error: Exception) -> list[str]:
         with suppress(ViadomError):
             conflict = find_conflict(error.network, timeout=_PATIENCE)
             if conflict and conflict.constraints and conflict.is_minimal:
-                lines += ["These cannot all hold. Change one of them:", *map(str, conflict.constraints)]
+                lines.append("These cannot all hold. Change one of them:")
+                lines += [_placed(each, error.network) for each in conflict.constraints]
     return lines
+
+
+def _placed(constraint: Constraint, network: Network) -> str:
+    place = network.place_of(constraint)
+    return f"{constraint} ({place})" if place else str(constraint)

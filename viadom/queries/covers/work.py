@@ -1,5 +1,6 @@
 """What `cover` and `coverage` share: they can be stopped anywhere, and then report what is known."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any
 
@@ -16,6 +17,9 @@ from viadom.queries.covers.results import Evidence
 from viadom.queries.covers.space import Space
 from viadom.queries.enforce import STOPS
 from viadom.runtime.deadline import OutOfTime
+
+#: Two variables with more pairs of values than this are refused, unless there is a time limit.
+_MOST_PRODUCTS = 500_000
 
 
 class Work(ABC):
@@ -54,6 +58,8 @@ class Work(ABC):
     def start_greedy(self, space: Space) -> Greedy:
         self._counted_values = space.outer
         self._reserve_memory(space)
+        if math.isinf(self.run.deadline.remaining):
+            _require_an_end(space)
         greedy = Greedy(space, self.memory, self.random)
         self._most_valid = greedy.most_valid
         return greedy
@@ -88,6 +94,28 @@ class Work(ABC):
                 f"{self.memory.left / 2**20:,g} MB. {cure} or raise the memory limit."
             )
         self.memory.spend(needed)
+
+
+def _require_an_end(space: Space) -> None:
+    """Each pair of values of two variables needs a product of its own. Two sizes in millimetres have millions."""
+    sizes = np.bincount(space.owner)
+    second, first = np.argsort(sizes, kind="stable")[-2:].tolist()
+    if sizes[first] * sizes[second] <= _MOST_PRODUCTS:
+        return
+    of_second = space.outer[space.owner == second]
+    pairs = 0
+    for value in space.outer[space.owner == first].tolist():
+        left = space.editor.left_by([value])
+        if left is not None:
+            pairs += int(np.count_nonzero(left[of_second]))
+        if pairs > _MOST_PRODUCTS:
+            names = " and ".join(
+                repr(space.question.index.variables[each]) for each in sorted((first, second))
+            )
+            raise LimitError(
+                f"The pairs of {names} alone could take over {_MOST_PRODUCTS:,} products. "
+                "Cover only the other variables, or give a time limit."
+            )
 
 
 def place_of(order: Order, position: int) -> str:

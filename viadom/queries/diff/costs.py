@@ -1,7 +1,6 @@
 """Cost tables and charges, which the comparison treats alike. A price is the base plus its *terms*."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from copy import copy
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -9,8 +8,8 @@ from viadom.models.charges import Charge
 from viadom.models.constraints import ANY
 from viadom.models.expressions import Variable, structure, substituted
 from viadom.models.money import Money
-from viadom.models.network import Network, prices_of
-from viadom.models.prices import CostTable, Prices, require_in_reach
+from viadom.models.network import Network, prices_of, with_valid_prices
+from viadom.models.prices import CostTable, Prices
 from viadom.models.values import Value
 
 Term: TypeAlias = CostTable | Charge
@@ -53,14 +52,6 @@ def priced_like(network: Network, model: Network, names: Mapping[str, str]) -> N
     """With the prices of the `model`, whose variables have these `names` in it."""
     terms = (restated_costs(each, names, network.domains) for each in terms_of(model))
     return with_valid_prices(network, as_prices(terms, prices_of(model).base))
-
-
-def with_valid_prices(network: Network, prices: Prices) -> Network:
-    """With just these prices, which were checked on wider domains. It must have no budget."""
-    require_in_reach(prices, (), network._domains)
-    priced = copy(network)
-    priced._prices = prices
-    return priced
 
 
 def _restated_charge(charge: Charge, names: Mapping[str, str]) -> Charge:

@@ -14,13 +14,13 @@ from viadom.errors import VerificationError
 from viadom.models.charges import Charge
 from viadom.models.constraints import ANY
 from viadom.models.expressions import Predicate, Variable
-from viadom.models.network import Network, assembled, prices_of
+from viadom.models.network import Network, assembled, prices_of, with_valid_prices
 from viadom.models.prices import CostTable, Prices, total_price
 from viadom.models.values import Value
 from viadom.queries.diff.bills import differing_lines
 from viadom.queries.diff.candidates import candidate_domains
 from viadom.queries.diff.change import PriceChange, PriceVerdict, Product
-from viadom.queries.diff.costs import Term, as_prices, cost_key, restated_costs, terms_of, with_valid_prices
+from viadom.queries.diff.costs import Term, as_prices, cost_key, restated_costs, terms_of
 from viadom.queries.diff.extension import Extension
 from viadom.queries.diff.joint import Block, Joint, Part
 from viadom.queries.diff.version import Version

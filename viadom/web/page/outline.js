@@ -5,6 +5,8 @@ import { EXACT, NOT_FOUND, rank } from "./search.js";
 
 /** At the start, whole levels are unfolded while they hold no more features than this. */
 const UNFOLDED = 150;
+/** The same below an exact match, which should leave room for the other matches. */
+const UNFOLDED_AT_A_MATCH = 40;
 
 export const childNames = (feature) => feature.groups.flatMap((group) => group.features);
 
@@ -17,7 +19,7 @@ export class Browsing {
   constructor(model, former) {
     this.hasRoot = Boolean(model.root);
     this.#isUnfolded = new Map(former?.#isUnfolded);
-    const open = new Set(firstLevels(model));
+    const open = new Set(model.root ? firstLevels(model, model.root.name, UNFOLDED) : []);
     for (const name of model.features.keys()) {
       if (!this.#isUnfolded.has(name)) this.#isUnfolded.set(name, open.has(name));
     }
@@ -44,13 +46,14 @@ export class Browsing {
   }
 }
 
-function firstLevels(model) {
+/** The names to unfold, from `top` down, so that at most `most` features show. `top` is always among them. */
+function firstLevels(model, top, most) {
   let names = [];
-  let level = model.root ? [model.root.name] : [];
+  let level = [top];
   let shown = 0;
   while (level.length) {
     const below = level.flatMap((name) => childNames(model.features.get(name)));
-    if (shown && shown + below.length > UNFOLDED) break;
+    if (shown && shown + below.length > most) break;
     names = names.concat(level);
     level = below;
     shown += below.length;
@@ -65,6 +68,8 @@ export class Finding {
   /** For each feature that passes the filter or leads to one that does, the best rank at it or below it. */
   #ranks = new Map();
   #ownRanks = new Map();
+  /** The exact matches, and the first levels below them. */
+  #unfolded = new Set();
 
   /** `toggled` holds the names of those that were clicked during this search. */
   constructor(model, { query, passes }, toggled) {
@@ -77,6 +82,7 @@ export class Finding {
       if (!isIn && !below.length) continue;
       const own = isIn ? rank(feature.name, query) : NOT_FOUND;
       this.#ownRanks.set(feature.name, own);
+      if (own === EXACT) for (const name of firstLevels(model, feature.name, UNFOLDED_AT_A_MATCH)) this.#unfolded.add(name);
       this.#ranks.set(feature.name, below.reduce((best, name) => Math.min(best, this.#ranks.get(name)), own));
     }
     this.hasRoot = (this.#ranks.get(model.root?.name) ?? NOT_FOUND) !== NOT_FOUND;
@@ -90,10 +96,10 @@ export class Finding {
     return new Map(found.length < all.length ? found : []);
   }
 
-  /** At first, one is open if it hides nothing, or if it is just what was typed. */
+  /** At first, one is open if it hides nothing, or if it is at an exact match. */
   isOpen(feature) {
     const hidesNothing = this.#children(feature).every(([, best]) => best !== NOT_FOUND);
-    const startsOpen = hidesNothing || this.#ownRanks.get(feature.name) === EXACT;
+    const startsOpen = hidesNothing || this.#unfolded.has(feature.name);
     return this.canOpen(feature) && startsOpen !== this.toggled.has(feature.name);
   }
 
