@@ -170,10 +170,16 @@ class Sentence:
             if self.has_fractions or has_other_commas:
                 raise TwoReadings.of(doubtful[0])
             return True
+        if bracket.owner == "round" and not self._may_end_in_places(bracket):
+            return False
         certain = sum(each.count(",") for each in bracket.numerals.values() if not can_be_joined(each))
         arity = FUNCTIONS[bracket.owner][0]
         fewest, most = (arity, arity) if arity else _OPERANDS[bracket.owner]
         return are_parted(doubtful, bracket.items + certain, fewest, most)
+
+    def _may_end_in_places(self, bracket: _Bracket) -> bool:
+        """The second operand of round is a single digit."""
+        return bracket.numerals.get(len(self._parts) - 1, "")[-2:-1] == ","
 
     def _stand_in_for_number(self, numeral: str) -> str:
         if (number := number_of(numeral)) is None:
