@@ -1,4 +1,4 @@
-"""Random catalogues that are made to measure, with their products and prices by brute force. Nothing here uses viadom."""
+"""Random catalogues that are made to measure, with their products by brute force. Nothing here uses viadom."""
 
 import random
 from decimal import Decimal

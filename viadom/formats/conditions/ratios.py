@@ -12,10 +12,14 @@ from fractions import Fraction
 from math import gcd, lcm, prod
 from typing import NamedTuple, TypeAlias
 
+from viadom.errors import InputError
 from viadom.models.evaluation import number_of
 from viadom.models.expressions import Expression, Variable, applied, nodes
 
 Integer: TypeAlias = Expression | int
+
+#: Each term of a sum is multiplied by all that it lacks.
+_MOST_DIVISORS = 30
 
 
 class Ratio(NamedTuple):
@@ -64,6 +68,8 @@ def aligned(ratios: Sequence[Ratio]) -> tuple[tuple[Integer, ...], Ratio]:
     common: Counter[int] = Counter()
     for ratio in ratios:
         common |= Counter(map(id, ratio.divisors))
+    if common.total() > _MOST_DIVISORS:
+        raise InputError(f"More than {_MOST_DIVISORS} divisors that are not constant meet here. Use fewer.")
     factored = list(map(_factored, ratios))
     unit = common_unit([scale for scale, _ in factored])
     tops = []

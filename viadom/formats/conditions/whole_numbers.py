@@ -68,7 +68,7 @@ class WholeNumbers:
     def _new_condition(self, operand: Operand) -> Integer:
         if isinstance(operand, Expression) and operand.operator == "else":
             for branch in operand.operands[1:]:
-                if not isinstance(branch, Expression):
+                if not isinstance(branch, Expression) or self._is_never_zero(branch):
                     raise InputError(f"{branch} is no condition. Write X = A, or X in (A, B).")
             return applied("if", *map(self.condition, operand.operands))
         term = term_in(operand)
@@ -86,6 +86,9 @@ class WholeNumbers:
         # No comparison around it can excuse these.
         self._gaps += self._texts[before:]
         return ratios.as_fraction(ratio)[0]
+
+    def _is_never_zero(self, operand: Expression) -> bool:
+        return isinstance(operand, Variable) and 0 not in self._lookup(Term(operand.name)).column.cells
 
     def _term(self, term: Term) -> Ratio:
         lookup = self._lookup(term)

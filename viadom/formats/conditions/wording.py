@@ -26,7 +26,7 @@ _SIGNS = {
     "^": "**",
     "÷": "/",
     **dict.fromkeys(["<>", "≠"], "!="),
-    **dict.fromkeys("≤≦⩽", "<="),
+    **dict.fromkeys(["=<", "≤", "≦", "⩽"], "<="),
     **dict.fromkeys("≥≧⩾", ">="),
     **dict.fromkeys("\u2212\u2013", "-"),
     **dict.fromkeys("\u00d7\u2715\u00b7\u22c5", "*"),
@@ -39,7 +39,7 @@ _QUOTES = "\"'`\u201c\u201d\u201e\u2018\u2019"
 _SPECIAL = re.compile(rf'{_QUOTED}|".*|`([^`]+)`|<=>|[<>=!]=|=>|=', re.DOTALL)
 _TOKEN = re.compile(
     rf"(?P<quoted>{_QUOTED})|(?P<curly>{_CURLY})|`(?P<ticked>[^`]+)`"
-    r"|(?P<number>[0-9]+(?:\.[0-9]+)?(?![\w]))|(?P<word>\w+)|<=>|[<>=!]=|=>|<>|\*\*|//|\S"
+    r"|(?P<number>[0-9]+(?:\.[0-9]+)?(?![\w]))|(?P<word>\w+)|<=>|[<>=!]=|=>|=<|<>|\*\*|//|\S"
 )
 _TICKED = re.compile(r"`([^`]+)`")
 _PIECE = re.compile(r"\w+|\S")
@@ -299,7 +299,8 @@ class Freely:
             self._add_operand(number)
         else:
             raise InputError(f"{shortened(found[0], 60)!r} is not a number. Write it as 1200 or 12.5.")
-        self._at = self._end_of_numeral = end
+        self._at = end
+        self._end_of_numeral = end
         return True
 
     def _after_currency(self, end: int) -> int:

@@ -10,7 +10,7 @@ from viadom.formats.parsing.spelling import as_number
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.values import Values
 from viadom.formats.sheets.grids import Quantity, cell_name
-from viadom.models.matching import Number, folded, value_of
+from viadom.models.matching import folded, value_of
 from viadom.models.values import Value
 
 _FAR = Decimal("Infinity")
@@ -90,18 +90,22 @@ class Side:
         return [values.get(header, ()) for header in headers]
 
     def _band(self, text: str) -> _Band:
-        # A workbook may show "up to" as part of a number's format.
-        spellings = [f"{text.unit} {text}", f"{text} {text.unit}"] if isinstance(text, Quantity) else []
-        if not self._values.is_readable(text) and len(text) < _LONGEST:
-            spellings.append(text)
-        for spelling in spellings if self._numbers else ():
-            if band := self._worded_band(folded(spelling), isinstance(text, Number)):
+        """What a table's cell could say comes first."""
+        if isinstance(text, Quantity):
+            for spelling in _as_shown(text):
+                if band := self._worded_band(spelling, is_exact=True):
+                    return band
+        elif self._numbers and len(text) < _LONGEST and not self._values.is_readable(text):
+            if band := self._worded_band(folded(text), is_exact=False):
                 return band
-        found = _ALONE.fullmatch(folded(text)) if text in spellings else None
-        unit = found["unit"] or "" if found else ""
-        values = self._values.expanded(found["number"] if found and unit else text)
+            if (found := _ALONE.fullmatch(folded(text))) and found["unit"]:
+                return self._listed(found["number"])._replace(unit=found["unit"])
+        return self._listed(text)
+
+    def _listed(self, text: str) -> _Band:
+        values = self._values.expanded(text)
         numbers = [self._numbers[value] for value in values if value in self._numbers]
-        return _Band("", min(numbers, default=_FAR), max(numbers, default=-_FAR), values, unit)
+        return _Band("", min(numbers, default=_FAR), max(numbers, default=-_FAR), values)
 
     def _worded_band(self, words: str, is_exact: bool) -> _Band | None:
         for kind, form in _FORMS:
@@ -170,6 +174,12 @@ class Side:
             numbers = self._numbers.items()
             values[header] = tuple(value for value, number in numbers if start < (sign * number, True) <= end)
         return values
+
+
+def _as_shown(quantity: Quantity) -> list[str]:
+    """A workbook may have "up to" in a number's format. The number can stand anywhere among its words."""
+    words = folded(quantity.unit).split()
+    return [" ".join([*words[:at], quantity, *words[at:]]) for at in range(len(words) + 1)]
 
 
 def _reach(band: _Band, sign: int) -> tuple[Decimal, bool]:

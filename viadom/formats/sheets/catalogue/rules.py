@@ -7,7 +7,7 @@ from viadom.formats.conditions import ConditionParser
 from viadom.formats.parsing.draft import Draft
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.models.evaluation import number_of
-from viadom.models.expressions import Expression, Predicate, Variable, nodes
+from viadom.models.expressions import Expression, Operand, Predicate, Variable, nodes
 from viadom.models.matching import folded
 from viadom.models.network import Network
 from viadom.models.operators import CONNECTIVES, FUNCTIONS
@@ -44,6 +44,7 @@ def condition_in(text: str, parser: ConditionParser) -> Expression:
     if _FAILED_FORMULA.fullmatch(text):
         raise FormatError(f"the cell holds the error {text}. Type it again, with no = before it.")
     condition = parser.freely(text)
+    _refuse_number(condition, parser.network)
     refuse_slips(condition, parser.network)
     return condition
 
@@ -52,24 +53,28 @@ def refuse_slips(condition: Expression, options: Network) -> None:
     """The language allows these, but in a catalogue they can only be mistakes, and would switch the rule off."""
     for node in nodes(condition):
         if node.operator in CONNECTIVES:
-            _refuse_numbers(node)
-        elif node.operator in ("eq", "ne"):
+            for operand in node.operands:
+                _refuse_number(operand, options)
+            continue
+        _refuse_missing_else(node, options)
+        if node.operator in ("eq", "ne"):
             _refuse_what_is_never_equal(node, options)
-        if node.operator not in CONNECTIVES:
-            _refuse_missing_else(node, options)
 
 
-def _refuse_numbers(connective: Expression) -> None:
-    for operand in connective.operands:
-        if isinstance(operand, int | str):
-            raise FormatError(
-                f"{operand} is a number, but a condition is needed. Write X = A, or X in (A, B)."
-            )
+def _refuse_number(operand: Operand, options: Network) -> None:
+    """In the place of a condition. An option that can be 0 may stand there, and holds unless it is 0."""
+    if isinstance(operand, Variable):
+        is_a_number = 0 not in options.index.offsets(operand.name)
+    else:
+        is_a_number = not isinstance(operand, Expression)
+    if is_a_number:
+        raise FormatError(f"{operand} is a number, but a condition is needed. Write X = A, or X in (A, B).")
 
 
 def _refuse_missing_else(node: Expression, options: Network) -> None:
     """In `2 * (if A then width)`, the part in parentheses would count as 1 or 0."""
-    for operand in node.operands[node.operator == "if" :]:
+    numbers = node.operands[1:] if node.operator == "if" else node.operands
+    for operand in numbers:
         match operand:
             case Expression("imp", (_, Variable() as conclusion)):
                 is_a_number = not {0, 1}.issuperset(options.domains[conclusion.name])
