@@ -9,7 +9,8 @@ import httpx
 import pytest
 from fastapi.testclient import TestClient
 
-from tests.web.serving import ask, budget, car, client_of, served, solutions
+import viadom
+from tests.web.serving import ask, budget, car, client_of, served
 from viadom import Configurator, InputError
 from viadom.oracles import Deadline
 from viadom.web import create_app
@@ -71,7 +72,8 @@ def test_counts_under_a_budget_leave_threads_for_plain_counts(monkeypatch):
     started = threading.Event()
     released = threading.Event()
     count = Configurator.count
-    products = solutions()
+    in_all = viadom.count_solutions(car())
+    suvs = viadom.count_solutions(car(), {"body": "suv"})
 
     def slow_under_a_budget(configurator):
         if configurator.budget is not None:
@@ -85,10 +87,10 @@ def test_counts_under_a_budget_leave_threads_for_plain_counts(monkeypatch):
         slow = pool.submit(ask, client, "counts", [budget(700)], variables=[])
         try:
             assert started.wait(30)
-            assert ask(client, "counts", variables=[])["count"] == str(len(products))
+            assert ask(client, "counts", variables=[])["count"] == str(in_all)
         finally:
             released.set()
-        assert slow.result()["count"] == str(sum(each["body"] != "suv" for each in products))
+        assert slow.result()["count"] == str(in_all - suvs)
 
 
 def test_a_body_that_never_comes_is_given_up():

@@ -147,6 +147,7 @@ def test_a_quote_is_refused_if_incomplete_unknown_stale_or_at_another_price(clie
 
 def test_a_model_without_prices_confirms_the_product_alone():
     client = client_of(car())
-    answer = quote(client, solutions()[0], price=None)
+    product = ask(client, "completion")["solution"]
+    answer = quote(client, product, price=None)
     assert (answer["price"], answer["parts_list"]) == (None, [])
-    assert "no prices" in quote(client, solutions()[0], 422, price="5")["message"]
+    assert "no prices" in quote(client, product, 422, price="5")["message"]

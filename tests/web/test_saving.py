@@ -139,6 +139,11 @@ def test_a_damaged_record_is_refused_by_name(client, saved, change, cause):
         Configurator(bicycles()).load(saved | change)
 
 
+def test_further_keys_in_an_older_version_are_still_passed_over(client):
+    file = link(*OCEAN) | {"complete": True, "price": 1.5, "revision": 7}
+    assert load(client, file) == {"decisions": OCEAN, "dropped": [], "complete": None, "price_change": None}
+
+
 @pytest.mark.parametrize("file", [{}, {"name": "left-pad"}, {"paint": ["ocean"]}, [], 7])
 def test_any_other_json_is_refused(client, file):
     assert "not a saved configuration" in load(client, file, 422)["message"]

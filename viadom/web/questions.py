@@ -1,5 +1,6 @@
 """The bodies of requests. These classes check them, and describe them in `/openapi.json`."""
 
+from decimal import Decimal
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -178,7 +179,9 @@ class SavedConfiguration(BaseModel):
     def _check_heading(cls, document: Any) -> Any:
         """The library has the clearest words for a file of another kind, or of a later version."""
         read_decisions({**document, "decisions": []} if isinstance(document, dict) else {})
-        return document
+        record = read_record(document)
+        price = None if record.price is None else f"{Decimal(record.price):f}"
+        return document | vars(record) | {"price": price}
 
 
 def _kind_of_file(document: Any) -> str:

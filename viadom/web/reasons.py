@@ -6,7 +6,7 @@ from contextlib import suppress
 from viadom import Configurator, Decision, Dropped, ImpossibleDecision, InputError, Undecided, Value
 from viadom.formats.orders.saved import encoded_decision
 from viadom.models.constraints import Constraint
-from viadom.models.decisions import narrowed
+from viadom.models.decisions import budget_among, narrowed
 from viadom.models.network import prices_of
 from viadom.runtime.deadline import Deadline
 from viadom.web import questions, wording
@@ -112,8 +112,10 @@ def _with_messages(error: ImpossibleDecision, messages: Sequence[str]) -> str:
 
 
 def _messages_in(service: Service, error: ImpossibleDecision, deadline: Deadline) -> list[str]:
+    """Where a budget is to blame the price says enough, and to find the rules would take a compilation for each."""
     refused = [] if error.decision is None else [error.decision]
-    return _messages_against(service, [*error.explanation.decisions, *refused], deadline)
+    decisions = [*error.explanation.decisions, *refused]
+    return _messages_against(service, decisions, deadline) if budget_among(decisions) is None else []
 
 
 def _messages_against(service: Service, decisions: Sequence[Decision], deadline: Deadline) -> list[str]:

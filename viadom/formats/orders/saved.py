@@ -1,7 +1,7 @@
 """Saved configurations: versioned JSON that holds names, so that it outlives changes to the model."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias, get_args
 
@@ -143,19 +143,30 @@ def read_decisions(
 
 
 def read_record(document: Mapping[str, Any], name: str = "The configuration") -> Record:
-    complete = document.get("complete") if document["version"] >= 3 else None
-    if complete is not None and complete not in get_args(Way):
-        found = shortened(repr(complete), 60)
-        raise FormatError(f'{name}: "complete" is {found}. Write "defaults" or "cheapest".')
-    filled = document.get("filled", {}) if complete else {}
-    if not isinstance(filled, Mapping) or any(type(value) not in (int, str) for value in filled.values()):
-        raise FormatError(f'{name}: "filled" is malformed. Give each variable in it one value.')
+    """Before version 3, readers passed over any further key. So there, one that is malformed is someone else's."""
+    is_completed = document["version"] >= 3
     try:
         price = None if document.get("price") is None else as_money(document["price"])
     except InputError as error:
-        raise FormatError(f'{name}: "price" is malformed. {error}') from None
-    revision = str(document.get("revision") or "")
-    return Record(revision, price, str(document.get("currency") or ""), complete, filled)
+        if is_completed:
+            raise FormatError(f'{name}: "price" is malformed. {error}') from None
+        price = None
+    record = Record(str(document.get("revision") or ""), price, str(document.get("currency") or ""))
+    complete = document.get("complete")
+    if not is_completed or complete is None:
+        return record
+    if complete not in get_args(Way):
+        found = shortened(repr(complete), 60)
+        raise FormatError(f'{name}: "complete" is {found}. Write "defaults" or "cheapest".')
+    filled = document.get("filled", {})
+    if not isinstance(filled, Mapping) or not all(map(_is_filling, filled.items())):
+        raise FormatError(f'{name}: "filled" is malformed. Give each variable in it one value.')
+    return replace(record, complete=complete, filled=filled)
+
+
+def _is_filling(entry: tuple[object, object]) -> bool:
+    variable, value = entry
+    return isinstance(variable, str) and type(value) in (int, str)
 
 
 def adapted(decision: Decision, network: Network) -> Decision:
