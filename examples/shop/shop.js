@@ -22,8 +22,9 @@ async function addToCart({ product, revision, price }) {
   status.textContent = "Added to your cart.";
 }
 
-function show({ parts_list, price, currency }) {
+function show({ product, parts_list, price, currency }) {
   const table = document.createElement("table");
+  table.createCaption().textContent = Object.entries(product).map((pair) => pair.join(": ")).join(", ");
   const lines = table.createTBody();
   for (const { sku, label, quantity, amount } of parts_list) {
     const name = `${quantity === "1" ? "" : `${quantity} × `}${label}${sku ? ` (${sku})` : ""}`;
