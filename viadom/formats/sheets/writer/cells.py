@@ -2,13 +2,33 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
+from decimal import Decimal
+from typing import NamedTuple, TypeAlias
 
 from viadom.errors import FormatError
 from viadom.formats.files.source import normalised, printable
+from viadom.formats.parsing.integers import LARGEST
+from viadom.formats.parsing.spelling import as_number
 from viadom.formats.sheets.catalogue.values import Values, declared_value, range_in
 from viadom.formats.sheets.cells import escaped
 from viadom.models.constraints import ANY, Cell
+from viadom.models.money import Money, places_of
 from viadom.models.values import Value
+
+#: So many neighbours are written as a range.
+_SHORTEST_RANGE = 4
+
+
+class Amount(NamedTuple):
+    money: Money
+
+
+Content: TypeAlias = Value | Amount
+
+
+def amount_as_text(money: Money) -> str:
+    """Three decimals get a fourth, lest they look like thousands."""
+    return f"{Decimal(money):.{places_of(money) + (places_of(money) in (1, 3))}f}"
 
 
 def tidied(text: str) -> str:
@@ -18,6 +38,8 @@ def tidied(text: str) -> str:
 
 def as_declared(option: str, domain: Sequence[Value]) -> dict[Value, Value]:
     """What each value is once an option list has it. The text "2.0", for one, is the number 2 there."""
+    if all(isinstance(value, int) and abs(value) <= LARGEST for value in domain):
+        return dict(zip(domain, domain))
     values, originals = Values(option), dict[Value, Value]()
     for value in domain:
         text = escaped(tidied(value) if isinstance(value, str) else value)
@@ -36,6 +58,26 @@ def as_declared(option: str, domain: Sequence[Value]) -> dict[Value, Value]:
     return {value: declared for declared, value in originals.items()}
 
 
+class Runs:
+    """Parts some of an option's values into runs of numbers, between which the option has no other."""
+
+    def __init__(self, domain: Sequence[Value]) -> None:
+        numbers = {value: number for value in domain if (number := as_number(value)) is not None}
+        self._ranks = {value: rank for rank, value in enumerate(sorted(numbers, key=numbers.__getitem__))}
+
+    def of(self, values: Collection[Value], shortest: int) -> tuple[list[tuple[Value, Value]], list[Value]]:
+        """The ends of each run of at least `shortest` numbers, and the other values in their order."""
+        ranks = self._ranks
+        runs: list[list[Value]] = []
+        for value in sorted((each for each in values if each in ranks), key=ranks.__getitem__):
+            if not runs or ranks[value] > ranks[runs[-1][-1]] + 1:
+                runs.append([])
+            runs[-1].append(value)
+        runs = [run for run in runs if len(run) >= shortest]
+        covered = {value for run in runs for value in run}
+        return [(run[0], run[-1]) for run in runs], [value for value in values if value not in covered]
+
+
 class CellSpeller:
     """Spells one option's cells in tables."""
 
@@ -43,6 +85,7 @@ class CellSpeller:
         self._domain, self._values = domain, Values(option)
         for value in domain:
             self._values.add(value, escaped(value))
+        self._runs = Runs(domain)
         self._spelt: dict[tuple[Cell, ...], Value] = {}
 
     def spelt(self, cells: tuple[Cell, ...]) -> Value:
@@ -63,10 +106,11 @@ class CellSpeller:
         else:
             listed = set(values)
             others = [value for value in self._domain if value not in listed]
-            if others and 2 * len(others) < len(values):
+            if others and 2 * len(others) < len(values) and not self._runs.of(others, _SHORTEST_RANGE)[0]:
                 yield f"not {', '.join(map(escaped, others))}"
-            if len(values) > 3 and all(isinstance(value, int) for value in values):
-                yield f"{min(values)}..{max(values)}"
+            runs, rest = self._runs.of(values, _SHORTEST_RANGE)
+            if runs:
+                yield ", ".join([*(f"{low}..{high}" for low, high in runs), *map(escaped, rest)])
             yield from (separator.join(map(escaped, values)) for separator in (", ", " | "))
 
     def _means(self, text: str, cells: Collection[Cell]) -> bool:

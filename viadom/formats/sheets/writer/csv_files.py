@@ -3,13 +3,12 @@
 import csv
 import io
 import re
-from decimal import Decimal
 
 from viadom.formats.parsing.spelling import as_number
 from viadom.formats.sheets.cells import guarded
 from viadom.formats.sheets.csv.sheets import as_text_cell
-from viadom.formats.sheets.writer.layout import Amount, Content, Sheet
-from viadom.models.money import Money, places_of
+from viadom.formats.sheets.writer.cells import Amount, Content, amount_as_text
+from viadom.formats.sheets.writer.layout import Sheet
 
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 #: What a spreadsheet would take for a number, a date, a time or a truth value.
@@ -26,13 +25,9 @@ MOST_DIGITS = 15
 
 def as_csv(sheet: Sheet) -> bytes:
     """With a byte order mark, without which Excel does not take it for UTF-8."""
-    csv.writer(text := io.StringIO()).writerows(map(_cell, row) for row in sheet.rows)
+    title = [[sheet.title, *[""] * (len(sheet.rows[0]) - 1)]] if sheet.title else []
+    csv.writer(text := io.StringIO()).writerows(map(_cell, row) for row in [*title, *sheet.rows])
     return text.getvalue().encode("utf-8-sig")
-
-
-def amount_as_text(money: Money) -> str:
-    """Three decimals get a fourth, lest they look like thousands."""
-    return f"{Decimal(money):.{places_of(money) + (places_of(money) in (1, 3))}f}"
 
 
 def _cell(content: Content) -> str:

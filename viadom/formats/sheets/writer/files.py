@@ -13,10 +13,11 @@ from viadom.errors import FormatError, InputError, ViadomWarning
 from viadom.formats.files.limits import Limits
 from viadom.formats.files.source import printable
 from viadom.formats.sheets.catalogue.opening import is_table
-from viadom.formats.sheets.writer.checking import difference
+from viadom.formats.sheets.writer.checking import difference, unread_attributes
+from viadom.formats.sheets.writer.contents import Catalogue
 from viadom.formats.sheets.writer.csv_files import as_csv
 from viadom.formats.sheets.writer.layout import laid_out
-from viadom.formats.sheets.writer.restating import Catalogue, restated
+from viadom.formats.sheets.writer.restating import restated
 from viadom.models.network import Network
 
 #: What is read back is a model that is in memory already.
@@ -118,9 +119,14 @@ def _require_the_same(catalogue: Catalogue, written: Path, stage: Path, load: Lo
     cure = "A name in it has another meaning there. Rename it, or write XCSP3 instead."
     try:
         with warnings.catch_warnings(action="ignore", category=ViadomWarning):
-            found = difference(catalogue, load(written, limits=_NO_LIMITS))
+            read = load(written, limits=_NO_LIMITS)
     except InputError as error:
         cause = " ".join(error.lines[:3]).replace(f"{stage}{os.sep}", "").replace(str(stage), "")
         raise FormatError(f"as a catalogue, the model would not be read back ({cause}) {cure}") from None
-    if found:
+    if found := difference(catalogue, read):
         raise FormatError(f"as a catalogue, {found} would be read back otherwise. {cure}")
+    if unread := unread_attributes(catalogue, read):
+        catalogue.losses.append(
+            f"No rule or charge names {', '.join(map(repr, unread))} any longer, so the catalogue has that column "
+            "but does not read it."
+        )

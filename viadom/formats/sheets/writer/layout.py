@@ -1,110 +1,100 @@
 """Lays a catalogue out in sheets, as a person would."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from decimal import Decimal
-from itertools import groupby, pairwise
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from viadom.formats.parsing.spelling import as_number
-from viadom.formats.sheets.cells import escaped
-from viadom.formats.sheets.writer.cells import CellSpeller
+from viadom.formats.sheets.writer.blocks import MOST_FOLDED, Block, folded_prices, folded_rows
+from viadom.formats.sheets.writer.cells import Amount, CellSpeller, Content
+from viadom.formats.sheets.writer.contents import Allowed, Ban, Catalogue, RangeTable
 from viadom.formats.sheets.writer.names import OPTIONS, RULES, is_ban
-from viadom.formats.sheets.writer.restating import Allowed, Ban, Catalogue
+from viadom.formats.sheets.writer.option_list import option_list
+from viadom.models.boxes import MOST_LISTED
 from viadom.models.constraints import ANY, Cell
-from viadom.models.matching import folded, value_of
-from viadom.models.money import Money
-from viadom.models.options import Choice, Option
-from viadom.models.prices import Row
+from viadom.models.matching import folded
 from viadom.models.values import Value
 
-#: Up to this many rows, those that differ in one cell are folded into one. A longer table is there to be filtered.
-_MOST_FOLDED = 2000
 _LARGEST_MATRIX, _WIDEST_BANS = 20, 8
-
-
-class Amount(NamedTuple):
-    money: Money
-
-
-Content: TypeAlias = Value | Amount
-#: A row whose cells each list some values.
-_Block: TypeAlias = tuple[tuple[Cell, ...], ...]
 
 
 class Sheet(NamedTuple):
     name: str
-    #: "options", "table", "matrix", "bans" or "rules".
+    #: "options", "table", "matrix", "bans", "rules" or "charges".
     kind: str
     #: The header first.
     rows: list[Sequence[Content]]
+    #: For a row above the header.
+    title: str = ""
 
 
 def laid_out(catalogue: Catalogue, pictures: Mapping[Path, str]) -> list[Sheet]:
     """`pictures` has the path that the option list gives for each picture."""
-    layout = _Layout(catalogue, pictures)
+    layout = _Layout(catalogue)
     rules: list[Sequence[Content]] = [(rule.text, rule.message) for rule in catalogue.rules]
+    ranges = list(map(layout.range_table, catalogue.range_tables))
+    charges = [layout.charges()] if catalogue.charges else []
     return [
-        layout.option_list(),
+        Sheet(OPTIONS, "options", option_list(catalogue, pictures, layout.price_header)),
         *map(layout.table, catalogue.tables),
+        *(charges + ranges if catalogue.has_charges_first else ranges + charges),
         *layout.bans(),
         *[Sheet(RULES, "rules", [("rule", "message"), *rules])] * bool(rules),
     ]
 
 
 class _Layout:
-    def __init__(self, catalogue: Catalogue, pictures: Mapping[Path, str]) -> None:
-        self._catalogue, self._pictures = catalogue, pictures
-        self._domains = {each.name: [choice.value for choice in each.choices] for each in catalogue.options}
+    def __init__(self, catalogue: Catalogue) -> None:
+        self._catalogue = catalogue
+        self._domains = catalogue.domains
+        self._ranges = catalogue.ranges
         self._spellers = {name: CellSpeller(name, domain) for name, domain in self._domains.items()}
         self._taken = set(map(folded, self._domains))
         currency = f" ({catalogue.currency})" * bool(catalogue.currency)
-        self._price = f"price{'s' * (f'price{folded(currency)}' in self._taken)}{currency}"
-
-    def option_list(self) -> Sheet:
-        header = ["group", "option", "value", "label", "description", self._price, "default", "image"]
-        rows, group = [list[Content](header)], ""
-        for option in self._catalogue.options:
-            own = list(self._value_rows(option))
-            if option.label or option.description:
-                own.insert(0, ["", "", "", option.label, option.description, "", "", ""])
-            own[0][:2] = option.group if option.group != group else "", option.name
-            rows, group = rows + own, option.group
-        if self._catalogue.prices is None:
-            rows = [row[:5] + row[6:] for row in rows]
-        return Sheet(OPTIONS, "options", list(rows))
-
-    def _value_rows(self, option: Option) -> Iterator[list[Content]]:
-        prices = self._catalogue.prices or {}
-
-        def looks(choice: Choice) -> tuple[str, str, Content, str]:
-            price = prices.get((option.name, choice.value))
-            image = self._pictures[choice.image] if choice.image else ""
-            return choice.label, choice.description, Amount(price) if price else "", image
-
-        for (label, description, price, image), alike in groupby(option.choices, looks):
-            values = [choice.value for choice in alike]
-            if option.is_range:
-                for span, run in _runs(values):
-                    default = option.default if option.default is not None and option.default in run else ""
-                    yield ["", "", span, label, description, price, default, image]
-                continue
-            for value in values:
-                text = value if isinstance(value, int) else escaped(value)
-                yield ["", "", text, label, description, price, "x" * (value == option.default), image]
+        self.price_header = f"price{'s' * (f'price{folded(currency)}' in self._taken)}{currency}"
 
     def table(self, table: Allowed) -> Sheet:
         is_priced = any(table.rows.values())
         if len(table.columns) == 2 and not is_priced and self._suits_a_matrix(table):
             return self._matrix(table)
-        rows: list[Sequence[Content]] = [(*table.columns, *[self._price] * is_priced)]
-        by_price: dict[Money, list[Row]] = {}
-        for row, price in table.rows.items():
-            by_price.setdefault(price, []).append(row)
-        for price, alike in by_price.items():
-            for block in _folded(alike):
-                rows.append((*self._cells(table.columns, block), *[Amount(price)] * is_priced))
-        return Sheet(table.sheet, "table", rows)
+        rows: list[Sequence[Content]] = [(*table.columns, *[self.price_header] * is_priced)]
+        priced = folded_prices(table.rows, self._has_range(table.columns))
+        for block, price in priced:
+            rows.append((*self._cells(table.columns, block), *[Amount(price)] * is_priced))
+        title = "" if is_priced else self._title(table.columns, [block for block, _ in priced])
+        return Sheet(table.sheet, "table", rows, title)
+
+    def range_table(self, table: RangeTable) -> Sheet:
+        is_priced = any(row.price for row in table.rows)
+        has_messages = any(row.message for row in table.rows) and "message" not in self._taken
+        rows: list[Sequence[Content]] = [
+            (*table.columns, *[self.price_header] * is_priced, *["message"] * has_messages)
+        ]
+        for block, price, message in table.rows:
+            cells = self._cells(table.columns, block)
+            rows.append((*cells, *[Amount(price)] * is_priced, *[message] * has_messages))
+        if table.is_forbidden:
+            return Sheet(table.sheet, "bans", rows)
+        title = "" if is_priced else self._title(table.columns, [row.cells for row in table.rows])
+        return Sheet(table.sheet, "table", rows, title)
+
+    def _title(self, columns: Sequence[str], blocks: Sequence[Block]) -> str:
+        """Allowed rows that leave a value out look like forbidden ones, unless a title says what they are."""
+        for name, cells in zip(columns, zip(*blocks)):
+            present = set[Cell]().union(*set(cells))
+            if ANY not in present and len(present) < len(self._domains[name]):
+                return "" if "allowed" in self._taken else "Allowed"
+        return ""
+
+    def charges(self) -> Sheet:
+        rows: list[Sequence[Content]] = [("charge", "amount", "when", "sku")]
+        for amount, when, charge in self._catalogue.charges:
+            rows.append(
+                (charge.label, amount if isinstance(amount, str) else Amount(amount), when, charge.sku)
+            )
+        return Sheet(self._catalogue.names.for_charges(), "charges", rows)
+
+    def _has_range(self, columns: Sequence[str]) -> bool:
+        return not self._ranges.isdisjoint(columns)
 
     def _suits_a_matrix(self, table: Allowed) -> bool:
         sizes = [len(self._domains[name]) for name in table.columns]
@@ -121,58 +111,36 @@ class _Layout:
         return Sheet(table.sheet, "matrix", [header, *rows])
 
     def bans(self) -> Iterator[Sheet]:
-        """Bans share a sheet for as long as it stays narrow."""
+        """Bans share a sheet for as long as it stays narrow, and for as long as the reader would list it."""
         groups: list[tuple[str, set[str], list[Ban]]] = []
+        listed = 0
         for ban in self._catalogue.bans:
             name = ban.origin or (ban.message if is_ban(ban.message) else "")
             columns, bans = groups[-1][1:] if groups and groups[-1][0] == name else (set(), [])
-            if not bans or len(columns.union(ban.columns)) > max(len(columns), _WIDEST_BANS):
+            is_too_wide = len(columns.union(ban.columns)) > max(len(columns), _WIDEST_BANS)
+            if not bans or is_too_wide or listed + len(ban.rows) > MOST_LISTED:
                 groups.append((name, columns := set(), bans := []))
+                listed = 0
+            listed += len(ban.rows)
             columns.update(ban.columns)
             bans.append(ban)
         for name, columns, bans in groups:
             yield self._bans(name, [each for each in self._domains if each in columns], bans)
 
     def _bans(self, name: str, columns: list[str], bans: list[Ban]) -> Sheet:
+        blocks = [folded_rows(ban.rows, self._has_range(ban.columns)) for ban in bans]
         messages = [
-            ban.message if ban.message != name and len(ban.rows) <= _MOST_FOLDED else "" for ban in bans
+            ban.message if ban.message != name and len(own) <= MOST_FOLDED else ""
+            for ban, own in zip(bans, blocks)
         ]
         has_messages = any(messages) and "message" not in self._taken
         rows: list[Sequence[Content]] = [(*columns, *["message"] * has_messages)]
-        for ban, message in zip(bans, messages):
-            for block in _folded(ban.rows):
+        for ban, own, message in zip(bans, blocks, messages):
+            for block in own:
                 cells = dict(zip(ban.columns, block))
                 widened = tuple(cells.get(each, (ANY,)) for each in columns)
                 rows.append((*self._cells(columns, widened), *[message] * has_messages))
         return Sheet(self._catalogue.names.forbidding(name), "bans", rows)
 
-    def _cells(self, columns: Sequence[str], block: _Block) -> list[Value]:
+    def _cells(self, columns: Sequence[str], block: Block) -> list[Value]:
         return [self._spellers[name].spelt(cells) for name, cells in zip(columns, block)]
-
-
-def _folded(rows: Sequence[Row]) -> list[_Block]:
-    """The same rows in fewer, whose cells list several values."""
-    blocks: list[_Block] = [tuple((cell,) for cell in row) for row in rows]
-    for at in reversed(range(len(rows[0]) if len(rows) <= _MOST_FOLDED else 0)):
-        alike: dict[tuple[_Block, _Block, bool], list[Cell]] = {}
-        for block in blocks:
-            alike.setdefault((block[:at], block[at + 1 :], ANY in block[at]), []).extend(block[at])
-        blocks = [(*before, tuple(cells), *after) for (before, after, _), cells in alike.items()]
-    return blocks
-
-
-def _runs(values: Sequence[Value]) -> Iterator[tuple[Value, Sequence[Value]]]:
-    """The numbers as ranges, each with its text."""
-    numbers = [number for number in map(as_number, values) if number is not None]
-    steps = [later - earlier for earlier, later in pairwise(numbers)]
-    start = 0
-    while start < len(values) == len(numbers):
-        step, end = (steps[start] if start < len(steps) and steps[start] > 0 else Decimal(1)), start
-        while end < len(steps) and steps[end] == step:
-            end += 1
-        is_plain = step == 1 and isinstance(values[start], int)
-        yield (
-            f"{values[start]}..{values[end]}" + f" step {value_of(step)}" * (not is_plain),
-            values[start : end + 1],
-        )
-        start = end + 1

@@ -9,7 +9,8 @@ from viadom.formats.files.source import normalised
 from viadom.formats.sheets.catalogue import is_passed_over
 from viadom.formats.sheets.conventions import BAN, LIKE_A_BAN, words_of
 
-OPTIONS, RULES = "options", "rules"
+OPTIONS = "options"
+RULES = "rules"
 #: What Excel allows, in units of UTF-16. An emoji takes two.
 _LONGEST = 31
 _ILLEGAL = re.compile(r'[\s\[\]:*?/\\<>|"]+')
@@ -27,6 +28,9 @@ class SheetNames:
 
     def forbidding(self, name: str) -> str:
         return self._unique(name if is_ban(name) else "not allowed")
+
+    def for_charges(self) -> str:
+        return self._unique("charges")
 
     def _unique(self, name: str) -> str:
         endings = chain([""], (f" {number}" for number in count(2)))

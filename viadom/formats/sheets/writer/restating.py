@@ -1,21 +1,28 @@
-"""A model in the terms that a catalogue has: options, tables that may have prices, bans and rules."""
+"""A model in the terms that a catalogue has: options, tables that may have prices, bans, rules and charges."""
 
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise, product
-from typing import NamedTuple
+from dataclasses import replace
+from decimal import Decimal
+from itertools import groupby, pairwise, product
 
 from viadom.errors import FormatError, shortened
+from viadom.formats.parsing.spelling import as_number
+from viadom.formats.sheets.catalogue.totals import is_total_label
 from viadom.formats.sheets.conventions import is_price_column
+from viadom.formats.sheets.writer.blocks import are_read_unlisted, folded_prices, folded_rows, unfolded
 from viadom.formats.sheets.writer.cells import as_declared, tidied
-from viadom.formats.sheets.writer.names import SheetNames
+from viadom.formats.sheets.writer.charges import PLACES, charge_row
+from viadom.formats.sheets.writer.contents import Allowed, Ban, Catalogue, RangeRow, RangeTable, Rule
+from viadom.formats.sheets.writer.names import is_ban
+from viadom.formats.sheets.writer.ranges import Boxes, BoxReader
 from viadom.formats.sheets.writer.rules import RuleSpeller
+from viadom.models.boxes import MOST_LISTED
+from viadom.models.charges import Charge
 from viadom.models.constraints import ANY, Cell, Constraint, Table
 from viadom.models.evaluation import satisfies
-from viadom.models.expressions import Expression
-from viadom.models.money import Money, from_units, in_units
+from viadom.models.money import Money, as_money, from_units, in_units, places_of
 from viadom.models.network import Network
 from viadom.models.options import Choice, Option
 from viadom.models.prices import CostTable, Prices, Row, disagreements
@@ -27,41 +34,6 @@ _MOST_COMBINATIONS = 100_000
 _SHORTEST_RANGE = 12
 #: How the reader names a rule or a forbidden row that has no message.
 _PLACE = re.compile(r"(.{1,80}?), row [0-9]+: ")
-
-
-class Allowed(NamedTuple):
-    sheet: str
-    columns: tuple[str, ...]
-    #: Each with its price.
-    rows: dict[Row, Money]
-
-
-class Ban(NamedTuple):
-    columns: tuple[str, ...]
-    rows: list[Row]
-    #: The sheet that it came from, if that is known.
-    origin: str
-    message: str
-
-
-class Rule(NamedTuple):
-    text: str
-    condition: Expression
-    message: str
-
-
-@dataclass
-class Catalogue:
-    options: list[Option] = field(default_factory=list)
-    #: The price of each value that has one. `None` if the model has no prices.
-    prices: dict[tuple[str, Value], Money] | None = None
-    currency: str = ""
-    tables: list[Allowed] = field(default_factory=list)
-    bans: list[Ban] = field(default_factory=list)
-    rules: list[Rule] = field(default_factory=list)
-    names: SheetNames = field(default_factory=SheetNames)
-    #: What will not read back as it was.
-    losses: list[str] = field(default_factory=list)
 
 
 def restated(network: Network) -> Catalogue:
@@ -77,13 +49,22 @@ class _Restating:
         self._values = {name: as_declared(name, domain) for name, domain in network.domains.items()}
         self._respelt = {name for name, values in self._values.items() if list(values) != [*values.values()]}
         self._domains = {name: tuple(values.values()) for name, values in self._values.items()}
-        self._speller = RuleSpeller(Network(self._domains))
+        tables = network.prices.tables if network.prices else ()
+        self._priced = {table.variables[0] for table in tables if len(table.variables) == 1}
+        self._boxes = BoxReader(self._values)
         self._renamed: list[str] = []
+        #: Those that no table has taken in.
+        self._charges = list(network.prices.charges if network.prices else ())
         self._add_options()
-        for constraint in network.constraints:
-            self._add(constraint)
+        # A rule may name the price of a value, and which prices those are depends on the tables.
+        others = self._add_tables(network.constraints)
         if network.prices is not None:
             self._add_prices(network.prices)
+        speller = RuleSpeller(self.catalogue, network.domains)
+        for constraint in others:
+            self._add_rule(constraint, speller)
+        self.catalogue.charges = [charge_row(charge, speller) for charge in self._charges]
+        self._fold_long_tables()
         self._note_losses()
 
     def _add_options(self) -> None:
@@ -92,10 +73,7 @@ class _Restating:
             option = known.get(name) or Option(
                 name, tuple(map(Choice, values)), is_range=self._is_long_run(name)
             )
-            choices = tuple(
-                Choice(values[each.value], tidied(each.label), tidied(each.description), each.image)
-                for each in option.choices
-            )
+            choices = tuple(_tidied(each, values[each.value]) for each in option.choices)
             label, description, group = map(tidied, (option.label, option.description, option.group))
             default = None if option.default is None else values[option.default]
             self.catalogue.options.append(
@@ -106,32 +84,84 @@ class _Restating:
         numbers = [value for value in self._domains[name] if isinstance(value, int)]
         steps = {later - earlier for earlier, later in pairwise(numbers)}
         is_even = len(numbers) == len(self._domains[name]) and len(steps) == 1 and min(steps) > 0
-        return is_even and len(numbers) >= _SHORTEST_RANGE and self._network.prices is None
+        return is_even and len(numbers) >= _SHORTEST_RANGE and name not in self._priced
 
-    def _add(self, constraint: Constraint) -> None:
-        name, columns = constraint.name or "", constraint.scope
-        place = _PLACE.match(name)
-        origin, message = (place[1], "") if place else ("", " ".join(tidied(name).split()))
-        if isinstance(constraint, Table):
-            rows, is_forbidden = (
-                list(self._rows(constraint.columns, constraint.relation)),
-                constraint.forbidden,
-            )
-        elif self._respelt.isdisjoint(columns) and (rule := self._speller.rule(constraint)):
-            self.catalogue.rules.append(Rule(*rule, message))
+    def _add_tables(self, constraints: Iterable[Constraint]) -> list[Constraint]:
+        """Returns the constraints that are none."""
+        others = []
+        bans = []
+        for constraint in constraints:
+            if isinstance(constraint, Table):
+                rows = list(self._rows(constraint.columns, constraint.relation))
+                self._add_rows(constraint.name, constraint.scope, rows, constraint.forbidden)
+            elif (boxes := self._boxes.of_constraint(constraint)) is None:
+                others.append(constraint)
+            elif boxes.is_forbidden:
+                bans.append((constraint.name, boxes))
+            else:
+                self._add_boxes(constraint.name, boxes)
+        for origin, neighbours in groupby(bans, lambda ban: _sheet_of(ban[0])):
+            self._add_banned_boxes(origin, list(neighbours))
+        return others
+
+    def _add_boxes(self, name: str | None, boxes: Boxes) -> None:
+        blocks = self._boxes.as_unlisted(boxes.columns, boxes.blocks)
+        if blocks is None:
+            self._add_rows(name, boxes.columns, list(unfolded(boxes.blocks)), False)
             return
+        sheet = self._sheet_for(name, boxes.columns)
+        prices = self._boxes.prices_of(boxes, [each for each in self._charges if each.label == name])
+        if prices is not None and any(prices):
+            self.catalogue.has_charges_first |= self._charges[0].label != name
+            self._charges = [each for each in self._charges if each.label != name]
+        rows = list(map(RangeRow, blocks, prices or [0] * len(blocks)))
+        self.catalogue.range_tables.append(RangeTable(sheet, boxes.columns, rows))
+
+    def _add_banned_boxes(self, origin: str, bans: list[tuple[str | None, Boxes]]) -> None:
+        named = {name for _, boxes in bans for name in boxes.columns}
+        columns = tuple(name for name in self._domains if name in named)
+        blocks = []
+        messages = []
+        for name, boxes in bans:
+            for block in boxes.blocks:
+                cells = dict(zip(boxes.columns, block))
+                blocks.append(tuple(cells.get(each, (ANY,)) for each in columns))
+                messages.append("" if origin else _origin_and_message(name)[1])
+        unlisted = self._boxes.as_unlisted(columns, blocks)
+        if unlisted is None:
+            for name, boxes in bans:
+                self._add_rows(name, boxes.columns, list(unfolded(boxes.blocks)), True)
+            return
+        rows = [RangeRow(block, message=message) for block, message in zip(unlisted, messages)]
+        self.catalogue.range_tables.append(
+            RangeTable(self.catalogue.names.forbidding(origin), columns, rows, True)
+        )
+
+    def _add_rule(self, constraint: Constraint, speller: RuleSpeller) -> None:
+        if self._respelt.isdisjoint(constraint.scope) and (rule := speller.rule(constraint)):
+            self.catalogue.rules.append(Rule(*rule, _origin_and_message(constraint.name)[1]))
         else:
-            rows, is_forbidden = self._listed(constraint)
+            self._add_rows(constraint.name, constraint.scope, *self._listed(constraint))
+
+    def _add_rows(
+        self, name: str | None, columns: tuple[str, ...], rows: list[Row], is_forbidden: bool
+    ) -> None:
         if not columns or not (rows or is_forbidden):
             # A table has at least one column and one row, so "nothing is allowed" is "anything is forbidden".
             is_contradiction = bool(rows) == is_forbidden
             columns, rows, is_forbidden = self._network.variables[:1], [(ANY,)] * is_contradiction, True
         if not is_forbidden:
-            sheet = self.catalogue.names.allowing(name, columns)
-            self.catalogue.tables.append(Allowed(sheet, columns, dict.fromkeys(rows, 0)))
-            self._renamed += [name] * (name not in ("", sheet))
+            self.catalogue.tables.append(
+                Allowed(self._sheet_for(name, columns), columns, dict.fromkeys(rows, 0))
+            )
         elif rows:
-            self.catalogue.bans.append(Ban(columns, list(dict.fromkeys(rows)), origin, message))
+            self.catalogue.bans.append(Ban(columns, list(dict.fromkeys(rows)), *_origin_and_message(name)))
+
+    def _sheet_for(self, name: str | None, columns: tuple[str, ...]) -> str:
+        sheet = self.catalogue.names.allowing(name, columns)
+        if name and name != sheet:
+            self._renamed.append(name)
+        return sheet
 
     def _rows(self, columns: Sequence[str], rows: Iterable[Row]) -> Iterator[Row]:
         """Those that lie within the domains, with one cell for each variable."""
@@ -179,7 +209,29 @@ class _Restating:
                 cost = costs.get((value,), costs.get((ANY,), table.default))
                 units[name, value] = units.get((name, value), 0) + in_units(cost, prices.places)
         catalogue.prices = {pair: from_units(cost, prices.places) for pair, cost in units.items() if cost}
-        self._add_cost_table("base price", self._network.variables[:1], {}, prices.base)
+        for option in catalogue.options:
+            self._part_flat_prices(option, catalogue.prices)
+        self._add_base(prices.base)
+
+    def _part_flat_prices(self, option: Option, prices: dict[tuple[str, Value], Money]) -> None:
+        """A cell has a price for each or a flat one. What a value costs beyond the first goes in a sheet of its own."""
+        surplus: dict[Row, Money] = {}
+        for choice in option.choices:
+            if choice.each is not None:
+                due = as_money(Decimal(choice.value) * choice.each)
+                surplus[choice.value,] = prices.pop((option.name, choice.value), 0) - due
+                if due:
+                    prices[option.name, choice.value] = due
+        self._add_cost_table(None, (option.name,), surplus, 0)
+
+    def _add_base(self, base: Money) -> None:
+        """In a table it would join the line of an option, which matters only where there is a parts list to keep."""
+        choices = (choice for option in self.catalogue.options for choice in option.choices)
+        has_parts = self._charges or any(choice.sku or choice.each is not None for choice in choices)
+        if base and has_parts and places_of(base) <= PLACES:
+            self._charges.insert(0, Charge("Base price", base))
+        else:
+            self._add_cost_table("base price", self._network.variables[:1], {}, base)
 
     def _join(self, table: CostTable, costs: dict[Row, Money]) -> bool:
         """Puts the prices beside the rows of the table that they came with, if they still fit there."""
@@ -202,6 +254,28 @@ class _Restating:
             sheet = self.catalogue.names.allowing(name or f"prices of {' and '.join(columns)}", columns)
             self.catalogue.tables.append(Allowed(sheet, columns, {**costs, **dict.fromkeys(others, default)}))
 
+    def _fold_long_tables(self) -> None:
+        """One that folds into few rows of very many combinations is read back as a table of ranges."""
+        catalogue = self.catalogue
+        ranges = catalogue.ranges
+        for table in [each for each in catalogue.tables if len(each.rows) > MOST_LISTED]:
+            priced = folded_prices(table.rows, not ranges.isdisjoint(table.columns))
+            if are_read_unlisted([block for block, _ in priced]):
+                catalogue.tables.remove(table)
+                rows = [RangeRow(block, price) for block, price in priced]
+                catalogue.range_tables.append(RangeTable(table.sheet, table.columns, rows))
+                if any(table.rows.values()):
+                    catalogue.losses.append(
+                        f"A parts list will name the prices in {table.sheet!r} after that sheet."
+                    )
+        for ban in [each for each in catalogue.bans if len(each.rows) > MOST_LISTED]:
+            blocks = folded_rows(ban.rows, not ranges.isdisjoint(ban.columns))
+            if are_read_unlisted(blocks):
+                catalogue.bans.remove(ban)
+                rows = [RangeRow(block, message=ban.message) for block in blocks]
+                sheet = catalogue.names.forbidding(ban.origin)
+                catalogue.range_tables.append(RangeTable(sheet, ban.columns, rows, True))
+
     def _note_losses(self) -> None:
         losses = self.catalogue.losses
         respelt = [
@@ -217,6 +291,37 @@ class _Restating:
             losses.append(f"Explanations will use other names for {names}: a sheet cannot be named so.")
         if self._network.features:
             losses.append("A catalogue has no feature tree. Each feature is an option of 0 or 1, with rules.")
+
+
+def _tidied(choice: Choice, value: Value) -> Choice:
+    if isinstance(value, int) and choice == Choice(value):
+        return choice
+    attributes = tuple(
+        (name, tidied(cell) if isinstance(cell, str) else cell) for name, cell in choice.attributes
+    )
+    # Without a label, a value such as "Total" could be taken for the sum of the prices above it.
+    label = tidied(choice.label) or (value if isinstance(value, str) and is_total_label(value) else "")
+    return replace(
+        choice,
+        value=value,
+        label=label,
+        description=tidied(choice.description),
+        sku=" ".join(tidied(choice.sku).split()),
+        each=None if as_number(value) is None else choice.each,
+        attributes=attributes,
+    )
+
+
+def _origin_and_message(name: str | None) -> tuple[str, str]:
+    """A constraint's name tells either the sheet that it came from, or what its owner had to say."""
+    place = _PLACE.match(name or "")
+    return (place[1], "") if place else ("", " ".join(tidied(name or "").split()))
+
+
+def _sheet_of(ban: str | None) -> str:
+    """From the name of a ban, or "" if that is a message."""
+    origin, message = _origin_and_message(ban)
+    return message if is_ban(message) else origin
 
 
 def _uncovered(rows: list[Row], domains: Sequence[Sequence[Value]]) -> Iterator[Row]:

@@ -10,8 +10,9 @@ import xlsxwriter
 
 from viadom.errors import FormatError
 from viadom.formats.sheets.cells import guarded
-from viadom.formats.sheets.writer.csv_files import MOST_DIGITS, amount_as_text
-from viadom.formats.sheets.writer.layout import Amount, Content, Sheet
+from viadom.formats.sheets.writer.cells import Amount, Content, amount_as_text
+from viadom.formats.sheets.writer.csv_files import MOST_DIGITS
+from viadom.formats.sheets.writer.layout import Sheet
 from viadom.models.money import places_of
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 1_048_576, 16_384, 32_767
@@ -29,6 +30,8 @@ _HINTS = {
     "A cell may say: any; a, b; or not a.",
     "rules": "Write: if A then B, A requires B, or A excludes B, with conditions such as size = large. "
     "The message tells a customer why.",
+    "charges": "An amount is a number, or a formula such as width * height * 85 / 1000000, without = in front. "
+    'It is charged where the condition under "when" holds, or always if that is blank.',
 }
 
 
@@ -57,21 +60,25 @@ class _Styles:
 
 
 def _fill(page: Any, sheet: Sheet, styles: _Styles) -> None:
-    if len(sheet.rows) > _MOST_ROWS or len(sheet.rows[0]) > _MOST_COLUMNS:
+    top = 1 if sheet.title else 0
+    if top + len(sheet.rows) > _MOST_ROWS or len(sheet.rows[0]) > _MOST_COLUMNS:
         raise FormatError(
             f"{sheet.name!r} is too large for a sheet of a workbook. Write a folder of CSV instead."
         )
+    _write(page, 0, 0, sheet.title, styles.text, styles)
     for column, cells in enumerate(zip(*sheet.rows)):
         is_marks = sheet.kind == "matrix" and column > 0
         style = styles.amount if Amount in map(type, cells) else styles.mark if is_marks else styles.text
         width = max(len(str(each.money if isinstance(each, Amount) else each)) for each in cells[:1000])
         # The column's style makes what is typed in later stay text too.
         page.set_column(column, column, min(max(width + 2, _NARROWEST), _WIDEST), style)
-        _write(page, 0, column, str(cells[0]), styles.centred_heading if is_marks else styles.heading, styles)
-        for row, content in enumerate(cells[1:], 1):
+        _write(
+            page, top, column, str(cells[0]), styles.centred_heading if is_marks else styles.heading, styles
+        )
+        for row, content in enumerate(cells[1:], top + 1):
             _write(page, row, column, content, style, styles)
-    page.freeze_panes(1, int(sheet.kind == "matrix"))
-    page.data_validation(0, 0, 0, 0, {"validate": "any", "input_message": _HINTS[sheet.kind]})
+    page.freeze_panes(top + 1, int(sheet.kind == "matrix"))
+    page.data_validation(top, 0, top, 0, {"validate": "any", "input_message": _HINTS[sheet.kind]})
     page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
 
 
