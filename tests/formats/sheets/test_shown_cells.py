@@ -132,6 +132,17 @@ def test_a_cell_with_text_and_no_value_is_read_as_its_text(tmp_path, attributes)
     assert viadom.load(path).prices.price_of({"frame": "carbon"}) == 900
 
 
+@pytest.mark.parametrize("formula", ['=B2&"-2"', "=UPPER(B2)", '=CONCATENATE(B2;"-2")', "=LEN(B2)-5", "=B9"])
+def test_0_is_not_the_result_of_a_formula_that_gives_text(tmp_path, formula):
+    path = save({"Options": [*OPTIONS, ["", formula]]}, tmp_path, "xls")
+    path.write_bytes(path.read_bytes().replace(b"\3\0\0\0\0\0\xff\xff", bytes(8)))
+    if formula in ("=LEN(B2)-5", "=B9"):
+        assert viadom.load(path).domains == {"frame": ("steel", "carbon", 0)}
+    else:
+        with pytest.raises(viadom.FormatError, match="B4: the formula gives text, but 0 was saved"):
+            viadom.load(path)
+
+
 def test_empty_text_is_a_result_only_in_an_xls_file_that_was_calculated(tmp_path):
     path = save({"Options": [*OPTIONS, ["", "wood", '=IF(1>2;5;"")']]}, tmp_path, "xls")
     with pytest.raises(viadom.FormatError, match="C4: the formula has no saved result"):

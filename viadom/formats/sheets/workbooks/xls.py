@@ -1,6 +1,7 @@
 """Surveys a workbook in the binary format of Excel 97 to 2003 ([MS-XLS]). Its stream is a series of records."""
 
 import io
+import re
 import struct
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -8,7 +9,7 @@ from itertools import islice
 import olefile
 
 from viadom.errors import FormatError
-from viadom.formats.sheets.grids import error_cell
+from viadom.formats.sheets.grids import Flaw, error_cell
 from viadom.formats.sheets.workbooks.number_formats import BUILT_IN_FORMATS, currencies_in, readings_of
 from viadom.formats.sheets.workbooks.survey import DAMAGED, LOCKED, UNSAVED, Survey
 
@@ -17,6 +18,20 @@ _NUMBER, _RK, _MUL_RK = 0x203, 0x27E, 0xBD
 _ERRORS = {0x0: "#NULL!", 0x7: "#DIV/0!", 0xF: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!"}
 #: The kinds of a formula's result, where it is not a number.
 _AN_ERROR, _EMPTY = 2, 3
+#: LibreOffice saves 0 as the result of a formula that gives text, if the cell has a format for numbers.
+_LOST_TEXT = -1
+_TEXT_NOT_SAVED = Flaw.of(
+    "=", "the formula gives text, but 0 was saved as its result. Save the workbook as xlsx or ods."
+)
+#: DOLLAR, FIXED, REPT, MID, TEXT, CHAR, LOWER, UPPER, PROPER, LEFT, RIGHT, TRIM, REPLACE, SUBSTITUTE, T, CLEAN
+#: and CONCATENATE.
+_TEXT_FUNCTIONS = (13, 14, 30, 31, 48, 111, 112, 113, 114, 115, 116, 118, 119, 120, 130, 162, 336)
+#: The last token of a formula that gives text: the operator &, or a call of one of those.
+_GIVES_TEXT = re.compile(
+    rb"(?:\x08|(?:\x41|\x42.)(?:%s))\Z"
+    % b"|".join(re.escape(struct.pack("<H", each)) for each in _TEXT_FUNCTIONS),
+    re.DOTALL,
+)
 _FILE_PASS, _IS_STYLE, _SECTOR = 0x2F, 0x4, 512
 #: It names the version of the engine that last calculated the workbook.
 _RECALC_ID = 0x1C1
@@ -66,8 +81,12 @@ def survey_xls(stream: bytes, names: Sequence[str]) -> Survey:
     has_engine = any(kind == _RECALC_ID for kind, _ in book)
     is_uncalculated = not has_engine and all(kind == _EMPTY for _, _, kind, _ in results)
     for name, place, kind, code in results:
-        if kind == _AN_ERROR or is_uncalculated:
-            survey.flaws[name][place] = UNSAVED if is_uncalculated else error_cell(_ERRORS.get(code, "#N/A"))
+        if is_uncalculated:
+            survey.flaws[name][place] = UNSAVED
+        elif kind == _AN_ERROR:
+            survey.flaws[name][place] = error_cell(_ERRORS.get(code, "#N/A"))
+        elif kind == _LOST_TEXT:
+            survey.flaws[name][place] = _TEXT_NOT_SAVED
     return survey
 
 
@@ -88,14 +107,17 @@ def _results(stream: bytes, start: int, name: str) -> Iterator[tuple[str, tuple[
     """Of each formula and each error: the sheet, the cell, the kind of result, and the code of an error."""
     for kind, body in _records(stream, start):
         if kind == _FORMULA:
-            yield (
-                name,
-                struct.unpack_from("<HH", body),
-                body[6] if body[12:14] == b"\xff\xff" else None,
-                body[8],
-            )
+            yield name, struct.unpack_from("<HH", body), _kind_of_result(body), body[8]
         elif kind == _BOOL_ERR and body[7]:
             yield name, struct.unpack_from("<HH", body), _AN_ERROR, body[6]
+
+
+def _kind_of_result(formula: bytes) -> int | None:
+    """`None` for a number."""
+    if formula[12:14] == b"\xff\xff":
+        return formula[6]
+    is_zero = not any(formula[6:14])
+    return _LOST_TEXT if is_zero and _GIVES_TEXT.search(formula[22 : 22 + _word(formula, 20)]) else None
 
 
 def _numbers(stream: bytes, start: int) -> Iterator[tuple[tuple[int, int], int]]:
