@@ -23,6 +23,7 @@ export function showSummary({ configuration, prices, count }) {
   byId("complete").textContent = model.hasDefaults ? "Complete with the defaults" : "Complete";
   byId("complete").ariaPressed = complete === "defaults";
   byId("cheapest").ariaPressed = complete === "cheapest";
+  byId("cheapest").classList.toggle("primary", !isWhole);
   for (const id of ["cheapest", "price-note", "and-budget"]) byId(id).hidden = !model.hasPrices;
   byId("print").textContent = model.hasPrices ? "Print a quote" : "Print";
   const base = complete ? "the price shown" : "the cheapest product";
