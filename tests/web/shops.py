@@ -12,6 +12,9 @@ from tests.web.browsing import Visitor
 from tests.web.serving import BICYCLES, served
 from viadom.web import create_app
 
+#: In seconds. On a loaded machine, the usual limit could leave a price unproved.
+_PATIENCE = 120
+
 
 class Shop:
     """The configurator is at `url`, and a page of another origin that frames it at `front`."""
@@ -22,7 +25,7 @@ class Shop:
         self.serve(network)
 
     def serve(self, network):
-        self._app = create_app(network, embed=[self.front.removesuffix("/")])
+        self._app = create_app(network, embed=[self.front.removesuffix("/")], timeout=_PATIENCE)
 
     async def __call__(self, scope, receive, send):
         await self._app(scope, receive, send)

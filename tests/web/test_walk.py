@@ -52,13 +52,13 @@ TARGETS = {
 def catalogue(request):
     network = viadom.load(BICYCLES.with_name(request.param))
     with shop_of(network) as shop:
-        yield network, shop
+        yield network, viadom.Configurator(network), shop
 
 
 @pytest.mark.parametrize("seed", range(WALKS))
 def test_all_that_leaves_the_page_agrees_with_the_library(user, catalogue, seed):
-    network, shop = catalogue
-    walk = Walk(shop.visit(user), network, random.Random(seed))
+    network, configurator, shop = catalogue
+    walk = Walk(shop.visit(user), network, configurator, random.Random(seed))
     walk.wander()
     walk.recover()
     walk.check()
@@ -67,13 +67,14 @@ def test_all_that_leaves_the_page_agrees_with_the_library(user, catalogue, seed)
 
 
 class Walk:
-    def __init__(self, user, network, rng):
+    def __init__(self, user, network, configurator, rng):
         self.user = user
         self.network = network
+        self.unconfigured = configurator
         self.rng = rng
         self.ranges = [option for option in network.options if option.is_range]
         self.corner = user.page.frame_element().bounding_box()
-        self.lowest = int(viadom.Configurator(network).price_range().cheapest)
+        self.lowest = int(configurator.price_range().cheapest)
         user.record()
 
     def wander(self):
@@ -151,7 +152,7 @@ class Walk:
     def in_the_library(self, *more):
         """A configurator with the choices of the page's address and `more`, and the whole product if there is one."""
         link = contents_of(self.user.page.url)
-        configurator = viadom.Configurator(self.network)
+        configurator = self.unconfigured.copy()
         for kind, *rest in [*link["decisions"], *more]:
             (configurator.set_budget if kind == "budget" else configurator.assign)(*rest)
         defaults = {each.name: each.default for each in self.network.options if each.default is not None}
@@ -214,7 +215,7 @@ class Walk:
         saved = json.loads(path.read_text())
         assert (saved["decisions"], Decimal(saved["price"])) == (configurator.as_dict()["decisions"], price)
         if product:
-            loaded = viadom.Configurator(self.network)
+            loaded = self.unconfigured.copy()
             loaded.load(path)
             assert dict(loaded.domains) == {name: (value,) for name, value in product.items()}
 

@@ -23,10 +23,10 @@ class Figure {
     return this.#work;
   }
 
-  /** Tells whether the latest configuration has its answer. One that failed before is asked for again. */
+  /** Tells whether there is no more to wait for. A request that failed before is made again. */
   async isIn() {
     await (this.error ? this.follow(this.wanted) : this.#work);
-    return !this.error;
+    return !this.error || isRefusal(this.error, "time-limit");
   }
 
   async #catchUp() {
@@ -49,8 +49,8 @@ const QUICK = 300;
 const VAST = 20_000;
 /** A longer range gets no price for each of its values, which would be most of every answer. */
 const LONGEST_PRICED = 400;
-/** In seconds. The values that the service has not reached by then go without a price. */
-const PATIENCE = 3;
+/** In seconds, for the totals of a model that has once been too large for them. The rest go without a price. */
+const PATIENCE = 2;
 
 /** Of one model. What was too hard for the service is not asked again at every click. */
 export class Figures {
@@ -61,6 +61,7 @@ export class Figures {
   /** How often time ran out on the prices of the values. */
   #overruns = 0;
   #werePricesQuick = false;
+  #totalsTimeout = null;
 
   /** `onChange` is given the figure that has its answer, or its error. */
   constructor(onChange) {
@@ -109,23 +110,24 @@ export class Figures {
     const areValuesInReach = this.#overruns === 0 || (this.#overruns === 1 && this.#werePricesQuick);
     // The prices of all the values of a vast model are megabytes at each click.
     const wantsValues = areValuesInReach && model.domains.size <= VAST;
-    const variables = wantsValues ? pricedVariables(model) : [];
+    const scope = wantsValues ? scopeOfValues(model) : { variables: [] };
     const started = performance.now();
-    const answer = await model.ask("prices", { decisions, variables, alternatives: wantsValues, over_budget: wantsValues });
+    const answer = await model.ask("prices", { decisions, ...scope });
     this.#werePricesQuick = performance.now() - started < QUICK;
     if (Object.values(answer.values).some((values) => values.some((each) => !each.is_exact))) this.#overruns++;
     // Completed with the cheapest, each total is the lowest price, which is known already.
     if (complete !== "defaults" || !wantsValues) return new Prices(configuration, answer);
-    const totals = await model.ask("totals", { decisions, complete, timeout: PATIENCE });
+    const totals = await model.ask("totals", { decisions, complete, timeout: this.#totalsTimeout });
+    if (!totals.is_complete) this.#totalsTimeout = PATIENCE;
     return new Prices(configuration, answer, totals.values);
   }
 }
 
-/** Undefined stands for all of them. */
-function pricedVariables(model) {
+/** Without `variables`, the service prices them all. */
+function scopeOfValues(model) {
   const names = [...model.domains.keys()];
   const priced = names.filter((name) => model.domains.get(name).length <= LONGEST_PRICED || !model.isRange(name));
-  return priced.length < names.length ? priced : undefined;
+  return { variables: priced.length < names.length ? priced : undefined, alternatives: true, over_budget: true };
 }
 
 class Prices {

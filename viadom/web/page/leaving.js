@@ -42,7 +42,8 @@ export function showCart({ model, isWhole }) {
 
 function refuse({ drafts, model }, outcome) {
   const title = (field) => (field === BUDGET ? "Budget" : model.title(field));
-  const items = [...drafts].filter(([, draft]) => draft.fault).map(([field, draft]) => `${title(field)}: ${draft.fault}`);
+  const faulty = [...drafts].filter(([, { fault }]) => fault);
+  const items = faulty.map(([field, { fault }]) => `${title(field)}: ${fault}`);
   notify(items.length ? outcome : `${outcome} Check the choices and the price, and press again.`, { items });
 }
 
@@ -50,7 +51,7 @@ function refuse({ drafts, model }, outcome) {
 function isWhole({ isWhole, model, open }) {
   if (isWhole) return true;
   const missing = joined(abridged(open, NAMED, (variable) => model.title(variable)));
-  notify(`${missing ? `Still to choose: ${missing}.` : "Some options are still open."} Or press “Complete”.`);
+  notify(`Still to choose: ${missing || "some unnamed variables"}. “Complete” fills in what is open.`);
   return false;
 }
 

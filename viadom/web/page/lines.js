@@ -1,4 +1,4 @@
-// The summary's table: what the product holds, and what each part costs. On paper it is the quote.
+// The summary's table: what the product holds, and what each part costs.
 
 import { byId, element } from "./dom.js";
 import { fromText, isWhole, sum } from "./money.js";

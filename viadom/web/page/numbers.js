@@ -1,13 +1,15 @@
 // Numbers as people type them: 1,800, 27,5 or 180 cm.
 
-const MILLIMETRES = new Map(Object.entries({ mm: 1, cm: 10, m: 1000, in: 25.4, inch: 25.4, inches: 25.4, '"': 25.4 }));
+const INCH = 25.4;
+const MILLIMETRES = new Map(Object.entries({ mm: 1, cm: 10, m: 1000, in: INCH, inch: INCH, inches: INCH, '"': INCH }));
 
 /** NaN if it is none. The field's `caption` may name its unit, and another unit of length is converted to that. */
 export function asNumber(text, largest, caption) {
   const [, figures, unit] = text.toLowerCase().replace(/\s/g, "").match(/^(.*?)([\p{L}°%"][\p{L}²³]*)?\.?$/u);
   const scale = unit ? scaleOf(unit, caption.toLowerCase().split(/[^\p{L}°%²³]+/u)) : 1;
+  const number = fromFigures(figures, largest / scale);
   // Rounded, because 1.1 × 100 is not quite 110.
-  return scale === 1 ? fromFigures(figures, largest) : Number((fromFigures(figures, largest / scale) * scale).toPrecision(12));
+  return scale === 1 ? number : Number((number * scale).toPrecision(12));
 }
 
 function scaleOf(unit, words) {

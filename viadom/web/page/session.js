@@ -103,8 +103,9 @@ export class Session {
       if (draft.isSent || draft.fault) continue;
       draft.isSent = true;
       this.listener.acting();
-      const step = () => this.#takeIn(field, draft);
-      this.#enqueue(this.#onServedModel(this.#afterLink(step)), () => this.takeIn()).then(() => (draft.isSent = false));
+      const step = this.#onServedModel(this.#afterLink(() => this.#takeIn(field, draft)));
+      // A draft that outlives its step has failed, and goes again with whatever the customer does next.
+      this.#enqueue(step, () => this.takeIn()).then(() => (draft.isSent = false));
     }
   }
 
@@ -138,7 +139,7 @@ export class Session {
   /** Shows the options, if no link has. The address is left as it is. */
   start() {
     const step = async () => this.current ?? this.#show(await configure(this.model, EMPTY));
-    return this.#enqueue(this.#onServedModel(step), () => this.start());
+    return this.#enqueue(this.#onServedModel(step), () => (this.#unopened ? this.resume() : this.start()));
   }
 
   /** Takes up the model that is served now, and tells whether it could. */
@@ -152,7 +153,7 @@ export class Session {
     return this.#enqueue(step, () => this.catchUp(model));
   }
 
-  /** Gives `send` the configuration, with all that was typed or clicked before. If it lacks any of that, calls `refuse`. */
+  /** Gives `send` the configuration with all that was typed or clicked before, or else calls `refuse`. */
   deliver(send, refuse) {
     const { model } = this;
     const misses = this.#misses;
@@ -185,7 +186,7 @@ export class Session {
   async #takeIn(field, draft) {
     const latest = this.drafts.get(field);
     // A key that is held down on a slider makes drafts faster than they are answered.
-    if (latest !== draft && (!latest || latest.isSent)) return;
+    if (latest !== draft && latest?.isSent) return;
     try {
       await this.#enter(field, draft.text.trim());
       if (this.drafts.get(field) === draft) this.drafts.delete(field);
@@ -225,10 +226,10 @@ export class Session {
     }
   }
 
-  /** The history is of one model, and so ends with it. */
   async #open(source, model = this.model) {
     const loaded = await ask("load", source.saved);
-    const next = await configure(model, { decisions: loaded.decisions, complete: loaded.complete ?? source.complete });
+    const complete = loaded.complete ?? source.complete;
+    const next = await configure(model, { decisions: loaded.decisions, complete });
     if (model === this.model) this.#record(next);
     else this.#adopt(model);
     this.#source = source;
@@ -243,6 +244,7 @@ export class Session {
     return true;
   }
 
+  /** The history is of one model, and so ends with it. */
   #adopt(model) {
     this.model = model;
     this.#past = [];

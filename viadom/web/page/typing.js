@@ -30,7 +30,7 @@ export function bindField(input, field, session, onTyped) {
   };
 }
 
-/** The `wanted` decision, which is null for an empty field, and an `adjustment` if that is not quite what was typed. */
+/** The `wanted` decision, which is null for an empty field, and an `adjustment` if another number was typed. */
 export function understand(configuration, field, text) {
   if (field === BUDGET) return { wanted: budgetFrom(configuration.model, text) };
   if (!text) return { wanted: null };
@@ -41,7 +41,9 @@ export function understand(configuration, field, text) {
   const caption = `${model.title(field)} ${model.options.get(field)?.description ?? ""}`;
   const number = asNumber(text, Number(values.at(-1)), caption);
   if (Number.isNaN(number)) throw new TypingFault(`Write a number from ${possible[0]} to ${possible.at(-1)}.`);
-  const taken = possible.find((value) => String(value) === text) ?? nearest(possible, (value) => Number(value) - number);
+  // By its text first, because a very long integer is no exact number.
+  const exact = possible.find((value) => String(value) === text);
+  const taken = exact ?? nearest(possible, (value) => Number(value) - number);
   const wanted = assignment(field, taken);
   if (Number(taken) === number) return { wanted };
   const typed = values.find((value) => Number(value) === number);
@@ -55,7 +57,7 @@ export const isOf = (field) => (decision) =>
   field === BUDGET ? decision.kind === "budget" : decision.kind === "assign" && decision.variable === field;
 
 /** What the customer has set a field to. */
-export const settingOf = (field, configuration) => (field === BUDGET ? configuration.budget : configuration.chosen.get(field));
+export const settingOf = (field, { budget, chosen }) => (field === BUDGET ? budget : chosen.get(field));
 
 function budgetFrom(model, text) {
   if (!text) return null;
