@@ -214,3 +214,15 @@ def test_a_guard_that_passes_says_that_a_renamed_option_was_not_compared(tmp_pat
     assert "That counts only the cheapest choice of paint, colour." in report
     assert "But what is gone was not compared: paint." in report
     assert run("diff", old, new, "--fail-on", "price", "--accept-renamings").exit_code == 1
+
+
+def test_a_changed_rate_is_reported_as_in_the_manual(tmp_path):
+    blinds = ROOT / "examples" / "blinds"
+    dearer = shutil.copytree(blinds, tmp_path / "blinds")
+    edit(dearer, ("24.50", "26.10"))
+    result = run("diff", blinds, dearer, "--fail-on", "price")
+    shown = re.search(r"Charges changed:.*?(?=```)", MANUAL, re.DOTALL)[0]
+    # Several products have the largest rise, so the example may be another.
+    first, rise, _, bill = shown.splitlines()
+    assert result.exit_code == 1
+    assert all(part in result.stdout for part in (first, rise.split(",")[0], bill.split(":")[0]))

@@ -11,7 +11,7 @@ from viadom.web.news import News, changes_of_case
 #: In seconds, for all of one comparison.
 _TIME_LIMIT = 20.0
 #: In seconds, of those. A model that is too wide to count would use up any time at every save.
-_TIME_TO_COUNT = 4.0
+_TIME_TO_COUNT = 6.0
 #: In seconds. A comparison that runs out of time has this long to say what it has found so far.
 _GRACE = 2.0
 
@@ -71,12 +71,15 @@ class Changes:
         """The counts come second, since they can take far longer than the rest."""
         if self._deadline.expired:
             return
+        at_the_start = self._deadline.remaining
         renamed = changes_of_case(self._old, self._new)
         change = viadom.diff(self._old, self._new, renamed=renamed, count=False, timeout=self._deadline)
         self._keep(change)
         if change.undecided or change.kind == "refactoring":
             return
-        with recallable(self._deadline, _TIME_TO_COUNT) as deadline:
+        # The questions before the counts are asked again, and each has only half of the time that is left.
+        spent = max(at_the_start - self._deadline.remaining, 0)
+        with recallable(self._deadline, 2 * spent + _TIME_TO_COUNT) as deadline:
             counted = viadom.diff(self._old, self._new, renamed=renamed, timeout=deadline)
         if {"lost_count", "gained_count"}.issuperset(counted.undecided):
             self._keep(counted)
