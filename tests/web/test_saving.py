@@ -112,6 +112,20 @@ def test_a_very_large_model_saves_only_the_way_to_fill_it_in(client, product, mo
     assert saved["filled"] == {} and opened(client, load(client, saved)) == product
 
 
+def test_a_decision_that_is_added_by_hand_wins_over_what_was_filled_in(client, saved, product):
+    edited = saved | {"decisions": [*OCEAN, assign("height", 180)]}
+    assert opened(client, load(client, edited)) == product | {"height": 180}
+    configurator = Configurator(bicycles())
+    assert configurator.load(edited).dropped == () and whole(configurator) == product | {"height": 180}
+
+
+def test_a_dead_end_of_a_weaker_level_is_saved_without_a_price():
+    switch, x, y, z = (viadom.Variable(name, (0, 1)) for name in ("switch", "x", "y", "z"))
+    triangle = [(switch == 0) | (a != b) for a, b in [(x, y), (y, z), (x, z)]]
+    client = client_of(Network([switch, x, y, z], triangle).with_prices({"x": {1: 5}}), level="ac")
+    assert "price" not in ask(client, "save", [assign("switch", 1)])
+
+
 def test_a_downloaded_product_opens(client, product):
     assert load(client, product)["decisions"] == [assign(*pair) for pair in product.items()]
     [dropped] = load(client, product | {"paint": "pink"})["dropped"]

@@ -147,7 +147,9 @@ class Walk:
         for message in messages:
             assert not self.network.violated_by(message["product"])
             amounts = [Decimal(part["amount"]) for part in message["parts_list"]]
-            assert sum(amounts) == Decimal(message["price"]) == self.network.prices.price_of(message["product"])
+            assert (
+                sum(amounts) == Decimal(message["price"]) == self.network.prices.price_of(message["product"])
+            )
 
     def in_the_library(self, *more):
         """A configurator with the choices of the page's address and `more`, and the whole product if there is one."""
@@ -186,8 +188,12 @@ class Walk:
             expected |= dict.fromkeys(alternatives.get(option.name, ()), "alternative")
             expected |= dict.fromkeys(left, "possible")
             if shown is not None:
-                expected[shown] = "chosen" if option.name in chosen else "filled in" if len(left) > 1 else "forced"
-            assert self.user.states(option.label) == {label(option, each): expected[each] for each in expected}
+                expected[shown] = (
+                    "chosen" if option.name in chosen else "filled in" if len(left) > 1 else "forced"
+                )
+            assert self.user.states(option.label) == {
+                label(option, each): expected[each] for each in expected
+            }
 
     def check_a_tiles_price(self, configurator, price):
         tiles = [option for option in self.network.options if option not in self.ranges]
@@ -204,7 +210,9 @@ class Walk:
     def check_summary(self, configurator, price):
         page = self.user.page
         assert page.locator("#headline").inner_text().removeprefix("From ") == euros(price)
-        assert f"{configurator.count():,}" in page.locator("#count").evaluate("(it) => it.title || it.textContent")
+        assert f"{configurator.count():,}" in page.locator("#count").evaluate(
+            "(it) => it.title || it.textContent"
+        )
         limit = "" if configurator.budget is None else euros(configurator.budget).removeprefix("€")
         assert self.user.field("Budget").input_value() == limit
 

@@ -38,8 +38,8 @@ def totals(service: Service, question: questions.TotalsQuestion) -> Answer:
     deadline = service.deadline(question.timeout)
     configurator = service.configurator(service.decisions(question), deadline)
     product = completed(configurator, question.complete)
-    _require_time(deadline)
     clickable = {**configurator.domains, **configurator.alternatives()}
+    _require_time(deadline)
     clicks = {name: clickable[name] for name in variables}
     if question.complete == "cheapest":
         found = _lowest_totals(configurator, clicks)
@@ -87,9 +87,9 @@ def _lowest_totals(
 ) -> Iterator[tuple[str, dict[Value, Money]]]:
     ranges = configurator.price_ranges(alternatives=True) if clicks else {}
     for variable, values in clicks.items():
-        spans = ranges[variable]
-        if all(value in spans and spans[value].is_exact for value in values):
-            yield variable, {value: spans[value].cheapest for value in values}
+        spans = {value: ranges[variable][value] for value in values if value in ranges[variable]}
+        if all(span.is_exact for span in spans.values()):
+            yield variable, {value: span.cheapest for value, span in spans.items()}
 
 
 def _default_totals(

@@ -3,7 +3,17 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from viadom import Configurator, Decision, Dropped, FormatError, Money, Network, Undecided, Value
+from viadom import (
+    Configurator,
+    Decision,
+    Dropped,
+    FormatError,
+    ImpossibleDecision,
+    Money,
+    Network,
+    Undecided,
+    Value,
+)
 from viadom.formats.files.limits import DEFAULT_LIMITS
 from viadom.formats.orders.saved import FORMAT, Record, Way, as_document
 from viadom.formats.orders.spelling import respelt
@@ -81,7 +91,8 @@ class _Opening:
         decisions = [each for each in entries if isinstance(each, Decision)]
         spelt = iter(respelt([*decisions, *record.assignments], service.network))
         taken = [next(spelt) if isinstance(each, Decision) else each for each in entries]
-        filled = list(spelt)
+        chosen = {each.variable for each in taken if isinstance(each, Decision) and each.kind == "assign"}
+        filled = [each for each in spelt if each.variable not in chosen]
         self._take(self._known(taken))
         if service.usual_budget and configurator.budget is None:
             # The file has none, or its own no longer holds. The next request will have the usual one.
@@ -137,7 +148,7 @@ class _Opening:
         now = _price(service, self._configurator, product)
         if now is None or (now == record.price and record.currency in ("", prices.currency)):
             return None
-        is_whole = product is not None or self._configurator.domains.size == len(service.network.variables)
+        is_whole = product is not None or _is_settled(self._configurator)
         words = service.wording.price_change(record.price, record.currency or prices.currency, now, is_whole)
         return {"saved": as_text(record.price), "now": as_text(now), "words": words}
 
@@ -159,9 +170,16 @@ def _price(service: Service, configurator: Configurator, product: Mapping[str, V
         return None
     if product is not None:
         return prices.price_of(product)
-    with suppress(Undecided):
+    if _is_settled(configurator):
+        return prices.price_of({variable: values[0] for variable, values in configurator.domains.items()})
+    # A level below GIC may have led into a dead end, and that can be saved too.
+    with suppress(Undecided, ImpossibleDecision):
         return prices.price_of(configurator.with_timeout(service.deadline(_PATIENCE)).cheapest())
     return None
+
+
+def _is_settled(configurator: Configurator) -> bool:
+    return configurator.domains.size == len(configurator.network.variables)
 
 
 def _filled_in(configurator: Configurator, product: Mapping[str, Value]) -> dict[str, Value]:
