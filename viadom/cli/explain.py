@@ -94,7 +94,10 @@ def _report(diagnosis: Diagnosis, asked: dict[str, Value], network: Network, sho
     yield f"{claim}, because of {counted(len(constraints), 'constraint')}:" if constraints else f"{claim}."
     # A minimal conflict is only of use whole.
     shown = constraints if show_all or reason.is_minimal else constraints[:MOST_ROWS]
-    yield from (f"  {described(constraint, network)}" for constraint in shown)
+    for constraint in shown:
+        # Rules that contradict each other are for the owner to mend, who needs their cells.
+        place = "" if value or given else network.place_of(constraint)
+        yield f"  {described(constraint, network)}{f' ({place})' if place else ''}"
     yield from left_out(len(constraints), len(shown), "constraint")
     if not reason.is_minimal:
         yield "The search stopped early, so some of these may not be needed."

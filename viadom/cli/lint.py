@@ -65,9 +65,9 @@ def _section(findings: list[Finding], most: int | None) -> Iterator[str]:
     for group in shown:
         reasons = group[0].because or ()
         yield f"{group[0].kind}: {_claim(group)}{', because of:' if reasons else '.'}"
-        for reason, place in zip(reasons[:most], group[0].places):
-            yield f"  - {_worded(reason)}{_in_brackets(place)}"
+        yield from (f"  - {_worded(reason)}" for reason in reasons[:most])
         yield from (f"  {line}" for line in left_out(len(reasons), len(reasons[:most]), "constraint"))
+        yield from (f"  See {place}." for place in _places(group[0], most))
     yield from left_out(len(findings), sum(map(len, shown)), "finding")
 
 
@@ -77,13 +77,13 @@ def _worded(reason: Constraint) -> str:
     return f'the table "{reason}", of {listed(reason.scope)}' if is_sheet else str(reason)
 
 
-def _in_brackets(place: str) -> str:
-    return f" ({place})" if place else ""
+def _places(finding: Finding, most: int | None) -> Iterator[str]:
+    """The cells of the constraints that are shown. The message of an assumption starts with its own."""
+    own = finding.place if finding.constraint else ""
+    return filter(None, (own, *finding.places[:most]))
 
 
 def _claim(group: Sequence[Finding]) -> str:
-    if group[0].kind == "redundant":
-        return group[0].message + _in_brackets(group[0].place)
     if len(group) == 1:
         return group[0].message
     values = folded((each.value for each in group if each.value is not None), None)

@@ -10,7 +10,7 @@ import numpy as np
 from viadom.consistency.closure import Closure, Status
 from viadom.consistency.run import Progress, Run
 from viadom.errors import Undecided, shortened, unknown_name
-from viadom.models.constraints import Clause, Constraint
+from viadom.models.constraints import Clause
 from viadom.models.features import features_in
 from viadom.models.network import Assignment, Network, provenance_of, starting_domains
 from viadom.models.values import Value
@@ -153,12 +153,8 @@ class _Linter:
             self._report("reasons", done, len(wanted))
             reason = self._refutations[at].reason(self._run)
             if reason.is_minimal:
-                places = tuple(map(self._place_of, reason.constraints or ()))
+                places = tuple(map(self._network.place_of, reason.constraints or ()))
                 self._findings[at] = replace(self._findings[at], because=reason.constraints, places=places)
-
-    def _place_of(self, constraint: Constraint) -> str:
-        source = provenance_of(self._network).sources.get(constraint)
-        return source.place if source else ""
 
     def _report(self, unit: str, done: int, total: int) -> None:
         if self._run.wants_progress:
@@ -250,7 +246,7 @@ class _Linter:
         ):
             if is_redundant:
                 message = f'"{shortened(str(constraint))}" rules out nothing new'
-                place = self._place_of(constraint)
+                place = self._network.place_of(constraint)
                 self._note(Finding("redundant", message, constraint=constraint, place=place), refutation)
             self._undecided["redundant"] -= 1
             self._report("constraints", total - self._undecided["redundant"], total)

@@ -16,7 +16,7 @@ from viadom.formats.sheets.catalogue.report import Report
 from viadom.formats.sheets.conventions import CURRENCY, PRICE_COLUMN
 from viadom.formats.sheets.grids import Flaw, Quantity
 from viadom.models.matching import FULL_WIDTH, Number, denoised, value_of
-from viadom.models.money import Money, as_money, places_of
+from viadom.models.money import Money, as_money, from_units, places_of
 
 _AMOUNT = re.compile(
     rf"(?P<sign>[-+]?) *(?P<before>{CURRENCY})? *(?P<late_sign>[-+]?) *"
@@ -27,6 +27,8 @@ _DIGITS = re.compile(
     r"(?P<whole>[0-9]*|[1-9][0-9]{0,2}(?P<thousands>[.,' ])(?:(?:[0-9]{3}(?P=thousands))*|(?:[0-9]{2},)+)[0-9]{3})"
     r"(?:(?!(?P=thousands))[.,](?P<decimals>[0-9]+))?"
 )
+#: Most amounts are like this, and need none of the rest.
+_USUAL = re.compile(r"(?P<whole>[0-9]{1,12})([.,](?P<cents>[0-9]{1,2}))?")
 _TWO_WAYS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _WITH_EXPONENT = re.compile(r"[-+]?[0-9](?:[.,][0-9]{1,20})?[eE][-+][0-9]{2}")
 _PLAIN_MARKS = FULL_WIDTH | str.maketrans("\u2212\u2013\u2014\u2019\u202f\u2009", "---'  ")
@@ -151,6 +153,9 @@ def _of_number(text: Number) -> Money:
 
 def _parsed(text: str) -> tuple[Money, list[str]]:
     """The amount, and the words beside it that have the form of a currency."""
+    if usual := _USUAL.fullmatch(text):
+        cents = int((usual["cents"] or "").ljust(2, "0"))
+        return from_units(100 * int(usual["whole"]) + cents, 2) if cents else int(usual["whole"]), []
     if isinstance(text, Number):
         return _of_number(text), []
     if not text:

@@ -6,19 +6,23 @@ from decimal import Decimal
 from typing import NamedTuple, TypeAlias
 
 from viadom.errors import FormatError, InputError, unknown_name
+from viadom.formats.conditions.vocabulary import spellings_of
 from viadom.formats.parsing.spelling import as_number
 from viadom.formats.sheets.catalogue.amounts import AmountReader, figure_in, has_currency
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.report import place_of
 from viadom.formats.sheets.catalogue.values import declared_value
-from viadom.models.matching import folded, value_of
+from viadom.formats.sheets.cells import unescaped
+from viadom.models.matching import FULL_WIDTH, Number, folded, value_of
 from viadom.models.money import Money
 from viadom.models.values import Value
 
 Attribute: TypeAlias = Decimal | str
 
-_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,'\u2019\s][0-9]{3}[0-9.,'\u2019\s]*")
-_UNIT = re.compile(r" *[(\[][^()\[\]]*[)\]]$")
+#: As a spreadsheet may export a number: with its thousands grouped, or with an exponent.
+_EXPORTED = re.compile(
+    r"[-+]?([1-9][0-9]{0,2}[.,'\u2019\s][0-9]{3}[0-9.,'\u2019\s]*|[0-9][0-9.,]*[eE][-+][0-9]{2})"
+)
 
 
 class Listing(NamedTuple):
@@ -29,12 +33,6 @@ class Listing(NamedTuple):
     values: Sequence[Value]
     prices: Mapping[Value, Money]
     sku: str
-
-
-def spellings_of(header: str) -> list[str]:
-    """A rule may leave out a unit in brackets, and write _ for a space: "net weight (kg)" is net_weight."""
-    names = [header, _UNIT.sub("", header) or header]
-    return list(dict.fromkeys([*names, *(re.sub(r"[\s-]+", "_", name) for name in names)]))
 
 
 class Attributes:
@@ -122,12 +120,12 @@ class Attributes:
 
 
 def _attribute_in(text: str) -> Attribute:
-    value = declared_value(text)
-    number = as_number(value)
+    plain = text if isinstance(text, Number) else text.translate(FULL_WIDTH)
+    number = as_number(declared_value(plain))
     if number is not None:
         return number
-    figure = figure_in(text) if has_currency(text) or _GROUPED.fullmatch(text) else None
-    return str(value) if figure is None else Decimal(figure)
+    figure = figure_in(text) if has_currency(text) or _EXPORTED.fullmatch(plain) else None
+    return unescaped(str(text)) if figure is None else Decimal(figure)
 
 
 def _shown(text: str) -> Value:

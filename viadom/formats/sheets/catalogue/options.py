@@ -8,10 +8,11 @@ from decimal import Decimal
 from pathlib import Path
 
 from viadom.errors import FormatError
+from viadom.formats.conditions.vocabulary import spellings_of
 from viadom.formats.parsing.draft import Draft
 from viadom.formats.parsing.spelling import as_number, number_in
 from viadom.formats.sheets.catalogue.amounts import AmountReader, Price
-from viadom.formats.sheets.catalogue.attributes import Attributes, Listing, spellings_of
+from viadom.formats.sheets.catalogue.attributes import Attributes, Listing
 from viadom.formats.sheets.catalogue.mentions import Mentions
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.pictures import Pictures
@@ -207,9 +208,8 @@ class OptionList:
             prices = _prices_of(values, price, row)
             each = price.amount if price.is_each and as_number(values[0]) is not None else None
             sku = sku or (entry.sku if each is not None else "")
-            for value in values:
-                entry.values.add(value, text)
-                entry.choices.append(Choice(value, label, description, image, sku, each))
+            entry.values.add_all(values, text)
+            entry.choices += [Choice(value, label, description, image, sku, each) for value in values]
             entry.prices.update(prices)
             self.attributes.add_row(entry.name, Listing(row.page, row.number, values, prices, sku))
             row.read("default", lambda mark: _set_default(entry, mark, None if span else values[0]))

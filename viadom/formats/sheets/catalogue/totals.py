@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -31,12 +32,13 @@ _LONGEST_LABEL = 80
 _FEWEST_FOR_A_DOUBT = 3
 
 
+@lru_cache(256)
 def is_total_label(text: str) -> bool:
     return _has(_LABEL.fullmatch, text) or text == "∑"
 
 
 def _has_total_word(text: str) -> bool:
-    return is_total_label(text) or _has(_LONGER_LABEL.search, text)
+    return _has(_LONGER_LABEL.search, text) or text == "∑"
 
 
 def _has(match: Callable[[str], object], text: str) -> bool:
@@ -111,15 +113,17 @@ class _OptionRow:
             return bool(figure) and self._is_total_without_a_value(sums.terms_of(figure))
         if self._cells.keys() & {"label", "description", "default", "image"}:
             return False
-        is_counted = (
-            is_total_label(self._cells.get("option", "")) and figure_in(self._cells["value"]) is not None
-        )
-        name = "option" if is_counted else "value"
+        name = "option" if self._is_a_count() else "value"
         if _has_total_word(self._cells[name]):
-            return self._is_total_by_name(name, figure, sums.terms_of(figure))
+            return self._is_total_by_name(name, figure, sums)
         if self._is_last and sums.terms_of(figure) == sums.count >= _FEWEST_FOR_A_DOUBT:
             self._assume_a_value("value", "though its price is the sum of all those above")
         return False
+
+    def _is_a_count(self) -> bool:
+        """The last row may count the values, or add them up, as in "Total, 4, 305"."""
+        has_label = self._is_last and is_total_label(self._cells.get("option", ""))
+        return has_label and figure_in(self._cells["value"]) is not None
 
     def _is_total_without_a_value(self, terms: int) -> bool:
         """As a value, the row would be an error."""
@@ -132,23 +136,28 @@ class _OptionRow:
             _assume_a_sum(self._page, self._row, self._columns["price"])
         return terms > 1
 
-    def _is_total_by_name(self, name: str, figure: Money | None, terms: int) -> bool:
+    def _is_total_by_name(self, name: str, figure: Money | None, sums: _Sums) -> bool:
         text = self._cells[name]
         is_bare = is_total_label(text)
-        is_sure = _has(_SURE_LABEL.fullmatch, text)
-        adds_up = terms >= (1 if is_bare else 2)
+        terms = sums.terms_of(figure)
+        adds_up = terms >= (1 if is_bare and not text.islower() else 2)
         if not (is_bare or adds_up) or self._mentions.has_value(text):
             return False
-        if adds_up or is_sure:
+        # A total is mostly written with a capital, and a value without. So one without must add up all the rest.
+        is_plain = not text.islower() or (self._is_last and terms == sums.count)
+        if (adds_up and is_plain) or _has(_SURE_LABEL.fullmatch, text):
             self._page.assume(
                 self._row,
                 self._columns[name],
                 f"{text!r} is read as a total of the prices above, so nobody can choose it. "
                 "If it is one, remove the row. If it is on sale, give it a label.",
             )
-        elif figure or self._is_last:
+            return True
+        if adds_up:
+            self._assume_a_value(name, "though its price is the sum of some above")
+        elif (self._is_last and sums.count > 1) or (not text.islower() and (figure or self._is_last)):
             self._assume_a_value(name, "since it is not the sum of the prices above")
-        return adds_up or is_sure
+        return False
 
     def _assume_a_value(self, name: str, remark: str) -> None:
         kind = "an option" if name == "option" else "a value"

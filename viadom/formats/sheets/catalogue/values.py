@@ -85,13 +85,19 @@ class Values:
         return len(self._values)
 
     def add(self, value: Value, spelling: str = "") -> None:
-        if (twin := self.twin_of(value)) is not None:
+        self.add_all([value], spelling)
+
+    def add_all(self, values: Sequence[Value], spelling: str) -> None:
+        """Those of one cell: a single value, or the numbers of a range."""
+        added = dict(zip(map(_identity, values), values))
+        if not added.keys().isdisjoint(self._values.keys()):
+            twin = next(self._values[key] for key in added if key in self._values)
             raise FormatError(f"{self.option!r} already has the value {twin!r}. List it once.")
-        self._values[_identity(value)] = value
+        self._values.update(added)
         self._matcher = None
         self._sorted = None
         if unescaped(spelling) != spelling:
-            self._escaped.add(value)
+            self._escaped.update(values)
 
     def twin_of(self, value: Value) -> Value | None:
         """The value that is too like this one for both to be listed."""
