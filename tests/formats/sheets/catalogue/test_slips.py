@@ -233,6 +233,7 @@ def test_commas_that_could_be_decimal_are_an_assumption(catalogue):
         ({"t": "model;allowed\ncity;yes\ncargo;maybe"}, "B3: 'maybe' is neither yes nor no"),
         ({"t": "model;wheel;allowed\ncity;26;no\ncargo;26;"}, "C3: the cell is blank"),
         ({"t": "model;wheel;allowed\ncity;any;no\ncity;26;yes"}, "C3: .*row 2 forbids all of it"),
+        ({"more": "option;valeu\nmodel;tandem"}, "more.csv, cell B1: .*in place of 'valeu'"),
         ({"forbidden": "model;allowed\ncity;yes"}, "B2: .*name or title forbids it"),
         ({"options": "optoin;value\nmodel;city\n;cargo"}, "line 1: in A1, .*\"option\" in place of 'optoin'"),
         (
@@ -284,6 +285,10 @@ def test_a_single_file_is_blamed_at_its_header_but_a_full_table_still_opens():
         ({"options": "option;value;requires\nx;a;y"}, "C1: .*as if this column were blank"),
         ({"options": "option;value\nframe;steel\ncarbon;"}, "A3: .*nobody can choose it"),
         ({"options": "option;value\nx;1..6 step 2"}, "B2: .*the last value is 5"),
+        (
+            {"options": "option;value;list price\nx;a;5", "r": "rule\nx.list_price > 1"},
+            "C1: .*is not charged",
+        ),
         ({"r": "rule;active\nmodel = city;no"}, "B1: .*every row counts"),
         ({"t": "Modellreihe;Rad\ncargo;26"}, "A2: it is not read.*'cargo' is a value of 'model'"),
         ({"more": "option;valeu\nrack;yes"}, "B1: it is not read.*\"value\" in place of 'valeu'"),

@@ -16,7 +16,7 @@ from viadom.formats.sheets.catalogue.attributes import Attributes, Listing
 from viadom.formats.sheets.catalogue.mentions import Mentions
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.pictures import Pictures
-from viadom.formats.sheets.catalogue.price_columns import may_be_for_each, price_column
+from viadom.formats.sheets.catalogue.price_columns import doubt_attributes, may_be_for_each, price_column
 from viadom.formats.sheets.catalogue.rows import Row
 from viadom.formats.sheets.catalogue.skus import sku_at, sku_column
 from viadom.formats.sheets.catalogue.totals import drop_totals_of_options
@@ -144,6 +144,8 @@ class OptionList:
         exact = [column for column, text in page.header.items() if is_price_column(text)]
         free = exact or [column for column in others if column not in named]
         price = price_column(page, free)
+        if price is None:
+            doubt_attributes(page, named)
         price_header = None if price is None else page.header[price]
         columns = page.named_columns(
             lambda text: "price" if text == price_header else _column_name(text), COLUMNS, apart=named
@@ -167,7 +169,8 @@ class OptionList:
         """A row with no value is about the option itself."""
         if row.has_only("option", "group"):
             return
-        is_about_a_value = bool(self._price(row).amount) or row.read("default", mark_in)
+        is_default = row.read("default", mark_in)
+        is_about_a_value = self._price(row).amount or is_default
         if is_about_a_value or not row.has("option") or entry.label or entry.description:
             row.error("value", f"the cell is blank. Fill in a value of {entry.name!r}, or remove the row.")
             return

@@ -1,7 +1,7 @@
 """Finds the column of prices, where its header says more than "price"."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from viadom.formats.sheets.catalogue.amounts import EACH, figure_in
 from viadom.formats.sheets.catalogue.currencies import is_currency, is_multiple, words_in
@@ -43,6 +43,23 @@ def price_column(page: Page, free: Sequence[int]) -> int | None:
         cure = 'If they are, name it "price". If not, start its header with #.'
         page.assume(page.top, first, f"the column {header!r} is read as the prices, so it is charged. {cure}")
     return first
+
+
+def doubt_attributes(page: Page, named: Iterable[int]) -> None:
+    """A column that would be the price is none once a rule or a charge names it."""
+    for column in sorted(named):
+        header = page.header[column]
+        if (
+            _is_plain(header)
+            and not may_be_for_each(header)
+            and _may_be_the_price(header, page.cells(column))
+        ):
+            page.assume(
+                page.top,
+                column,
+                f"a rule or a charge names the column {header!r}, so it is read as an attribute, and is not charged "
+                'by itself. If it should be, name it "price". If not, give it a name without that word.',
+            )
 
 
 def may_be_for_each(header: str) -> bool:

@@ -18,7 +18,7 @@ from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.report import Report, TooManyErrors
 from viadom.formats.sheets.catalogue.rules import read_rules
 from viadom.formats.sheets.catalogue.tables import TableReader, is_note
-from viadom.formats.sheets.catalogue.unknown_sheets import is_readme, pass_over
+from viadom.formats.sheets.catalogue.unknown_sheets import is_readme, pass_over, refuse_mistyped_list
 from viadom.formats.sheets.conventions import charge_column, is_price_column
 from viadom.formats.sheets.csv.reader import read_tables
 from viadom.formats.sheets.csv.sheets import has_header, parse_grid
@@ -138,6 +138,8 @@ class _Catalogue:
         options = self._options
         if (top := self._header_row(grid)) is None:
             pass_over(grid, options, self._report)
+            return
+        if refuse_mistyped_list(grid, top, options, self._report):
             return
         page = Page(grid, top, self._report)
         corners = [column for column, text in page.header.items() if corner_in(text, options)]

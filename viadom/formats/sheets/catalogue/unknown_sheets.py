@@ -1,7 +1,7 @@
 """A sheet of no known kind is a cover or a note, unless something in it says that it was meant to count."""
 
 import re
-from itertools import islice
+from itertools import islice, takewhile
 
 from viadom.errors import FormatError, unknown_name
 from viadom.formats.parsing.spelling import misspelt
@@ -22,6 +22,18 @@ _UNREAD = "it is not read, because no header in it names an option, a rule or a 
 
 def is_readme(grid: Grid) -> bool:
     return _README.match(grid.source.stem) is not None
+
+
+def refuse_mistyped_list(grid: Grid, top: int, options: OptionList, report: Report) -> bool:
+    """In a further sheet of the option list, the first option would pass for the header in the row `top`."""
+    named = [column for column, text in grid.filled(top).items() if options.find(text) is not None]
+    for row, cells in takewhile(lambda each: each[0] < top, grid.head()):
+        header = list(cells.values())
+        keys = key_columns(header)
+        if len(keys) == 2 and named == [list(cells)[keys["option"]]] and (slip := slip_in_keys(header, keys)):
+            report.error(grid.source, row, list(cells)[slip[0]], slip[1])
+            return True
+    return False
 
 
 def pass_over(grid: Grid, options: OptionList, report: Report) -> None:
