@@ -223,6 +223,8 @@ def test_a_doubtful_formula_is_refused(text, complaint):
 @pytest.mark.parametrize(
     ("text", "when", "in_vain"),
     [
+        ("shelf * 2", "shelf > 0 and (if n = 0 then 1 else shelf) > 0", "(if n = 0 then 1 else shelf) > 0"),
+        ("if shelf > 0 then shelf else w / n", "n > 0 and (if n = 1 then 1 else shelf) > 0", "n < 2"),
         ("shelf * 2", "shelf > 0", "shelf != 30"),
         ("w / n", "n >= 1 and w > 500", "n >= 1 or w > 500"),
         ("glass.weight", "glass.tint = grey", "glass.tint = clear"),

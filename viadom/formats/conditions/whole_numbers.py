@@ -94,10 +94,14 @@ class WholeNumbers:
         lookup = self._lookup(term)
         ratio = lookup.number
         assert isinstance(ratio.top, Expression)
-        self._growth.count_as_one(ratio.top)
-        self._gaps += lookup.blanks(ratio.top)
-        (self._gaps if term.attribute else self._texts).extend(lookup.texts(ratio.top))
-        return ratio
+        if lookup.is_integer_variable:
+            return ratio
+        # A node of its own, because text may be a gap here and none in a comparison elsewhere.
+        top = Expression(ratio.top.operator, ratio.top.operands)
+        self._growth.count_as_one(top)
+        self._gaps += lookup.blanks(top)
+        (self._gaps if term.attribute else self._texts).extend(lookup.texts(top))
+        return ratio._replace(top=top)
 
     def _applied(self, name: str, operands: tuple[Any, ...]) -> Ratio:
         if name in CONNECTIVES:

@@ -139,7 +139,7 @@ class _Matrix:
         return [
             column
             for column, text in page.header.items()
-            if (column != self._corner and self._top.matches(text))
+            if (column != self._corner and (self._top.matches(text) or is_a_band(text)))
             or (column > self._corner and not NOTES.fullmatch(folded(text)))
         ]
 
