@@ -289,6 +289,7 @@ def test_a_single_file_is_blamed_at_its_header_but_a_full_table_still_opens():
             {"options": "option;value;list price\nx;a;5", "r": "rule\nx.list_price > 1"},
             "C1: .*is not charged",
         ),
+        ({"m": "up to 26;up to 28\n60;75"}, "A1: it is not read.*looks like a price matrix"),
         ({"r": "rule;active\nmodel = city;no"}, "B1: .*every row counts"),
         ({"t": "Modellreihe;Rad\ncargo;26"}, "A2: it is not read.*'cargo' is a value of 'model'"),
         ({"more": "option;valeu\nrack;yes"}, "B1: it is not read.*\"value\" in place of 'valeu'"),

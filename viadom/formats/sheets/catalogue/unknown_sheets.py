@@ -6,6 +6,7 @@ from itertools import islice, takewhile
 from viadom.errors import FormatError, unknown_name
 from viadom.formats.parsing.spelling import misspelt
 from viadom.formats.sheets.catalogue.amounts import figure_in
+from viadom.formats.sheets.catalogue.bands import is_a_band
 from viadom.formats.sheets.catalogue.options import OptionList
 from viadom.formats.sheets.catalogue.report import Report
 from viadom.formats.sheets.conventions import PRICE_WORD, charge_column, words_of
@@ -87,6 +88,13 @@ def _doubt_in(head: list[tuple[int, dict[int, str]]], options: OptionList) -> tu
         keys = key_columns(header)
         if len(keys) == 2 and (slip := slip_in_keys(header, keys)):
             return row, list(cells)[slip[0]], slip[1].removesuffix(".")
+        bands = [column for column, text in cells.items() if is_a_band(text)]
+        if len(bands) > 1 and has_figures:
+            return (
+                row,
+                bands[0],
+                'it looks like a price matrix, which needs a corner such as "width \\ height"',
+            )
         for column, text in cells.items():
             is_short = len(cells) > 1 and len(text.split()) < 4
             if is_short and charge_column(text) in ("charge", "amount"):
