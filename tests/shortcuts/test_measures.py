@@ -8,14 +8,15 @@ import numpy as np
 import pytest
 
 from tests.measured import FEW_VALUES, measured_network, priced_products, random_decision
+from tests.spying import results_of
 from viadom import Charge, Configurator, Network, Variable, count_solutions
-from viadom.diagrams.measures import bundles, distinctions, grids, runs
+from viadom.diagrams.measures import bundles, cutting, distinctions, runs
 from viadom.diagrams.passes import IMPOSSIBLE
 from viadom.diagrams.prices import CHEAPEST, DEAREST
 from viadom.diagrams.store import Diagrams
 from viadom.models.decisions import narrowed
 from viadom.models.money import in_units
-from viadom.runtime.deadline import NEVER
+from viadom.runtime.deadline import NEVER, Deadline, OutOfTime
 
 SEEDS = range(24)
 
@@ -24,7 +25,7 @@ SEEDS = range(24)
 def small_sizes(monkeypatch):
     monkeypatch.setattr(distinctions, "FEW_VALUES", FEW_VALUES)
     monkeypatch.setattr(runs, "BATCH", 16)
-    monkeypatch.setattr(grids, "BATCH", 16)
+    monkeypatch.setattr(cutting, "BATCH", 16)
 
 
 @cache
@@ -93,7 +94,7 @@ def test_prices_counts_samples_and_repairs_equal_those_of_the_listed_products(sm
 
 
 def ignore_falling_prices(monkeypatch):
-    monkeypatch.setattr(grids.Grid, "_falls_of_the_total", lambda *_: [])
+    monkeypatch.setattr(cutting.Cutter, "falls", lambda *_: np.zeros(0, int))
 
 
 def ignore_the_rows_of_tables(monkeypatch):
@@ -171,3 +172,20 @@ def test_a_million_sizes_agree_with_plain_arithmetic(taken):
     counts = (is_made & (cents <= 4000)).sum(axis=(1, 2))
     assert shop.counts()["width"] == dict(zip(width.domain, counts.tolist()))
     assert taken["diagram's pass"] and taken["runs"] and taken["value classes"]
+
+
+def test_the_cutting_of_runs_goes_on_where_the_time_limit_stopped_it(small_sizes, monkeypatch):
+    class Brief(Deadline):
+        def check(self):
+            if len(found) > found_before:
+                raise OutOfTime
+
+    network, rows, _ = listed(0)
+    found = results_of(monkeypatch, cutting.Cutter, "_changes_of")
+    diagrams = Diagrams(network)
+    compiled = None
+    for _ in range(100):
+        found_before = len(found)
+        compiled = diagrams.if_quick((), diagrams.root, Brief())
+    assert len(found) > 3
+    assert compiled.tally(diagrams.root, None, NEVER).total == len(rows)

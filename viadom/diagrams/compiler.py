@@ -9,7 +9,8 @@ from viadom.diagrams.automata import with_deterministic_automata
 from viadom.diagrams.compiled import Compiled
 from viadom.diagrams.components import UNCOUNTED, Components
 from viadom.diagrams.layout import lay_out
-from viadom.diagrams.measures.outline import outline_of
+from viadom.diagrams.measures.cutting import Changes
+from viadom.diagrams.measures.outline import Outline, outline_of
 from viadom.diagrams.memory import require_room
 from viadom.diagrams.ordering import Elimination
 from viadom.diagrams.passes import Diagram
@@ -44,32 +45,17 @@ class Compilation:
     """
 
     def __init__(
-        self,
-        network: Network,
-        costs: Costs,
-        within: Mask,
-        counted: Mask,
-        keeps_cheapest: bool,
-        deadline: Deadline,
+        self, network: Network, costs: Costs, within: Mask, counted: Mask, keeps_cheapest: bool
     ) -> None:
-        load_libraries(__package__, deadline)
-        self._outline = outline_of(network, costs, within, counted, deadline)
-        if self._outline is not None:
-            network = self._outline.network
-            costs = self._outline.costs
-            within = network.index.mask()
-            counted = self._outline.counted
+        self._network = network
         self._costs = costs
         self._within = within
-        network = with_deterministic_automata(network, deadline)
-        flat = flatten(network, deadline)
-        residual = lay_out(flat, costs.joint, within)
-        is_counted = with_counted_helpers(network, flat, counted)
-        self._search = _new_search(residual, len(within), is_counted, keeps_cheapest)
-        _make_room(self._search)
-        # The first step only propagates, which takes the settled constraints out of the graph.
-        search_slice(self._search, 1)
-        self._elimination: Elimination | None = Elimination(residual)
+        self._counted = counted
+        self._keeps_cheapest = keeps_cheapest
+        self._changes: Changes = {}
+        self._outline: Outline | None = None
+        self._is_laid_out = False
+        self._elimination: Elimination | None = None
         self._width = inf
 
     def finish(self, deadline: Deadline) -> Compiled:
@@ -95,8 +81,36 @@ class Compilation:
             return None
         return self._compiled()
 
+    def _lay_out(self, deadline: Deadline) -> None:
+        load_libraries(__package__, deadline)
+        if self._outline is None:
+            self._take_outline(deadline)
+        network = with_deterministic_automata(self._network, deadline)
+        flat = flatten(network, deadline)
+        residual = lay_out(flat, self._costs.joint, self._within)
+        is_counted = with_counted_helpers(network, flat, self._counted)
+        self._search = _new_search(residual, len(self._within), is_counted, self._keeps_cheapest)
+        _make_room(self._search)
+        # The first step only propagates, which takes the settled constraints out of the graph.
+        search_slice(self._search, 1)
+        self._elimination = Elimination(residual)
+        self._is_laid_out = True
+
+    def _take_outline(self, deadline: Deadline) -> None:
+        """If the network has one, that is searched in its place."""
+        outline = outline_of(self._network, self._costs, self._within, self._counted, self._changes, deadline)
+        self._changes.clear()
+        if outline is not None:
+            self._outline = outline
+            self._network = outline.network
+            self._costs = outline.costs
+            self._within = outline.network.index.mask()
+            self._counted = outline.counted
+
     def _order(self, deadline: Deadline, most_work: float) -> bool:
         """Whether the variables have their ranks."""
+        if not self._is_laid_out:
+            self._lay_out(deadline)
         if self._elimination is None:
             return True
         rank = self._elimination.ranks(deadline, most_work)

@@ -259,7 +259,7 @@ class Diagrams:
                 return self._known.get(form)
             try:
                 with self.doing_without():
-                    diagram = self._new_compilation(form, deadline).trial(_NARROW, deadline)
+                    diagram = self._new_compilation(form).trial(_NARROW, deadline)
             except TooWide:
                 self._keep(form, None)
                 return None
@@ -298,7 +298,7 @@ class Diagrams:
         compilation = self._paused.get(form)
         self._paused = {}
         if compilation is None:
-            compilation = self._new_compilation(form, deadline)
+            compilation = self._new_compilation(form)
         try:
             diagram = work(compilation)
         except OutOfTime:
@@ -309,7 +309,7 @@ class Diagrams:
         else:
             self._keep(form, diagram)
 
-    def _new_compilation(self, form: _Form, deadline: Deadline) -> Compilation:
+    def _new_compilation(self, form: _Form) -> Compilation:
         costs = self.costs
         if not form.has_joint_costs:
             costs = costs._replace(joint=[], formulas=())
@@ -317,7 +317,7 @@ class Diagrams:
         if form.counted is not None:
             counted = _mask(form.counted)
         network = self.network_with(form.posted)
-        return Compilation(network, costs, _mask(form.within), counted, form.keeps_cheapest, deadline)
+        return Compilation(network, costs, _mask(form.within), counted, form.keeps_cheapest)
 
     def _keep(self, form: _Form, diagram: Compiled | None) -> None:
         """The oldest ones make room, but not those of the network itself."""

@@ -200,5 +200,5 @@ def _with_switches(
         )
         within = np.append(diagrams.root, np.ones(2 * len(switched), np.bool_))
         counted = np.ones(len(domains), np.bool_)
-        return Compilation(network, costs, within, counted, False, share).finish(share)
+        return Compilation(network, costs, within, counted, False).finish(share)
     return None

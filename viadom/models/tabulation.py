@@ -139,8 +139,10 @@ class Tabulator:
             return _as_condition(self._is_member(item.integers, part.operands[1]), [item])
         if name == "if":
             condition = of(part.operands[0])
-            if condition.truths.ndim == 0:
-                return of(part.operands[1 if condition.truths else 2])
+            if condition.truths.all():
+                return of(part.operands[1])
+            if not condition.truths.any():
+                return of(part.operands[2])
             return _chosen(condition, of(part.operands[1]), of(part.operands[2]))
         operands = [of(operand) for operand in part.operands]
         if name in CONNECTIVES:
@@ -211,6 +213,13 @@ def _divided(name: str, dividend: Numbers, divisor: Numbers) -> Numbers:
     return Numbers(_DIVISIONS[name](dividend.integers, divisors), _where_all_are_defined(operands))
 
 
+def _toward_zero(dividends: Indices, divisors: Indices) -> Indices:
+    is_negative = (dividends < 0) != (divisors < 0)
+    if not is_negative.any():
+        return dividends // divisors
+    return np.where(is_negative, -(-dividends // divisors), dividends // divisors)
+
+
 def _raised(base: Numbers, exponent: Numbers) -> Numbers:
     exponents = exponent.integers
     operands = [base, exponent]
@@ -263,7 +272,7 @@ _ARITHMETIC: dict[str, _Operation] = {
 _DIVISIONS: dict[str, Callable[[Any, Any], Any]] = {
     "floordiv": np.floor_divide,
     "floormod": np.mod,
-    "div": lambda dividend, divisor: (dividend - np.fmod(dividend, divisor)) // divisor,
+    "div": _toward_zero,
     "mod": np.fmod,
 }
 _KNOWN = {"variable", "in", "if", "pow", *_CONNECTIVES, *_COMPARISONS, *_ARITHMETIC, *_DIVISIONS}

@@ -120,9 +120,11 @@ class _Bundles:
         self._masks = grid.masks(within)
         self._first_keys = starts(ladders.depth + 1)
         sizes = np.zeros(self._first_keys[-1], np.int64)
-        for variant in grid.variants:
-            for _, keys, counts in self._pieces(variant, variant.runs[0].in_lines(self._masks), deadline):
-                np.add.at(sizes, keys, counts)
+        for shape in grid.shapes:
+            runs = shape.along_last.within(self._masks)
+            for variant in shape.variants:
+                for _, keys, counts in self._pieces(variant, runs, deadline):
+                    np.add.at(sizes, keys, counts)
         self.keys = np.flatnonzero(sizes)
         require_room(_BUNDLE_BYTES * len(self.keys))
         self.sizes = sizes[self.keys]
@@ -135,21 +137,20 @@ class _Bundles:
         """Add the solutions of each bundle to the counts of its cells' values."""
         of_a_cell = np.zeros(self._first_keys[-1], of_bundles.dtype)
         of_a_cell[self.keys] = of_bundles // self.sizes
-        measures = self._grid.measures
-        for variant in self._grid.variants:
-            along_last, along_first = (runs.in_lines(self._masks) for runs in variant.runs)
-            totals = self._totals(variant, along_last, of_a_cell, deadline)
-            for measure, positions in zip(measures, along_last.line):
-                np.add.at(of_values, measure.values[positions], totals)
-            totals = self._totals(variant, along_first, of_a_cell, deadline)
-            np.add.at(of_values, measures[-1].values[along_first.line[-1]], totals)
+        for shape in self._grid.shapes:
+            for axis, measure in enumerate(self._grid.measures):
+                runs = shape.across(axis).within(self._masks)
+                values = measure.values[runs.cells(runs.start)[axis]]
+                for variant in shape.variants:
+                    for numbers, keys, counts in self._pieces(variant, runs, deadline):
+                        np.add.at(of_values, values[numbers], of_a_cell[keys] * counts)
 
     def draw(self, number: int, random: Random) -> list[int]:
         """The values of one cell of this bundle."""
         plate = int(self._plates[number])
-        variant = self._grid.variant_of(plate)
-        runs = variant.runs[0]
-        runs = runs.where(runs.plate == plate).in_lines(self._masks)
+        variant_number, box = divmod(plate, self._grid.box_count)
+        variant, runs = self._grid.variant(variant_number)
+        runs = runs.where(runs.box == box).within(self._masks)
         limits = np.full(len(runs.start), self.prices[number])
         start = runs.start
         if self._rungs[number] < self._ladders.depth[plate]:
@@ -165,15 +166,6 @@ class _Bundles:
         place = places[mask[places]][ticket - before[drawn]]
         return np.concatenate(self._grid.values(run.cells(place))).tolist()
 
-    def _totals(
-        self, variant: Variant, runs: Runs, of_a_cell: NDArray[Any], deadline: Deadline
-    ) -> NDArray[Any]:
-        """For each run, the solutions of all its cells."""
-        totals = np.zeros(len(runs.start), of_a_cell.dtype)
-        for numbers, keys, counts in self._pieces(variant, runs, deadline):
-            np.add.at(totals, numbers, of_a_cell[keys] * counts)
-        return totals
-
     def _pieces(
         self, variant: Variant, runs: Runs, deadline: Deadline
     ) -> Iterator[tuple[Indices, Indices, Indices | int]]:
@@ -182,9 +174,10 @@ class _Bundles:
         grid = self._grid
         step = self._ladders.step
         mask = self._masks[runs.axis]
-        top = self._ladders.top[runs.plate]
-        depth = self._ladders.depth[runs.plate]
-        first_keys = self._first_keys[runs.plate]
+        plates = variant.number * grid.box_count + runs.box
+        top = self._ladders.top[plates]
+        depth = self._ladders.depth[plates]
+        first_keys = self._first_keys[plates]
         end_of_last = grid.first_above(variant, runs, top - depth * step)
         yield np.arange(len(top)), first_keys + depth, runs.between(runs.start, end_of_last).sizes(mask)
 
@@ -192,7 +185,7 @@ class _Bundles:
         affordable = rest.between(end_of_last, grid.first_above(variant, rest, top))
         for numbers, cells in affordable.listed(mask):
             deadline.check()
-            rungs = (top[numbers] - grid.prices(variant.setting, cells)) // step
+            rungs = (top[numbers] - grid.prices(variant, cells)) // step
             yield numbers, first_keys[numbers] + rungs, 1
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from viadom.diagrams.compiled import Compiled
 from viadom.diagrams.measures.arcs import arcs_of, diagram_of, even_arcs, renumbered
+from viadom.diagrams.measures.cutting import Changes
 from viadom.diagrams.measures.distinctions import Reader, combination_count, joined
 from viadom.diagrams.measures.grids import Grid
 from viadom.diagrams.measures.plated import Plated
@@ -34,12 +35,12 @@ _NOTHING = -1
 
 
 def outline_of(
-    network: Network, costs: Costs, within: Mask, counted: Mask, deadline: Deadline
+    network: Network, costs: Costs, within: Mask, counted: Mask, known: Changes, deadline: Deadline
 ) -> "Outline | None":
     """`None` if the network is best compiled as it is. May raise `OutOfTime` or `TooWide`."""
     if not costs.formulas and not has_wide_variables(network):
         return None
-    survey = Survey(network, costs, within, counted, deadline)
+    survey = Survey(network, costs, within, counted, known, deadline)
     if not costs.formulas and not survey.grids and not survey.has_large_classes:
         return None
     return Outline(survey, deadline)

@@ -10,6 +10,8 @@ from viadom.models.index import Indices, Mask, ranges, starts
 
 #: Arrays of this many cells stay in the processor's cache.
 BATCH = 1 << 16
+#: What a run takes, with its share of the arrays of one question.
+RUN_BYTES = 100
 
 #: For each measure of a grid, a position in its domain.
 Cells = list[Indices]
@@ -23,7 +25,8 @@ class Runs(NamedTuple):
     line: Sequence[Indices]
     start: Indices
     stop: Indices
-    plate: Indices
+    #: The number of its combination of the measures' classes, in ascending order.
+    box: Indices
 
     def cells(self, places: Indices) -> Cells:
         """One of each run, at these places along the axis."""
@@ -32,16 +35,18 @@ class Runs(NamedTuple):
     def where(self, chosen: Mask | Indices | slice) -> Self:
         line = [positions[chosen] for positions in self.line]
         return self._replace(
-            line=line, start=self.start[chosen], stop=self.stop[chosen], plate=self.plate[chosen]
+            line=line, start=self.start[chosen], stop=self.stop[chosen], box=self.box[chosen]
         )
 
     def between(self, start: Indices, stop: Indices) -> Self:
         return self._replace(start=start, stop=stop)
 
-    def in_lines(self, within: Sequence[Mask]) -> Self:
-        """Those whose positions on the other axes are all `within` the domains."""
-        others = [*within[: self.axis], *within[self.axis + 1 :]]
-        return self.where(np.all([mask[positions] for mask, positions in zip(others, self.line)], axis=0))
+    def within(self, masks: Sequence[Mask]) -> Self:
+        """Those that have a cell within these domains of the measures."""
+        has_cell = self.sizes(masks[self.axis]) > 0
+        for mask, positions in zip([*masks[: self.axis], *masks[self.axis + 1 :]], self.line):
+            has_cell &= mask[positions]
+        return self.where(has_cell)
 
     def sizes(self, within: Mask) -> Indices:
         """How many places of each are `within` the domain of the axis."""
@@ -49,14 +54,11 @@ class Runs(NamedTuple):
         return before[self.stop] - before[self.start]
 
     def first_places(self, within: Mask) -> Indices:
-        """The first place of each that is `within` the domain. A run with none gives its last."""
-        places = np.append(np.flatnonzero(within), len(within))
-        return np.minimum(places[starts(within.astype(np.int64))[self.start]], self.stop - 1)
+        """The first place of each that is `within` the domain. Each must have one."""
+        return np.flatnonzero(within)[starts(within.astype(np.int64))[self.start]]
 
     def last_places(self, within: Mask) -> Indices:
-        """The last such place. A run with none gives its first."""
-        places = np.append(-1, np.flatnonzero(within))
-        return np.maximum(places[starts(within.astype(np.int64))[self.stop]], self.start)
+        return np.flatnonzero(within)[starts(within.astype(np.int64))[self.stop] - 1]
 
     def listed(self, within: Mask) -> Iterator[tuple[Indices, Cells]]:
         """In batches, each cell `within` the domain: the number of its run, and itself."""

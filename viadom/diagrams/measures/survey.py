@@ -6,6 +6,7 @@ from math import prod
 import numpy as np
 
 from viadom.diagrams.measures import distinctions
+from viadom.diagrams.measures.cutting import Changes
 from viadom.diagrams.measures.distinctions import (
     Reader,
     constraint_reader,
@@ -14,7 +15,8 @@ from viadom.diagrams.measures.distinctions import (
     joined,
     measures_among,
 )
-from viadom.diagrams.measures.grids import MOST_CELLS, Grid, Measure, context_of
+from viadom.diagrams.measures.formulas import Measure
+from viadom.diagrams.measures.grids import MOST_CELLS, Grid, context_of
 from viadom.diagrams.memory import TooWide
 from viadom.flat.costs import Costs
 from viadom.models.classes import class_count, first_members
@@ -63,7 +65,7 @@ class Survey:
     """
 
     def __init__(
-        self, network: Network, costs: Costs, within: Mask, counted: Mask, deadline: Deadline
+        self, network: Network, costs: Costs, within: Mask, counted: Mask, known: Changes, deadline: Deadline
     ) -> None:
         index = network.index
         self.costs = costs
@@ -91,7 +93,7 @@ class Survey:
         for names, readers in measures_among(self._readers, wide).items():
             # The search may still manage without the grid.
             with suppress(TooWide):
-                self._add_grid(names, readers, deadline)
+                self._add_grid(names, readers, known, deadline)
 
     @property
     def has_large_classes(self) -> bool:
@@ -120,7 +122,9 @@ class Survey:
             readers.append(costs_reader(table.within([offsets[each] for each in table.scope]), names, sizes))
         return readers
 
-    def _add_grid(self, names: tuple[str, ...], inside: list[Reader], deadline: Deadline) -> None:
+    def _add_grid(
+        self, names: tuple[str, ...], inside: list[Reader], known: Changes, deadline: Deadline
+    ) -> None:
         if not self._counted.issuperset(context_of(names, inside, self.tabulator)):
             return
         taken = set(inside)
@@ -129,7 +133,7 @@ class Survey:
         for name in names:
             values = self.values[name]
             measures.append(Measure(name, values, self.costs.own[values], joined(others, name, len(values))))
-        self.grids.append(Grid(measures, inside, self.tabulator, deadline))
+        self.grids.append(Grid(measures, inside, self.tabulator, known, deadline))
         self.outside = [reader for reader in self.outside if reader not in taken]
         self.partitions |= {measure.name: measure.partition for measure in measures}
         self.measures.update(names)
