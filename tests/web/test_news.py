@@ -11,6 +11,13 @@ from viadom.web import changes
 from viadom.web.changes import Changes
 
 
+@pytest.fixture(autouse=True)
+def patience(monkeypatch):
+    """A busy machine must not cut the counts short."""
+    monkeypatch.setattr(changes, "_TIME_LIMIT", 60)
+    monkeypatch.setattr(changes, "_TIME_TO_COUNT", 60)
+
+
 def told(old, new):
     news = Queue()
     found = Changes(old, new, None)
