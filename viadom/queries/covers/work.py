@@ -1,13 +1,14 @@
 """What `cover` and `coverage` share: they can be stopped anywhere, and then report what is known."""
 
 import math
+import warnings
 from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
 
 from viadom.consistency.run import Allowance, OutOfMemory, WipeOut
-from viadom.errors import LimitError
+from viadom.errors import LimitError, ViadomWarning
 from viadom.formats.orders.book import Order
 from viadom.models.index import Indices
 from viadom.queries.covers.bits import stacked
@@ -18,7 +19,7 @@ from viadom.queries.covers.space import Space
 from viadom.queries.enforce import STOPS
 from viadom.runtime.deadline import OutOfTime
 
-#: Two variables with more pairs of values than this are refused, unless there is a time limit.
+#: Two variables with more pairs of values than this get a warning, unless there is a time limit.
 _MOST_PRODUCTS = 500_000
 
 
@@ -59,7 +60,7 @@ class Work(ABC):
         self._counted_values = space.outer
         self._reserve_memory(space)
         if math.isinf(self.run.deadline.remaining):
-            _require_an_end(space)
+            _warn_if_endless(space)
         greedy = Greedy(space, self.memory, self.random)
         self._most_valid = greedy.most_valid
         return greedy
@@ -96,7 +97,7 @@ class Work(ABC):
         self.memory.spend(needed)
 
 
-def _require_an_end(space: Space) -> None:
+def _warn_if_endless(space: Space) -> None:
     """Each pair of values of two variables needs a product of its own. Two sizes in millimetres have millions."""
     sizes = np.bincount(space.owner)
     second, first = np.argsort(sizes, kind="stable")[-2:].tolist()
@@ -112,10 +113,13 @@ def _require_an_end(space: Space) -> None:
             names = " and ".join(
                 repr(space.question.index.variables[each]) for each in sorted((first, second))
             )
-            raise LimitError(
+            warnings.warn(
                 f"The pairs of {names} alone could take over {_MOST_PRODUCTS:,} products. "
-                "Cover only the other variables, or give a time limit."
+                "Cover only the other variables, or give a time limit.",
+                ViadomWarning,
+                stacklevel=2,
             )
+            return
 
 
 def place_of(order: Order, position: int) -> str:
