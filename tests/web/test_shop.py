@@ -212,3 +212,11 @@ def test_prices_that_are_not_proved_show_as_bounds(user, url, monkeypatch):
     assert user.bar().startswith("At least €600 and at most €5,000")
     assert set(user.notes("Model").values()) == {""}
     assert len(asked) <= 2
+
+
+def test_the_track_of_a_long_range_has_few_stops_since_many_crash_firefox(user):
+    size = viadom.Variable("size", range(2000))
+    with served(create_app(viadom.Network([size], [size % 20 < 10]))) as address:
+        user.open(address)
+        track = user.page.get_by_role("slider").evaluate("(it) => getComputedStyle(it).backgroundImage")
+        assert 0 < track.count("%") <= 32

@@ -5,6 +5,8 @@ import { adjustmentWords, bindField } from "./typing.js";
 
 /** The track shows what is possible in at most this many stripes. */
 const STRIPES = 200;
+/** Firefox crashes on a gradient of some hundreds of stops. */
+const BANDS = 32;
 
 /** A slider and a field for a range of numbers. Both write the session's draft, and show it until it is in force. */
 export class Range {
@@ -160,9 +162,12 @@ export class Range {
   }
 }
 
-function stripes(possible, size) {
-  const number = Math.min(size, STRIPES);
+/** Like stripes in a row are one band. If there are too many bands even so, the stripes are made wider. */
+function stripes(possible, size, number = Math.min(size, STRIPES)) {
   const lit = new Set(possible.map((place) => Math.floor((place * number) / size)));
+  const isLast = (stripe) => stripe === number - 1 || lit.has(stripe) !== lit.has(stripe + 1);
+  const ends = [...Array(number).keys()].filter(isLast);
+  if (ends.length > BANDS) return stripes(possible, size, Math.ceil(number / 2));
   const stop = (stripe) => `var(${lit.has(stripe) ? "--open" : "--line"}) 0 ${(100 * (stripe + 0.5)) / (number - 1)}%`;
-  return `linear-gradient(to right, ${Array.from({ length: number }, (_, stripe) => stop(stripe)).join(", ")})`;
+  return `linear-gradient(to right, ${ends.map(stop).join(", ")})`;
 }

@@ -16,7 +16,8 @@ export const closeWhy = () => dialog.close();
 export function showWhy(session, wanted) {
   const { model } = session;
   const { variable, value } = wanted;
-  show(session, `Why not “${model.label(variable, value)}” for ${model.title(variable)}?`, async (body, current) => {
+  const title = `Why not “${model.label(variable, value)}” for ${model.title(variable)}?`;
+  show(session, title, async (body, current) => {
     if (!current.isRuledOut(wanted) && current.isExact) {
       const decisions = [...makingRoom(current.decisions, wanted), wanted];
       return body.replaceChildren(paragraph("It is possible now."), button(session, decisions, "Choose it", true));
