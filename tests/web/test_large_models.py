@@ -49,7 +49,7 @@ def test_the_page_stays_small_and_keeps_to_the_named_variables(user, network):
         expect(user.page.get_by_role("status")).to_have_text("Now settled: OPT (1).")
         assert user.page.locator("*").count() < 2000
         sizes = traffic(user)
-        assert "counts" not in sizes and sizes["model"] < 100_000 and sizes["domains"] < 1000
+        assert "counts" not in sizes and sizes["model?runs=true"] < 100_000 and sizes["domains"] < 1000
 
         search.fill("x")
         assert user.shown() == []

@@ -158,7 +158,9 @@ def test_a_range_snaps_to_what_is_possible(user, tmp_path):
         user.press("Why not 1200?")
         expect(user.page.get_by_role("dialog")).to_contain_text("It would sag.")
         user.type("Escape")
+        assert user.choices()[0] == "width: 2400"
 
+        user.enter("width", "1000")
         slider.focus()
         user.type("ArrowRight")
         assert user.choices()[0] == "width: 2000"
