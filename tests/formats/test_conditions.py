@@ -78,6 +78,7 @@ def formula(text, when=None):
         ("w <= 1 200", lambda w: w <= 1200),
         ("w = 1,200", lambda w: w == 1200),
         ("w %400 = 0 and w % -3 = 0", lambda w: w == 1200),
+        ("n < 1.125 and 3%n = 0", lambda n: n == 1),
         # Commas
         ("wheel >= min(27,5; 29)", lambda wheel: wheel > 26),
         ("abs(wheel - 27,5) < 1", lambda wheel: wheel == 27.5),

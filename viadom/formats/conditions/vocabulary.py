@@ -100,6 +100,10 @@ class Column:
         return any(as_number(cell) is not None for cell in self.strings)
 
     @cached_property
+    def has_thousands(self) -> bool:
+        return any(number >= 1000 for number in self.numbers.values())
+
+    @cached_property
     def has_percentages(self) -> bool:
         return any(share_in(cell) is not None for cell in self.strings)
 

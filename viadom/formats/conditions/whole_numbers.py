@@ -191,8 +191,8 @@ class WholeNumbers:
         before = len(self._texts)
         numbers = [self.number(left), self.number(right)]
         if name not in MIRRORED:
-            self._refuse_other_value(left, numbers[1])
-            self._refuse_other_value(right, numbers[0])
+            self._refuse_other_value(left, right)
+            self._refuse_other_value(right, left)
         tops = aligned(numbers)[0]
         if len(self._texts) == before:
             return Expression(name, tops)
@@ -200,10 +200,11 @@ class WholeNumbers:
         holds = all_of([*self._are_numbers([left, right]), Expression("eq" if name == "ne" else name, tops)])
         return ~holds if name == "ne" else holds
 
-    def _refuse_other_value(self, operand: Operand, other: Ratio) -> None:
+    def _refuse_other_value(self, operand: Operand, other: Operand) -> None:
         """In `width = 600/800`, the quotient is not what was meant."""
         term = term_in(operand)
-        number = None if term is None or other.is_plain else ratios.constant_in(other)
+        is_quotient = isinstance(other, Expression) and other.operator == "quotient"
+        number = ratios.constant_in(self.number(other)) if term and is_quotient else None
         if term and number is not None:
             column = self._lookup(term).column
             if number not in column.numbers.values():

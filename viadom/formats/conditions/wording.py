@@ -148,7 +148,7 @@ class Freely:
             return clings_to_numeral
         if _END_OF_NAME.match(self._text, sign.end()) and not _OPERAND.match(self._text, sign.end()):
             return True
-        if clings_to_numeral and not self._text[sign.end()].isdigit():
+        if clings_to_numeral and not self._text[sign.end()].isalnum():
             raise InputError(
                 "A percentage needs * after it, as in 10% * width. For a remainder, write 10 % n."
             )
@@ -311,8 +311,8 @@ class Freely:
         return self._is_currency is not None and text.casefold() not in _KEYWORDS and self._is_currency(text)
 
     def _may_have_thousands(self) -> bool:
-        """Whether 1.125 is in doubt here, as it is in an amount, or as the bound of an option of whole numbers."""
+        """Whether 1.125 is in doubt here, as it is in an amount, or as the bound of an option in the thousands."""
         bounded = self._sentence.bounded()
-        if bounded and self._vocabulary.column(bounded).has_decimals:
-            return False
-        return bounded is not None or self._is_currency is not None
+        if bounded:
+            return self._vocabulary.column(bounded).has_thousands
+        return self._is_currency is not None

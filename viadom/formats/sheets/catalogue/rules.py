@@ -6,8 +6,7 @@ from viadom.errors import FormatError, unknown_name
 from viadom.formats.conditions import ConditionParser
 from viadom.formats.parsing.draft import Draft
 from viadom.formats.sheets.catalogue.pages import Page
-from viadom.models.evaluation import number_of
-from viadom.models.expressions import Expression, Operand, Predicate, Variable, nodes
+from viadom.models.expressions import Expression, Operand, Variable, nodes
 from viadom.models.matching import folded
 from viadom.models.network import Network
 from viadom.models.operators import CONNECTIVES, FUNCTIONS
@@ -94,8 +93,14 @@ def _refuse_what_is_never_equal(comparison: Expression, options: Network) -> Non
             raise FormatError(f"{first!r} and {second!r} have no value in common, so they are never equal.")
     for name in names:
         for operand in comparison.operands:
-            # In `width = 600-800`, the dash is a minus.
-            is_a_difference = getattr(operand, "operator", "") == "add" and not Predicate(operand).scope
-            value = number_of(operand, {}) if is_a_difference else operand
+            value = _worked_out(operand)
             if not isinstance(value, Expression) and value not in options.index.offsets(name):
                 raise unknown_name("value", value, options.domains[name], f" for {name!r}")
+
+
+def _worked_out(operand: Operand) -> Operand:
+    """In `width = 600-800`, the dash is a minus."""
+    match operand:
+        case Expression("add", (int() as first, Expression("neg", (int() as second,)))):
+            return first - second
+    return operand
