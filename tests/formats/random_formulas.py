@@ -80,6 +80,8 @@ class Formulas:
         """It reads at least one option."""
         if not depth:
             return self.term(may_be_none)
+        if self.chance.random() < 0.2:
+            return self.of_both_sizes()
         first = self.number(depth - 1, may_be_none)
         is_constant = self.chance.random() < 0.5
         second = self.constant() if is_constant else self.number(self.chance.randrange(depth), may_be_none)
@@ -87,6 +89,24 @@ class Formulas:
             [self.arithmetic] * 4 + [self.quotient] * 2 + [self.call, self.rounding, self.choice, self.sign]
         )
         return self.chance.choice(kinds)(first, second)
+
+    def of_both_sizes(self):
+        """As makers write them: by area, by the edge, or by the panel."""
+        text, function = self.chance.choice(
+            [
+                ("width * height / 1000", lambda width, height: width * height / 1000),
+                ("(width + height) / 40", lambda width, height: (width + height) / 40),
+                (
+                    "max(width * height / 800; 3)",
+                    lambda width, height: Fraction(max(width * height / 800, 3)),
+                ),
+                ("abs(width - 2 * height)", lambda width, height: abs(width - 2 * height)),
+                ("ceil(width / 25) * height", lambda width, height: math.ceil(width / 25) * height),
+            ]
+        )
+        text = self.listed(text.split("; "))
+        size = Phrase(text, PRODUCT, lambda each: function(Fraction(each["width"]), Fraction(each["height"])))
+        return self.arithmetic(size, self.chance.choice([self.constant(), self.term(may_be_none=False)]))
 
     def arithmetic(self, first, second):
         first, second = self.chance.sample([first, second], 2)

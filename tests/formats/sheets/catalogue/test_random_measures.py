@@ -9,6 +9,8 @@ import pytest
 import viadom
 from tests.formats.measured_shops import MeasuredShop
 from tests.formats.spreadsheets import loaded, save
+from tests.spying import results_of
+from viadom.diagrams.measures.outline import Outline
 from viadom.models import boxes
 
 
@@ -85,6 +87,8 @@ def test_small_catalogues(seed, tmp_path, monkeypatch):
     check(MeasuredShop(seed), tmp_path)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_wide_ranges(seed, tmp_path):
+@pytest.mark.parametrize(("seed", "shortcut"), [(3, "runs"), (8, "runs"), (6, "value classes")])
+def test_wide_ranges(seed, shortcut, tmp_path, monkeypatch):
+    diagrams = results_of(monkeypatch, Outline, "compiled")
     assert check(MeasuredShop(seed, sizes=(70, 80), others=0), tmp_path)
+    assert any(shortcut in diagram.shortcuts for diagram in diagrams)

@@ -7,6 +7,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from viadom.errors import FormatError, unknown_name
+from viadom.formats.conditions.vocabulary import spellings_of
 from viadom.formats.parsing.draft import Draft
 from viadom.formats.parsing.spelling import as_number
 from viadom.formats.sheets.catalogue.amounts import AmountReader
@@ -26,7 +27,6 @@ from viadom.models.money import Money
 from viadom.models.prices import CostTable
 from viadom.models.values import Value
 
-_UNIT = re.compile(r" *[(\[][^()\[\]]*[)\]]$")
 _MOST_SHOWN = 5
 
 
@@ -47,9 +47,8 @@ def corner_in(text: str, options: OptionList) -> tuple[str, str] | None:
 
 def _name_in(text: str, options: OptionList) -> str:
     """It may have a unit after it, as in "width (mm)"."""
-    name = text.strip()
-    bare = _UNIT.sub("", name)
-    return bare if options.find(name) is None and options.find(bare) is not None else name
+    names = spellings_of(text.strip())
+    return next((name for name in names if options.find(name) is not None), names[0])
 
 
 def read_matrix(
