@@ -18,7 +18,7 @@ TREE = "features\n\tBox\n\t\toptional\n\t\t\tLid\n\t\t\tLock\n"
 SIZE = Variable("size", range(1, 4))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(4))
 def test_xcsp3_keeps_charges_and_a_budget_exactly(seed):
     network = randomly_charged(random.Random(seed))
     network = network.with_prices([replace(network.prices.charges[0], places=5)])

@@ -95,10 +95,7 @@ def _warn_of_options(network: Network) -> None:
         "attributes": any(each.attributes for each in choices),
     }
     if lost := [kind for kind, is_there in kinds.items() if is_there]:
-        remark = (
-            f"Only a catalogue has a place for the values' {' and '.join(lost)}, so they are left out. "
-            "That changes no product and no price."
-        )
+        remark = f"The values' {' and '.join(lost)} are left out: only a catalogue has a place for them."
         warnings.warn(remark, ViadomWarning, stacklevel=3)
 
 

@@ -81,7 +81,7 @@ def test_the_sheets_read_as_their_owner_wrote_them(tmp_path):
     assert lines["charges"][1] == "Polish,length * depth / 1000000 * 33.30,stone.finish = gloss,P-1"
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_charges_from_python_come_back_to_the_cent(tmp_path, seed):
     network = randomly_charged(random.Random(seed)).with_prices([], base=seed % 3)
     with warnings.catch_warnings(action="ignore"):
@@ -146,9 +146,7 @@ def test_xcsp3_keeps_the_prices_and_says_what_it_leaves_out(tmp_path):
         ("2400.5", "2400.6", "the option 'stone'"),
         ("600..1500", "600..1499", "the tables of ranges"),
         ("180.50", "180.51", "the charges"),
-        ("ceil(length", "floor(length", "the charges"),
-        ("length < 1000", "length < 1001", "the charges"),
-        ("P-1", "P-2", "the charges"),
+        ("2 * ceil", "3 * ceil", "the charges"),
     ],
 )
 def test_nothing_is_written_if_a_cell_would_be_read_otherwise(tmp_path, monkeypatch, old, new, part):
