@@ -32,9 +32,9 @@ class LostValues:
 
     def _rewritten(self, node: Expression) -> Expression:
         match node.operator, node.operands:
-            case "in", (Variable() as variable, frozenset(members)):
-                kept = members & self._values(variable)
-                return node if kept == members else variable.is_in(kept)
+            case "in", (Variable() as variable, members):
+                kept = [value for value in self._domains[variable.name] if value in members]
+                return node if _has_no_more(members, len(kept)) else variable.is_in(kept)
             case "eq" | "ne", (Variable() as variable, int() | str() as value) | (
                 int() | str() as value,
                 Variable() as variable,
@@ -50,3 +50,8 @@ class LostValues:
         if variable.name not in self._sets:
             self._sets[variable.name] = frozenset(self._domains[variable.name])
         return self._sets[variable.name]
+
+
+def _has_no_more(members: frozenset[Value] | range, count: int) -> bool:
+    """A range may be too long for `len`."""
+    return not members[count:] if isinstance(members, range) else len(members) == count

@@ -9,10 +9,12 @@ from pathlib import Path
 import pytest
 
 import viadom
+from tests.formats.priced import price_list
 from tests.formats.random_charges import parts_lists, randomly_charged
 from tests.formats.spreadsheets import save
 from viadom import Charge, CostTable, FormatError, Network, Variable, ViadomWarning
 from viadom.formats.sheets.writer import files
+from viadom.models.network import with_domains
 
 pytestmark = pytest.mark.filterwarnings("error::viadom.ViadomWarning")
 BLINDS = Path(__file__).parents[3] / "examples" / "blinds"
@@ -104,6 +106,17 @@ def test_rules_and_charges_that_name_a_lost_value_are_reworded(tmp_path):
     network = viadom.tighten(viadom.load(save(sheets, tmp_path))).network
     assert network.domains["stone"] == ("slate", "quartz")
     assert parts_lists(copy_of(network, tmp_path / "out")) == parts_lists(network)
+
+
+@pytest.mark.parametrize("price", ["5", "0.1250"])
+def test_a_table_of_ranges_keeps_its_prices_when_few_sizes_are_left(tmp_path, price):
+    sheets = {
+        "options": "option;value\na;1..300\nb;1..300",
+        "sizes": f"a;b;price\n1..4;1..300;{price}\n5..300;2..300;9",
+    }
+    whole = viadom.load(save(sheets, tmp_path))
+    network = with_domains(whole, {"a": (3, 4, 5), "b": (1, 2)}, whole.constraints)
+    assert price_list(copy_of(network, tmp_path / "out")) == price_list(network)
 
 
 @pytest.mark.parametrize("sizes", [60, 230])

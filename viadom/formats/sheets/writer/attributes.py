@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
-from viadom.formats.sheets.catalogue.attributes import spellings_of
+from viadom.formats.conditions.vocabulary import spellings_of
 from viadom.formats.sheets.writer.contents import Catalogue
 from viadom.models.options import Option
 from viadom.models.values import Value

@@ -1,6 +1,6 @@
 """How values are written in cells, so that the reader finds the same ones."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple, TypeAlias
@@ -13,6 +13,7 @@ from viadom.formats.sheets.catalogue.values import Values, declared_value, range
 from viadom.formats.sheets.cells import escaped
 from viadom.models.constraints import ANY, Cell
 from viadom.models.money import Money, places_of
+from viadom.models.prices import Row
 from viadom.models.values import Value
 
 #: So many neighbours are written as a range.
@@ -56,6 +57,22 @@ def as_declared(option: str, domain: Sequence[Value]) -> dict[Value, Value]:
         values.add(declared)
         originals[declared] = value
     return {value: declared for declared, value in originals.items()}
+
+
+def rows_within(
+    values: Mapping[str, Mapping[Value, Value]], columns: Sequence[str], rows: Iterable[Row]
+) -> Iterator[Row]:
+    """Those that lie within the domains, with one cell for each variable. `values` tells how each is spelt."""
+    for row in rows:
+        cells: dict[str, Cell] = dict.fromkeys(columns, ANY)
+        for name, cell in zip(columns, row):
+            if cell is not ANY:
+                value = values[name].get(cell)
+                if value is None or cells[name] not in (ANY, value):
+                    break
+                cells[name] = value
+        else:
+            yield tuple(cells.values())
 
 
 class Runs:

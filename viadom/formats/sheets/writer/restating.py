@@ -2,30 +2,28 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from decimal import Decimal
 from itertools import groupby, pairwise, product
 
 from viadom.errors import FormatError, shortened
 from viadom.formats.parsing.spelling import as_number
 from viadom.formats.sheets.catalogue.totals import is_total_label
-from viadom.formats.sheets.conventions import is_price_column
 from viadom.formats.sheets.writer.blocks import are_read_unlisted, folded_prices, folded_rows, unfolded
-from viadom.formats.sheets.writer.cells import as_declared, tidied
+from viadom.formats.sheets.writer.cells import as_declared, rows_within, tidied
 from viadom.formats.sheets.writer.charges import PLACES, charge_row
 from viadom.formats.sheets.writer.contents import Allowed, Ban, Catalogue, RangeRow, RangeTable, Rule
 from viadom.formats.sheets.writer.names import is_ban
+from viadom.formats.sheets.writer.prices import add_prices
 from viadom.formats.sheets.writer.ranges import Boxes, BoxReader
 from viadom.formats.sheets.writer.rules import RuleSpeller
 from viadom.models.boxes import MOST_LISTED
-from viadom.models.charges import Charge
-from viadom.models.constraints import ANY, Cell, Constraint, Table
+from viadom.models.constraints import ANY, Constraint, Table
 from viadom.models.evaluation import satisfies
-from viadom.models.money import Money, as_money, from_units, in_units, places_of
+from viadom.models.money import places_of
 from viadom.models.network import Network
 from viadom.models.options import Choice, Option
-from viadom.models.prices import CostTable, Prices, Row, disagreements
+from viadom.models.prices import Row
 from viadom.models.values import Value
 
 #: A constraint that is neither a table nor a rule is listed, if it has no more combinations than this.
@@ -59,7 +57,7 @@ class _Restating:
         # A rule may name the price of a value, and which prices those are depends on the tables.
         others = self._add_tables(network.constraints)
         if network.prices is not None:
-            self._add_prices(network.prices)
+            add_prices(self.catalogue, network.prices, self._values, self._charges)
         speller = RuleSpeller(self.catalogue, network.domains)
         for constraint in others:
             self._add_rule(constraint, speller)
@@ -92,7 +90,7 @@ class _Restating:
         bans = []
         for constraint in constraints:
             if isinstance(constraint, Table):
-                rows = list(self._rows(constraint.columns, constraint.relation))
+                rows = list(rows_within(self._values, constraint.columns, constraint.relation))
                 self._add_rows(constraint.name, constraint.scope, rows, constraint.forbidden)
             elif (boxes := self._boxes.of_constraint(constraint)) is None:
                 others.append(constraint)
@@ -106,16 +104,21 @@ class _Restating:
 
     def _add_boxes(self, name: str | None, boxes: Boxes) -> None:
         blocks = self._boxes.as_unlisted(boxes.columns, boxes.blocks)
-        if blocks is None:
+        prices = self._boxes.prices_of(boxes, [each for each in self._charges if each.label == name]) or []
+        # A parts list names a charge otherwise than a listed price. So it stays a charge, if one can be that fine.
+        if blocks is None and all(places_of(price) <= PLACES for price in prices):
             self._add_rows(name, boxes.columns, list(unfolded(boxes.blocks)), False)
             return
-        sheet = self._sheet_for(name, boxes.columns)
-        prices = self._boxes.prices_of(boxes, [each for each in self._charges if each.label == name])
-        if prices is not None and any(prices):
+        if any(prices):
             self.catalogue.has_charges_first |= self._charges[0].label != name
             self._charges = [each for each in self._charges if each.label != name]
-        rows = list(map(RangeRow, blocks, prices or [0] * len(blocks)))
-        self.catalogue.range_tables.append(RangeTable(sheet, boxes.columns, rows))
+        sheet = self._sheet_for(name, boxes.columns)
+        if blocks is None:
+            listed = {row: price for block, price in zip(boxes.blocks, prices) for row in unfolded([block])}
+            self.catalogue.tables.append(Allowed(sheet, boxes.columns, listed))
+        else:
+            rows = list(map(RangeRow, blocks, prices or [0] * len(blocks)))
+            self.catalogue.range_tables.append(RangeTable(sheet, boxes.columns, rows))
 
     def _add_banned_boxes(self, origin: str, bans: list[tuple[str | None, Boxes]]) -> None:
         named = {name for _, boxes in bans for name in boxes.columns}
@@ -163,19 +166,6 @@ class _Restating:
             self._renamed.append(name)
         return sheet
 
-    def _rows(self, columns: Sequence[str], rows: Iterable[Row]) -> Iterator[Row]:
-        """Those that lie within the domains, with one cell for each variable."""
-        for row in rows:
-            cells: dict[str, Cell] = dict.fromkeys(columns, ANY)
-            for name, cell in zip(columns, row):
-                if cell is not ANY:
-                    value = self._values[name].get(cell)
-                    if value is None or cells[name] not in (ANY, value):
-                        break
-                    cells[name] = value
-            else:
-                yield tuple(cells.values())
-
     def _listed(self, constraint: Constraint) -> tuple[list[Row], bool]:
         """The combinations that it allows or, if those are more, that it forbids."""
         scope, domains = constraint.scope, [self._network.domains[name] for name in constraint.scope]
@@ -188,71 +178,7 @@ class _Restating:
         for row in product(*domains):
             (allowed if satisfies(dict(zip(scope, row)), constraint) else forbidden).append(row)
         is_forbidden = len(forbidden) <= len(allowed)
-        return list(self._rows(scope, forbidden if is_forbidden else allowed)), is_forbidden
-
-    def _add_prices(self, prices: Prices) -> None:
-        catalogue, units = self.catalogue, dict[tuple[str, Value], int]()
-        if is_price_column(f"price ({prices.currency})"):
-            catalogue.currency = prices.currency
-        elif prices.currency:
-            catalogue.losses.append(
-                f"The currency {prices.currency!r} is left out: a catalogue cannot name it."
-            )
-        for table in prices.tables:
-            costs = {row: cost for given, cost in table.rows for row in self._rows(table.variables, [given])}
-            if self._join(table, costs):
-                continue
-            if len(table.variables) > 1:
-                self._add_cost_table(table.name, table.variables, costs, table.default)
-                continue
-            for value in self._domains[name := table.variables[0]]:
-                cost = costs.get((value,), costs.get((ANY,), table.default))
-                units[name, value] = units.get((name, value), 0) + in_units(cost, prices.places)
-        catalogue.prices = {pair: from_units(cost, prices.places) for pair, cost in units.items() if cost}
-        for option in catalogue.options:
-            self._part_flat_prices(option, catalogue.prices)
-        self._add_base(prices.base)
-
-    def _part_flat_prices(self, option: Option, prices: dict[tuple[str, Value], Money]) -> None:
-        """A cell has a price for each or a flat one. What a value costs beyond the first goes in a sheet of its own."""
-        surplus: dict[Row, Money] = {}
-        for choice in option.choices:
-            if choice.each is not None:
-                due = as_money(Decimal(choice.value) * choice.each)
-                surplus[choice.value,] = prices.pop((option.name, choice.value), 0) - due
-                if due:
-                    prices[option.name, choice.value] = due
-        self._add_cost_table(None, (option.name,), surplus, 0)
-
-    def _add_base(self, base: Money) -> None:
-        """In a table it would join the line of an option, which matters only where there is a parts list to keep."""
-        choices = (choice for option in self.catalogue.options for choice in option.choices)
-        has_parts = self._charges or any(choice.sku or choice.each is not None for choice in choices)
-        if base and has_parts and places_of(base) <= PLACES:
-            self._charges.insert(0, Charge("Base price", base))
-        else:
-            self._add_cost_table("base price", self._network.variables[:1], {}, base)
-
-    def _join(self, table: CostTable, costs: dict[Row, Money]) -> bool:
-        """Puts the prices beside the rows of the table that they came with, if they still fit there."""
-        for allowed in self.catalogue.tables:
-            if allowed[:2] == (table.name, table.variables) and not any(
-                [table.default, *allowed.rows.values()]
-            ):
-                joined = allowed.rows | costs
-                if len(joined) == len(allowed.rows) and not any(disagreements(joined)):
-                    allowed.rows.update(costs)
-                    return True
-        return False
-
-    def _add_cost_table(
-        self, name: str | None, columns: tuple[str, ...], costs: Mapping[Row, Money], default: Money
-    ) -> None:
-        """A sheet that prices some combinations must list all the others too, or it would rule them out."""
-        if default or any(costs.values()):
-            others = _uncovered(list(costs), [self._domains[each] for each in columns])
-            sheet = self.catalogue.names.allowing(name or f"prices of {' and '.join(columns)}", columns)
-            self.catalogue.tables.append(Allowed(sheet, columns, {**costs, **dict.fromkeys(others, default)}))
+        return list(rows_within(self._values, scope, forbidden if is_forbidden else allowed)), is_forbidden
 
     def _fold_long_tables(self) -> None:
         """One that folds into few rows of very many combinations is read back as a table of ranges."""
@@ -322,20 +248,6 @@ def _sheet_of(ban: str | None) -> str:
     """From the name of a ban, or "" if that is a message."""
     origin, message = _origin_and_message(ban)
     return message if is_ban(message) else origin
-
-
-def _uncovered(rows: list[Row], domains: Sequence[Sequence[Value]]) -> Iterator[Row]:
-    """Rows that match just the combinations that none of the `rows` match."""
-    if not rows:
-        yield (ANY,) * len(domains)
-    elif not any(all(cell is ANY for cell in row) for row in rows):
-        tails: dict[Cell, list[Row]] = {}
-        for row in rows:
-            tails.setdefault(row[0], []).append(row[1:])
-        shared = tails.pop(ANY, [])
-        heads: Sequence[Cell] = domains[0] if tails else [ANY]
-        for head in heads:
-            yield from ((head, *rest) for rest in _uncovered(tails.get(head, []) + shared, domains[1:]))
 
 
 def _some(items: Sequence[str]) -> str:
