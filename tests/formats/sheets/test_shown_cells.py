@@ -83,6 +83,15 @@ def test_a_padded_code_is_the_code_that_is_typed_as_text_elsewhere(tmp_path, way
     assert (network.prices.price_of({"lock": "0008"}), network.prices.currency) == (8, "€")
 
 
+def test_two_units_among_the_values_of_one_option_get_a_warning(tmp_path):
+    disks = [
+        ["disk", Formatted(size, f'0" {unit}"', "")] for size, unit in ((250, "GB"), (500, "GB"), (2, "TB"))
+    ]
+    network, (warning,) = loaded(save({"Options": [OPTIONS[0], *disks]}, tmp_path, "xlsx"))
+    assert network.domains == {"disk": (250, 500, 2)}
+    assert "B4: the cell shows 'TB', but another value of 'disk' shows 'GB'" in warning
+
+
 @pytest.mark.parametrize("unplaced", ["c", "c|row"])
 def test_cells_that_do_not_say_where_they_are_keep_their_formats_and_errors(tmp_path, unplaced):
     def without_places(rows):

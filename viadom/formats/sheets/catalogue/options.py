@@ -51,6 +51,8 @@ class Entry:
     is_range: bool = True
     #: The article number in the row that describes it, for the values that are quantities.
     sku: str = ""
+    #: The words that a number format shows beside its values.
+    units: list[str] = field(default_factory=list)
     #: Whether a row has more than its name. If not, the name was a heading or a note.
     is_meant: bool = False
 
@@ -199,6 +201,7 @@ class OptionList:
                 row.assume(
                     "value", f"the cell holds a date or a time, which is read as {str(text)!r}. {cure}"
                 )
+            _doubt_units(entry, text, row)
             if span := range_in(text):
                 values = self._values_of(span, row)
                 # One label cannot tell many numbers apart, so it is the option's.
@@ -225,6 +228,19 @@ class OptionList:
             cause = f"the steps do not land on {value_of(span.high)}, so the last value is {values[-1]}."
             row.assume("value", f"{cause} End the range there, or change its step.")
         return values
+
+
+def _doubt_units(entry: Entry, text: str, row: Row) -> None:
+    """One unit can be left out. Without theirs, 500 GB would be more than 2 TB."""
+    if not isinstance(text, Quantity) or text.unit in entry.units:
+        return
+    entry.units.append(text.unit)
+    if len(entry.units) > 1:
+        row.assume(
+            "value",
+            f"the cell shows {text.unit!r}, but another value of {entry.name!r} shows {entry.units[0]!r}. Each is read "
+            f"as its bare number, so this one is {text}. Use one unit, or type the values as text.",
+        )
 
 
 def _prices_of(values: list[Value], price: Price, row: Row) -> dict[Value, Money]:

@@ -17,6 +17,7 @@ _MEDIA_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
 _REST = rb"""(?:[^<>"']++|"[^<"]*+"|'[^<']*+')*+>"""
 #: Pictures, shapes, comments, the history of changes, and the caches of links to other programs.
 _ASIDES = rb"(?:draw|dr3d):[\w-]++|office:annotation|table:(?:shapes|tracked-changes|dde-links)"
+_MARKS = (b"<draw:", b"<dr3d:", b"<office:annotation", b"<table:tracked", b"<table:dde")
 _ASIDE = re.compile(rb"<(/?)(?:%s)(?=[\s/>])%s" % (_ASIDES, _REST))
 #: The cache of a file that formulas refer to is named 'address'#sheet. A sheet that the owner has inserted as a link
 #: has a source too, but a name of its own, since no sheet's name can start with a quote.
@@ -25,9 +26,11 @@ _CACHE = re.compile(
     % _REST
 )
 _TABLE_END = b"</table:table>"
+#: The first condition only saves time on the cells that most programs write.
 _UNTYPED = re.compile(
-    rb"""(<table:(?:covered-)?table-cell)(?![^<>]*?office:(?:value-type\s*=\s*["']string|[a-z-]*value\s*=))"""
-    rb"""([^<>]*+)(?<!/)>(?=\s*+<text:[ph]\b[^<>]*+(?<!/)>)"""
+    rb"""<table:(?:covered-)?table-cell(?! office:value-type="(?:string|float" office:value=))"""
+    rb"""(?![^<>]*?office:(?:value-type\s*=\s*["']string|[a-z-]*value\s*=))"""
+    rb"""[^<>]*+(?<!/)(?=>\s*+<text:[ph]\b[^<>]*+(?<!/)>)"""
 )
 _TYPE = re.compile(rb"""\soffice:value-type\s*=\s*["']\w*["']""")
 
@@ -59,6 +62,8 @@ def _part(archive: Zip, name: str) -> bytes:
 
 
 def _without_asides(xml: bytes) -> bytes:
+    if not any(mark in xml for mark in _MARKS):
+        return xml
     kept = []
     start = 0
     depth = 0
@@ -87,4 +92,4 @@ def _without_caches(xml: bytes) -> bytes:
 
 
 def _as_text(cell: re.Match[bytes]) -> bytes:
-    return b'%s office:value-type="string"%s>' % (cell[1], _TYPE.sub(b"", cell[2]))
+    return _TYPE.sub(b"", cell[0]) + b' office:value-type="string"'

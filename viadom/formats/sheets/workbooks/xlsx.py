@@ -108,7 +108,7 @@ def _refuse_absurd_claim(xml: bytes, prefix: bytes, name: str, limits: Limits) -
 
 def _with_places(xml: bytes, prefix: bytes) -> bytes:
     """A row or a cell need not say where it is. It then follows the one before it."""
-    if not re.search(rb"<%sc(?=[\s/>])(?![^<>]*?\sr\s*=)" % prefix, xml):
+    if not re.search(rb"<%sc(?! r=)[\s/>]" % prefix, xml):
         return xml
     row = column = -1
 
