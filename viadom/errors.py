@@ -55,7 +55,11 @@ class UnknownNameError(InputError, LookupError):
         """The error for a `name` that is not among the `known` ones, with the nearest of them."""
         candidates = list(known)
         folded = {str(candidate).casefold(): candidate for candidate in candidates}
-        nearest = difflib.get_close_matches(str(name).casefold()[:200], folded, n=1)
+        text = str(name).casefold()[:200]
+        if " " in text:
+            # Words are near no number but one that they hold, and a range has thousands to compare.
+            folded = {key: each for key, each in folded.items() if not key.isdigit() or key in text}
+        nearest = difflib.get_close_matches(text, folded, n=1)
         if not isinstance(name, str | int) and str(name) in candidates:
             cure = f" Give its name as a string: {str(name)!r}."
         elif nearest:
