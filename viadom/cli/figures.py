@@ -17,6 +17,7 @@ from viadom import (
 from viadom.cli.exits import ExitStatus, finish
 from viadom.cli.options import Model
 from viadom.cli.terminal import note, print_json, progress_bar, say, table
+from viadom.cli.value_rows import value_rows
 from viadom.cli.wording import assignment_lines, counted, digits, pointer_to_explain, priced
 from viadom.oracles import Deadline, OracleSpec
 
@@ -135,15 +136,21 @@ def _with_values(
     figures: Mapping[str, Mapping[Value, _Figure]],
     cells_of: Callable[[_Figure], Reply],
 ) -> Reply:
-    """`whole` beneath a table with a row for each value."""
-    rows, values = list[list[Value]](), dict[str, list[dict[str, Any]]]()
+    """`whole` beneath a table of the values."""
+    rows: list[list[Value]] = []
+    remarks: list[str] = []
+    values: dict[str, list[dict[str, Any]]] = {}
     for name, by_value in figures.items():
-        for at, (value, figure) in enumerate(by_value.items()):
-            cells, data = cells_of(figure)
-            rows.append(["" if at else name, value, *cells])
+        cells = {}
+        for value, figure in by_value.items():
+            cells[value], data = cells_of(figure)
             values.setdefault(name, []).append({"value": value, **data})
+        shown = value_rows(name, cells)
+        rows += [["" if at else name, *row] for at, row in enumerate(shown.rows)]
+        if shown.remark:
+            remarks.append(shown.remark)
     lines = table(rows, ["variable", "value", *header], align="<<" + ">" * len(header))
-    return Reply([*lines, "", *whole.lines], whole.data | {"values": values})
+    return Reply([*lines, "", *remarks, *whole.lines], whole.data | {"values": values})
 
 
 def answer(

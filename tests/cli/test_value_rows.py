@@ -1,0 +1,35 @@
+from tests.cli.running import run, run_json, written
+
+
+def shop(folder, amount, when="", sizes="400..2400"):
+    written(folder, "options.csv", f"option;value\nwidth;none\n;{sizes}")
+    written(folder, "charges.csv", f"charge;amount;when\nCut;{amount};{when}")
+    return folder
+
+
+def rows(result):
+    return [line.removeprefix("width").split() for line in result.stdout.split("\n\n")[0].splitlines()[2:]]
+
+
+def test_sizes_with_the_same_figures_share_a_row(tmp_path):
+    folder = shop(tmp_path, "19", "width > 1800")
+    assert rows(run("price", folder, "--values")) == [
+        ["none", "0", "0"],
+        ["400..1800", "0", "0"],
+        ["1801..2400", "19", "19"],
+    ]
+    assert rows(run("count", folder, "--values")) == [["none", "1"], ["400..2400", "1"]]
+
+
+def test_a_row_keeps_the_step_of_its_sizes(tmp_path):
+    result = run("count", shop(tmp_path, "1", sizes="400..2400 step 5"), "--values")
+    assert "400..2400 step 5" in result.stdout
+
+
+def test_round_sizes_stand_for_thousands_of_prices(tmp_path):
+    folder = shop(tmp_path, "width * 2", "width != none", "450..2440")
+    result = run("price", folder, "--values")
+    sizes = [450, *range(500, 2401, 50), 2440]
+    assert rows(result)[1:] == [[str(size), f"{2 * size:,}", f"{2 * size:,}"] for size in sizes]
+    assert "of the 1,992 values of width are shown" in result.stdout
+    assert len(run_json("price", folder, "--values")["values"]["width"]) == 1992
