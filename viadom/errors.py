@@ -2,9 +2,11 @@
 
 import difflib
 import traceback
-from collections.abc import Iterable
-from itertools import islice
+from collections.abc import Iterable, Sequence
+from itertools import islice, pairwise
 from pathlib import Path
+
+_MOST_LISTED = 8
 
 
 class ViadomError(Exception):
@@ -54,6 +56,9 @@ class UnknownNameError(InputError, LookupError):
     def of(cls, kind: str, name: object, known: Iterable[object], place: str = "") -> "UnknownNameError":
         """The error for a `name` that is not among the `known` ones, with the nearest of them."""
         candidates = list(known)
+        if str(name) not in map(str, candidates) and (span := _as_range(candidates)):
+            # Among neighbouring numbers, one with similar digits is no likelier to be meant than any other.
+            return cls(f"Unknown {kind} {name!r}{place}. Choose a number in {span}.")
         folded = {str(candidate).casefold(): candidate for candidate in candidates}
         text = str(name).casefold()[:200]
         if " " in text:
@@ -65,11 +70,23 @@ class UnknownNameError(InputError, LookupError):
         elif nearest:
             cure = f" Did you mean {folded[nearest[0]]!r}?"
         elif candidates:
-            more = ", ..." if len(candidates) > 8 else "."
-            cure = f" Choose from {', '.join(map(repr, islice(candidates, 8)))}{more}"
+            more = ", ..." if len(candidates) > _MOST_LISTED else "."
+            cure = f" Choose from {', '.join(map(repr, islice(candidates, _MOST_LISTED)))}{more}"
         else:
             cure = ""
         return cls(f"Unknown {kind} {name!r}{place}.{cure}")
+
+
+def _as_range(candidates: Sequence[object]) -> str:
+    """As in "600..2400 step 50", if they are too many to list and are just such a range. Otherwise ""."""
+    numbers = [each for each in candidates if isinstance(each, int)]
+    if len(numbers) < len(candidates) or len(numbers) <= _MOST_LISTED:
+        return ""
+    step = numbers[1] - numbers[0]
+    if step < 1 or any(high - low != step for low, high in pairwise(numbers)):
+        return ""
+    span = f"{numbers[0]}..{numbers[-1]}"
+    return span if step == 1 else f"{span} step {step}"
 
 
 unknown_name = UnknownNameError.of

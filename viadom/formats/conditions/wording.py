@@ -59,6 +59,20 @@ _CURRENCY_BEFORE = re.compile(rf"({_CURRENCY})\s*+(?=[0-9])")
 _CURRENCY_AFTER = re.compile(rf"\s*+({_CURRENCY})")
 _SIGNED_OPERAND = re.compile(r"\s*+[-+\u2212]\S")
 _OPERAND = re.compile(r"\s*+[(%]")
+_RANGE = re.compile(r"([0-9]+) *(?:\.\.\.?|…) *([0-9]+)")
+#: The function with the most similar name would round another way, or take other operands.
+_SPREADSHEET_FUNCTIONS = {
+    **dict.fromkeys(
+        ["roundup", "ceiling", "aufrunden", "obergrenze", "plafond"],
+        "Use ceil, with one operand: ceil(width / 100) * 100 rounds up to a hundred.",
+    ),
+    **dict.fromkeys(
+        ["rounddown", "trunc", "int", "abrunden", "untergrenze", "ganzzahl", "plancher"],
+        "Use floor, with one operand: floor(width / 100) * 100 rounds down to a hundred.",
+    ),
+    **dict.fromkeys(["mround", "vrunden"], "Use round: round(width / 50) * 50 is the nearest fifty."),
+    **dict.fromkeys(["wenn", "si"], "Write: if A then B else C."),
+}
 #: A longer name needs quotes or backticks.
 _LONGEST = 300
 
@@ -265,6 +279,10 @@ class Freely:
             text = self._up_to(_END_OF_VALUE)
             # This raises if the text could be two values, which is a better message than that it is none.
             column.matcher.find(text)
+            if found := _RANGE.match(text):
+                return InputError(
+                    f"A condition has no ranges. Write {found[1]} <= {subject} <= {found[2]} for {found[0]}."
+                )
             return unknown_name("value", text, column.values_by_cell, f" for {str(subject)!r}")
         text = self._up_to(_END_OF_NAME)
         if token[0][0].isdigit():
@@ -272,6 +290,8 @@ class Freely:
                 f"{shortened(text, 60)!r} is not a number. Write it as 1200 or 12.5, with no unit, and * for times."
             )
         if self._text.startswith("(", token.end()):
+            if cure := _SPREADSHEET_FUNCTIONS.get(text.casefold()):
+                return InputError(f"Unknown function {text!r}. {cure}")
             return unknown_name("function", text, FUNCTIONS)
         return unknown_name("variable", text, self._vocabulary.network.variables)
 

@@ -9,6 +9,7 @@ from viadom.errors import FormatError, InputError, unknown_name
 from viadom.formats.conditions.vocabulary import spellings_of
 from viadom.formats.parsing.spelling import as_number
 from viadom.formats.sheets.catalogue.amounts import AmountReader, figure_in, has_currency
+from viadom.formats.sheets.catalogue.mentions import Mentions
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.report import place_of
 from viadom.formats.sheets.catalogue.values import declared_value
@@ -87,9 +88,17 @@ class Attributes:
                 found.update(dict.fromkeys(values, pairs))
         return found
 
-    def warn_of_unread(self) -> None:
+    def warn_of_unread(self, mentions: Mentions | None) -> None:
+        """With `mentions`, a column that another sheet names counts as read."""
         for page, columns in self._columns.items():
-            page.warn_of_unread(column for column in columns if (page, column) not in self._read)
+            named = [
+                column
+                for column in columns
+                if mentions
+                and column in page.header
+                and mentions.has_attribute(spellings_of(page.header[column]))
+            ]
+            page.warn_of_unread(at for at in columns if (page, at) not in self._read and at not in named)
 
     def _of_row(self, listing: Listing, name: str) -> dict[Value, Attribute]:
         page, row, values, prices, sku = listing

@@ -24,16 +24,19 @@ _WORDS = {
         r"|jusqu'à|hasta|fino a|até|tot|t/m|till",
         r"(or|and) (less|under|below)|max\.?",
     ),
-    "under": (r"under|below|less than|<|unter", None),
-    "over": (r"over|above|more than|>|über", None),
-    "from": (r"from|at least|min(imum|\.)?|>=|[≥≧⩾]|ab", r"\+|(or|and) (more|over|above|up)|\.\.\.?|…"),
+    "under": (r"under|below|less than|<|unter|moins de", None),
+    "over": (r"over|above|more than|>|über|plus de|au-delà de", None),
+    "from": (
+        r"from|at least|min(imum|\.)?|>=|[≥≧⩾]|ab|à partir de|dès",
+        r"\+|(or|and) (more|over|above|up)|\.\.\.?|…",
+    ),
 }
 _FORMS = [
     (kind, re.compile(form))
     for kind, (before, after) in _WORDS.items()
     for form in [rf"(?:{before}):?{_SIZE}", *([rf"{_SIZE} ?(?:{after})"] if after else [])]
 ]
-_BETWEEN = re.compile(rf"(?:from |von )?(?P<low>{_NUMBER}) ?(?:-|\u2014|to|bis|\.\.){_SIZE}")
+_BETWEEN = re.compile(rf"(?:from |von |de )?(?P<low>{_NUMBER}) ?(?:-|\u2014|to|bis|à|\.\.){_SIZE}")
 _ALONE = re.compile(_SIZE)
 _LONGEST = 80
 

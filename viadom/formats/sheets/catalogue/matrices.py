@@ -120,6 +120,11 @@ class _Matrix:
 
     def post(self, blocks: list[_Block]) -> Sequence[CostTable | Charge]:
         made = [(block, block.entry) for block in blocks if block.entry is not None]
+        if not blocks and self._page.rows.size and len(self._page.header) > 1:
+            raise FormatError(
+                "no cell has values in both of its headers, so the matrix allows nothing. "
+                "Write the headers in the units of the option list."
+            )
         if not made:
             raise FormatError(
                 "the matrix has no mark, so it allows nothing. Write x or an amount for each pair that is allowed."

@@ -20,7 +20,7 @@ from viadom.formats.sheets.catalogue.price_columns import doubt_attributes, may_
 from viadom.formats.sheets.catalogue.rows import Row
 from viadom.formats.sheets.catalogue.skus import sku_at, sku_column
 from viadom.formats.sheets.catalogue.totals import drop_totals_of_options
-from viadom.formats.sheets.catalogue.values import Range, Values, declared_value, range_in
+from viadom.formats.sheets.catalogue.values import Range, Values, declared_value, range_in, range_meant_by
 from viadom.formats.sheets.conventions import is_price_column, mark_in
 from viadom.formats.sheets.grids import Date, Quantity
 from viadom.models.matching import folded, value_of
@@ -138,6 +138,17 @@ class OptionList:
                 entry.sku = sku or entry.sku
                 self._describe(entry, row)
         self._drop_empty()
+
+    def doubt_ranges(self) -> None:
+        """The ages 3-5 and 6-8 are two values to choose from, but 600-1500 by itself leaves no choice."""
+        for entry in self.entries.values():
+            if len(entry.choices) == 1 and (meant := range_meant_by(str(entry.choices[0].value))):
+                entry.page.assume(
+                    entry.row,
+                    entry.column,
+                    f"{entry.choices[0].value!r} is read as a name, so it is the only value of {entry.name!r}. "
+                    f"For a range of numbers, write {meant}. If it is a name, add a word to it.",
+                )
 
     def _columns(self, page: Page, mentions: Mentions) -> dict[str, int]:
         """A column that a rule or a charge names is an attribute, however like a price or a slip it looks."""

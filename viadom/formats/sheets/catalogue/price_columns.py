@@ -17,7 +17,7 @@ _PLAIN = re.compile(
 )
 #: These make it something else: the shop's own cost, an old price, a rate or a class.
 _OTHER = re.compile(
-    r"\b(per|pro|je|m|mm|cm|sqm|qm|kg|monthly|yearly|groups?|class|category|band|level|tier|code|id|key|factor|index"
+    r"\b(per|pro|je|m[²³]?|mm|cm|sqm|qm|kg|monthly|yearly|groups?|class|category|band|level|tier|code|id|key|factor|index"
     r"|date|since|valid|changed?|difference|notes?|comments?|old|former|previous|last|was|purchas\w+|buying|buy|costs?"
     r"|supplier|dealer|wholesale|trade|internal|competitors?|ek|einkaufs\w*|alter?|achat)\b"
 )

@@ -10,6 +10,7 @@ from viadom.formats.conditions import ConditionParser
 from viadom.formats.files.source import Source
 from viadom.formats.parsing.draft import Draft
 from viadom.formats.sheets.catalogue.amounts import AmountReader
+from viadom.formats.sheets.catalogue.captions import Captions
 from viadom.formats.sheets.catalogue.charges import read_charges
 from viadom.formats.sheets.catalogue.matrices import corner_in, read_matrix
 from viadom.formats.sheets.catalogue.mentions import Mentions
@@ -73,6 +74,7 @@ class _Catalogue:
         self._draft = Draft(whole)
         self._amounts = AmountReader(report)
         self._options = OptionList(self._draft, self._amounts, home)
+        self._captions = Captions(self._options)
         self._costs: list[CostTable | Charge] = []
 
     def read(self, lists: list[Source | Grid], sheets: Sequence[Source | Grid]) -> None:
@@ -96,11 +98,13 @@ class _Catalogue:
             if not len(self._report):
                 self._report.error(_source_of(lists[0]), -1, 0, "the option list has a header but no option.")
             return
+        options.doubt_ranges()
         for sheet in rest:
             if grid := self._grid(sheet, self._is_heading):
                 with self._report.at(grid.source):
                     self._read_sheet(grid)
-        options.attributes.warn_of_unread()
+        # A formula that has an error may not have got as far as its attributes.
+        options.attributes.warn_of_unread(mentions if len(self._report) else None)
 
     def network(self, name: str, currency: str) -> Network:
         entries = self._options.entries.values()
@@ -144,7 +148,10 @@ class _Catalogue:
         page = Page(grid, top, self._report)
         corners = [column for column, text in page.header.items() if corner_in(text, options)]
         if corners:
-            self._costs.extend(read_matrix(page, corners[0], options, self._draft, self._amounts))
+            costs = read_matrix(page, corners[0], options, self._draft, self._amounts)
+            self._costs.extend(costs)
+            if costs:
+                self._captions.add_matrix(page, corners[0])
         elif self._holds_charges(page):
             self._costs.extend(read_charges(page, options, self._parser, self._draft, self._amounts))
         elif self._holds_rules(page):

@@ -15,6 +15,7 @@ from viadom.formats.sheets.catalogue.combinations import Column, Combinations
 from viadom.formats.sheets.catalogue.options import OptionList
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.price_columns import may_be_for_each, price_column
+from viadom.formats.sheets.catalogue.rates import doubt_rates
 from viadom.formats.sheets.catalogue.totals import drop_totals_of_table
 from viadom.formats.sheets.catalogue.unread import doubt_in_a_table
 from viadom.formats.sheets.catalogue.values import Values
@@ -175,6 +176,7 @@ class TableReader:
         if may_be_for_each(page.header[self._price]):
             cure = 'If that is meant, name the column "price". If not, add a charge such as 12 * handles.'
             page.assume(page.top, self._price, f"each is read as a flat price, and is charged once. {cure}")
+        doubt_rates(page, self._price, [page.name, *page.titles])
         amounts, places = page.read(self._price, self._amounts.amount)
         if self._is_forbidden and any(amounts):
             cure = "Remove the prices, or change the name or title that forbids these rows."

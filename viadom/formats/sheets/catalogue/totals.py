@@ -37,7 +37,7 @@ def is_total_label(text: str) -> bool:
     return _has(_LABEL.fullmatch, text) or text == "∑"
 
 
-def _has_total_word(text: str) -> bool:
+def has_total_word(text: str) -> bool:
     return _has(_LONGER_LABEL.search, text) or text == "∑"
 
 
@@ -114,7 +114,7 @@ class _OptionRow:
         if self._cells.keys() & {"label", "description", "default", "image"}:
             return False
         name = "option" if self._is_a_count() else "value"
-        if _has_total_word(self._cells[name]):
+        if has_total_word(self._cells[name]):
             return self._is_total_by_name(name, figure, sums)
         if self._is_last and sums.terms_of(figure) == sums.count >= _FEWEST_FOR_A_DOUBT:
             self._assume_a_value("value", "though its price is the sum of all those above")
@@ -129,7 +129,7 @@ class _OptionRow:
         """As a value, the row would be an error."""
         cells = self._page.grid.filled(self._row)
         for column, text in cells.items():
-            if is_total_label(text) or (terms and _has_total_word(text)):
+            if is_total_label(text) or (terms and has_total_word(text)):
                 _warn_of_total(self._page, self._row, column)
                 return True
         if terms > 1:
@@ -175,7 +175,7 @@ def drop_totals_of_table(page: Page, options: Mapping[int, Values], price: int |
     is_odd = np.zeros(len(codes), bool)
     for cells, (column, values) in zip(codes.T, options.items()):
         labels = [
-            text for text in page.cells(column) if _has_total_word(text) and not values.is_readable(text)
+            text for text in page.cells(column) if has_total_word(text) and not values.is_readable(text)
         ]
         is_odd |= np.isin(cells, [0, *map(page.grid.texts.index, labels)])
     if not is_odd.any():
@@ -196,7 +196,7 @@ def _is_total_of_table(
     cells = page.grid.filled(row)
     for column, text in cells.items():
         is_value = column in options and options[column].is_readable(text)
-        if not is_value and (is_total_label(text) or (terms and _has_total_word(text))):
+        if not is_value and (is_total_label(text) or (terms and has_total_word(text))):
             others = [cells[at] for at in options if at in cells and at != column]
             is_total = terms > 0 or all(figure_in(each) is not None for each in others)
             if is_total and (column in options or not others):

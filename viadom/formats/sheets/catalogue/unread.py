@@ -4,14 +4,20 @@ import re
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from viadom.formats.sheets.catalogue.amounts import figure_in, has_currency
+from viadom.formats.sheets.catalogue.amounts import EACH, figure_in, has_currency
 from viadom.formats.sheets.catalogue.currencies import is_currency, words_in
 from viadom.formats.sheets.conventions import NOTES, PRICE_WORD, is_sku_column, words_of
 
 #: From a column's header and its distinct cells: what follows from not reading it, and the cure. "" if it is harmless.
 Doubt: TypeAlias = Callable[[str, Sequence[str]], str]
 
-_MONEY = re.compile(r"\b(costs?|amounts?|fees?|charges?|rates?|discounts?|extra|kosten|betrag|rabatt|each)\b")
+_MONEY = re.compile(
+    r"\b(costs?|amounts?|fees?|charges?|rates?|discounts?|extra|each|uplift|tariff?s?|vat"
+    r"|\w*kosten|betrag|rabatt|aufschlag|gebühr(en)?|vk|uvp|mwst|montants?|suppléments?|majoration|plus value|coûts?"
+    r"|remise|pv|pu|ht|ttc)\b"
+)
+#: A cell that says what the price in its row is for.
+_BASIS = re.compile(rf"{EACH.pattern}|(per|pro|je|par) \w+|\S{{0,3}}/ ?(m|m2|m²|mm|cm|qm|lfm)", re.IGNORECASE)
 _SWITCH = re.compile(
     r"\b((in)?active|enabled|disabled|status|(un)?available|availability|discontinued|obsolete|in stock|sold( out)?"
     r"|(dis)?allowed|forbidden|excluded|aktiv|lieferbar|verfügbar)\b"
@@ -37,6 +43,11 @@ def doubt_about(header: str, cells: Sequence[str]) -> str:
         return (
             'so its amounts are in no price. To charge them, make it the only column that is named "price".'
         )
+    if any(map(_BASIS.fullmatch, cells)):
+        return (
+            'so it multiplies no price. Write "each" after an amount that the value multiplies, '
+            "and add a charge for a price by length or area."
+        )
     if _SWITCH.search(words):
         return "so every row counts, whatever this column says. Remove the rows that should not."
     if _CONDITION.fullmatch(words):
@@ -54,4 +65,14 @@ def doubt_in_a_table(header: str, cells: Sequence[str]) -> str:
     return (
         "because no option has that name. So each row holds whatever this column says. "
         "If it is an option's, name it as the option list does."
+    )
+
+
+def doubt_among_charges(header: str, cells: Sequence[str]) -> str:
+    """There, a further column may be a condition, a quantity or a unit, in any language."""
+    if _REMARK.search(words_of(header)) or words_of(header) in ("group", "category"):
+        return ""
+    return (
+        "so each amount is charged once, whatever this column says. "
+        'Put a condition under "when", and a quantity or a size into the formula.'
     )

@@ -16,8 +16,19 @@ from viadom.models.constraints import ANY, Cell
 from viadom.models.matching import Number, ValueMatcher, folded, value_of
 from viadom.models.values import Value
 
-_RANGE = re.compile(rf"({NUMBER}) *(?:\.\.\.?|…) *({NUMBER})(?:,? +step *({NUMBER}))?", re.IGNORECASE)
+#: A space or an apostrophe before the thousands, which no one takes for a decimal point.
+_SPACER = "['\u2019\\s]"
+_BOUND = rf"[1-9][0-9]{{0,2}}(?:{_SPACER}[0-9]{{3}}){{1,4}}|{NUMBER}"
+_RANGE = re.compile(rf"({_BOUND}) *(?:\.\.\.?|…) *({_BOUND})(?:,? +step *({NUMBER}))?", re.IGNORECASE)
+_UNIT = r'(?: ?(?:[mc]?m|in|inch|inches|"))?'
+#: These may also be the names of values, as are the ages 3-5 and 6-8.
+_WORDED_RANGE = re.compile(
+    rf"(?:from |von |de )?(?P<low>[0-9][0-9.,' ]*?){_UNIT} ?(?:-|\u2014|to|bis|à|\.\.) ?(?P<high>[0-9][0-9.,' ]*?)"
+    rf"{_UNIT}"
+)
+_LONGEST_RANGE = 60
 _LIKE_A_RANGE = re.compile(rf"{NUMBER} *(\.\.|….|(-|\u2013|to) *{NUMBER},? +step\b)", re.IGNORECASE)
+_BAND = re.compile(r"([<>≤≥]=?|up ?to|under|over|above|from|max\.?|min\.?|bis|ab|über|unter|jusqu'à) ?[0-9]")
 _NOT = re.compile(r"not\s+", re.IGNORECASE)
 #: Lists are cut at the first of these that they have, so "26, 27,5" has two numbers.
 _SEPARATORS = (BAR, re.compile(r",\s+"), re.compile(","))
@@ -50,10 +61,21 @@ def range_in(text: str) -> Range | None:
         if _LIKE_A_RANGE.match(text):
             raise FormatError(f"{text!r} is not a range. Write it as 600..800, or as 600..800 step 50.")
         return None
-    low, high, step = (certain_number_in(part or "") for part in found.groups())
+    low, high, step = (certain_number_in(re.sub(_SPACER, "", part or "")) for part in found.groups())
     if low is None or high is None or low > high or (found[3] and (step is None or step <= 0)):
         raise FormatError(f"{text!r} is not a range. Put the lower number first, and give a step above 0.")
     return Range(low, high, step)
+
+
+def range_meant_by(text: str) -> str:
+    """The spelling 600..1500 of a text such as "600-1500" or "600 bis 1.500 mm". Of any other it is ""."""
+    if len(text) > _LONGEST_RANGE or not (found := _WORDED_RANGE.fullmatch(folded(text))):
+        return ""
+    bounds = (re.sub(r"[.,' ](?=[0-9]{3}\b)", "", found[end]) for end in ("low", "high"))
+    low, high = map(number_in, bounds)
+    if low is None or high is None or low >= high:
+        return ""
+    return f"{value_of(low)}..{value_of(high)}"
 
 
 def declared_value(text: str) -> Value:
@@ -197,6 +219,7 @@ class Values:
                 raise FormatError(f"{self.option!r} has no value in {text}.")
             yield from within
         elif level == len(_SEPARATORS) or isinstance(text, Number):
+            self._refuse_worded_range(text)
             yield self.one(text)
         else:
             items = [item.strip() for item in _SEPARATORS[level].split(text)]
@@ -206,6 +229,16 @@ class Values:
                 items, level = [text], len(_SEPARATORS) - 1
             for item in items:
                 yield from self._listed(item, level + 1)
+
+    def _refuse_worded_range(self, text: str) -> None:
+        """Only a matrix has bands. The cure is a range, and not the one value that is spelt most like it."""
+        if self.matches(text) or not any(isinstance(value, int) for value in self):
+            return
+        if meant := range_meant_by(text):
+            raise FormatError(f"{text!r} is no value of {self.option!r}. For a range, write {meant}.")
+        if _BAND.match(folded(text)):
+            cure = "Write a range with both of its ends, as in 801..1400."
+            raise FormatError(f"{text!r} is no value of {self.option!r}. {cure}")
 
     def _refuse_two_readings(self, text: str) -> None:
         first, comma, second = text.partition(",")
