@@ -268,6 +268,7 @@ def test_loading_into_a_changed_model_reports_what_was_dropped():
     assert "Unknown value 'steel'" in dropped[0].reason
     assert "because of gears != 1" in dropped[1].reason
     assert list(map(str, car.decisions)) == ["gears != 1", "wheel in {26, 28}"]
+    assert str(Decision.exclude("width", [5, *range(400, 901)])) == "width not in {5, 400..900}"
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -14,7 +14,10 @@ from viadom.models.constraints import Clause, Constraint, Table
 from viadom.models.expressions import Expression, Predicate, as_constraint, structure
 from viadom.models.index import Indices, Mask, ValueIndex
 from viadom.models.money import Money, as_money, spoken
-from viadom.models.values import Value, as_value
+from viadom.models.values import Value, as_value, consecutive_runs
+
+#: More consecutive numbers than this are shown as a range.
+_LONGEST_LISTED = 16
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,7 +84,10 @@ class Decision:
         negated = self.kind == "exclude"
         if len(self.values) == 1:
             return f"{self.variable} {'!=' if negated else '='} {self.values[0]}"
-        return f"{self.variable} {'not in' if negated else 'in'} {{{', '.join(map(str, self.values))}}}"
+        words: list[str] = []
+        for run in consecutive_runs(self.values):
+            words += [f"{run[0]}..{run[-1]}"] if len(run) > _LONGEST_LISTED else map(str, run)
+        return f"{self.variable} {'not in' if negated else 'in'} {{{', '.join(words)}}}"
 
     def __repr__(self) -> str:
         return f"<Decision: {self}>"

@@ -38,6 +38,17 @@ def as_domain(variable: str, values: Iterable[Value]) -> tuple[Value, ...]:
     return in_order(domain) if isinstance(values, set | frozenset) else domain
 
 
+def consecutive_runs(values: Iterable[Value]) -> list[list[Value]]:
+    """The values in their order, with integers that follow each other in one list."""
+    runs: list[list[Value]] = []
+    for value in values:
+        if runs and isinstance(value, int) and runs[-1][-1] == value - 1:
+            runs[-1].append(value)
+        else:
+            runs.append([value])
+    return runs
+
+
 def in_order(values: Iterable[Value]) -> tuple[Value, ...]:
     """Integers in ascending order, then strings."""
     return tuple(sorted(values, key=lambda value: (isinstance(value, str), value)))

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from viadom import Change, Network, PriceChange, Rejection, Renaming, Repricing, Value
 from viadom.errors import shortened
+from viadom.models.values import consecutive_runs
 from viadom.web.wording import Wording
 
 #: Of the items in one sentence, and of the sentences of one kind.
@@ -176,20 +177,10 @@ def _pairs(labels: Wording, values: Mapping[str, Value]) -> str:
 def _values(labels: Wording, variable: str, values: Sequence[Value]) -> str:
     """As in "Width: 10 to 14, 20"."""
     words = []
-    for run in _runs(values):
+    for run in consecutive_runs(values):
         names = [labels.label(variable, value) for value in run]
         words += [f"{names[0]} to {names[-1]}"] if len(run) > 2 else names
     return f"{labels.title(variable)}: {_listed(words)}"
-
-
-def _runs(values: Iterable[Value]) -> list[list[Value]]:
-    runs: list[list[Value]] = []
-    for value in values:
-        if runs and isinstance(value, int) and runs[-1][-1] == value - 1:
-            runs[-1].append(value)
-        else:
-            runs.append([value])
-    return runs
 
 
 def _listed(items: Sequence[str], separator: str = ", ") -> str:
