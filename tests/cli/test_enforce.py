@@ -44,13 +44,13 @@ def test_names_may_hold_spaces_and_equals_signs(tmp_path):
 
 def test_the_table_folds_ranges_and_cuts_long_lists(tmp_path):
     x = [Variable(f"x{number}", range(100)) for number in range(50)]
-    path = saved(Network(x, [x[0] % 2 == 0, *(each < 10 for each in x[1:])]), tmp_path)
+    path = saved(Network(x, [x[0] % 3 == 0, *(each < 10 for each in x[1:])]), tmp_path)
     rows = run("enforce", path).stdout.splitlines()
-    assert "1, 3, 5" in rows[2] and "... (50 values)" in rows[2]
+    assert "1, 2, 4" in rows[2] and "... (66 values)" in rows[2] and "0..99 step 3" in rows[2]
     assert rows[3].split() == ["x1", "10..99", "0..9"]
     assert "... and 10 more variables; --all lists them." in rows
     everything = run("enforce", path, "--all").stdout
-    assert "x49" in everything and "97, 99" in everything
+    assert "x49" in everything and "97, 98" in everything
 
 
 def test_a_weaker_level_names_the_refuting_sub_instance():

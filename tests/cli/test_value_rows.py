@@ -33,3 +33,15 @@ def test_round_sizes_stand_for_thousands_of_prices(tmp_path):
     assert rows(result)[1:] == [[str(size), f"{2 * size:,}", f"{2 * size:,}"] for size in sizes]
     assert "of the 1,992 values of width are shown" in result.stdout
     assert len(run_json("price", folder, "--values")["values"]["width"]) == 1992
+
+
+def test_sizes_with_decimals_get_ranges_and_round_numbers_too(tmp_path):
+    folder = shop(tmp_path, "width * 100", "width != none", "0.5..2.5 step 0.01")
+    assert rows(run("count", folder, "--values"))[1:] == [["0.5..2.5", "step", "0.01", "1"]]
+    assert [row[:2] for row in rows(run("price", folder, "--values"))[1:3]] == [["0.5", "50"], ["0.55", "55"]]
+
+
+def test_a_long_list_of_stepped_sizes_shows_where_it_ends(tmp_path):
+    written(tmp_path, "options.csv", "option;value\nwidth;400..2400 step 10")
+    written(tmp_path, "rules.csv", "rule\nwidth < 1555")
+    assert "1560..2400 step 10  400..1550 step 10" in run("enforce", tmp_path).stdout

@@ -8,6 +8,7 @@ from typing import Any
 
 from viadom import Constraint, Money, Network, Stats, Value
 from viadom.cli.options import Model
+from viadom.cli.spans import even_runs, spelt
 from viadom.cli.terminal import table
 
 #: How many rows of a table, and how many items of a list within a row, are shown unless all are asked for.
@@ -49,7 +50,7 @@ def listed(items: Sequence[str], most: int | None = MOST_ITEMS) -> str:
 
 
 def folded(values: Iterable[Value], most: int | None = MOST_ITEMS) -> str:
-    """The values, with each run of three or more integers as "1..3"."""
+    """The values, with each run of three or more integers as "1..3". A long list also has runs with a step."""
     runs: list[list[Value]] = []
     for value in values:
         if runs and isinstance(value, int) and runs[-1][-1] == value - 1:
@@ -58,6 +59,10 @@ def folded(values: Iterable[Value], most: int | None = MOST_ITEMS) -> str:
             runs.append([value])
     words = [[f"{run[0]}..{run[-1]}"] if len(run) > 2 else list(map(str, run)) for run in runs]
     items = [word for run in words for word in run]
+    if len(items) > MOST_ITEMS + 1:
+        stepped = even_runs(value for run in runs for value in run)
+        if len(stepped) <= MOST_ITEMS // 2:
+            return ", ".join(map(spelt, stepped))
     if most is None or len(items) <= most + 1:
         return ", ".join(items)
     return f"{', '.join(items[:most])}, ... ({sum(map(len, runs)):,} values)"
