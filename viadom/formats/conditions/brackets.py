@@ -43,6 +43,10 @@ class Sentence:
     def is_in_a_list(self) -> bool:
         return bool(self._brackets[-1].owner)
 
+    @property
+    def starts_a_condition(self) -> bool:
+        return self._last in ("", "(", ",", "and", "or", "not", IMPLIES, EXCLUDES)
+
     def subject(self) -> Term | None:
         """The term that the next operand is tested for equality with."""
         match self._parts[-3:]:

@@ -57,6 +57,8 @@ _START_OF_ATTRIBUTE = re.compile(r"\.(?=[^\W\d]|`)")
 _CURRENCY = rf"[A-Z]{{0,3}}[{CURRENCY_SIGNS}]|[^\W\d_]{{2,5}}+(?![^\W\d])\.?"
 _CURRENCY_BEFORE = re.compile(rf"({_CURRENCY})\s*+(?=[0-9])")
 _CURRENCY_AFTER = re.compile(rf"\s*+({_CURRENCY})")
+_ORDER = re.compile(r"\s*+([<>≤≦⩽≥≧⩾]|=<)")
+_FACTOR_FOLLOWS = re.compile(r"\s*+[*/÷\u00d7\u2715\u00b7\u22c5]")
 _SIGNED_OPERAND = re.compile(r"\s*+[-+\u2212]\S")
 _OPERAND = re.compile(r"\s*+[(%]")
 _RANGE = re.compile(r"([0-9]+) *(?:\.\.\.?|…) *([0-9]+)")
@@ -105,6 +107,8 @@ class Freely:
         self._at = 0
         #: Where the last numeral ended.
         self._end_of_numeral = -1
+        #: The last numeral that was all of one side of a comparison, if no operand has come since.
+        self._bound = ""
         #: If semicolons part the lists, every comma belongs to a number.
         self._has_semicolons = ";" in text and not vocabulary.has_semicolons and ";" in _SPECIAL.sub("", text)
 
@@ -122,8 +126,13 @@ class Freely:
         return self._sentence.is_in_a_list and not self._has_semicolons
 
     def _add_operand(self, operand: Operand) -> None:
+        bound = self._bound
+        self._bound = ""
         if term := term_in(operand):
-            self._sentence.has_fractions |= self._vocabulary.column(term).has_decimals
+            column = self._vocabulary.column(term)
+            self._sentence.has_fractions |= column.has_decimals
+            if column.has_thousands and not _FACTOR_FOLLOWS.match(self._text, self._at):
+                refuse_point_before_thousands(bound)
         elif isinstance(operand, str):
             self._sentence.has_fractions |= as_number(operand) is not None
         self._sentence.add_operand(operand)
@@ -314,9 +323,11 @@ class Freely:
         if self._commas_part_items and can_be_parted(found[0]):
             self._sentence.add_numerals(found[0])
         elif (number := number_of(found[0])) is not None:
-            if self._may_have_thousands():
+            if self._may_have_thousands(end):
                 refuse_point_before_thousands(found[0])
+            is_bound = self._sentence.starts_a_condition and _ORDER.match(self._text, end)
             self._add_operand(number)
+            self._bound = found[0] if is_bound else ""
         else:
             raise InputError(f"{shortened(found[0], 60)!r} is not a number. Write it as 1200 or 12.5.")
         self._at = end
@@ -330,9 +341,9 @@ class Freely:
     def _names_a_currency(self, text: str) -> bool:
         return self._is_currency is not None and text.casefold() not in _KEYWORDS and self._is_currency(text)
 
-    def _may_have_thousands(self) -> bool:
+    def _may_have_thousands(self, end: int) -> bool:
         """Whether 1.125 is in doubt here, as it is in an amount, or as the bound of an option in the thousands."""
         bounded = self._sentence.bounded()
-        if bounded:
+        if bounded and not _FACTOR_FOLLOWS.match(self._text, end):
             return self._vocabulary.column(bounded).has_thousands
         return self._is_currency is not None

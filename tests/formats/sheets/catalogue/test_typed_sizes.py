@@ -24,7 +24,7 @@ def test_a_range_in_other_words_is_not_silently_one_value(text, catalogue):
 
 
 def test_spans_to_choose_from_are_names(catalogue):
-    network, said = catalogue("option;value\nage;3-5\n;6-8\nmodel;2024-01")
+    network, said = catalogue("option;value\nage;3-5\n;6-8\nmodel;2024-01\nvolts;220-240")
     assert list(network.domains["age"]) == ["3-5", "6-8"]
     assert not said
 
@@ -123,3 +123,30 @@ def test_prices_under_a_french_or_german_header_are_a_finding(header, catalogue)
 def test_a_column_that_says_each_is_a_finding(catalogue):
     assert "multiplies no price" in findings(catalogue("option;value;price;unit\nn;0..3;12;each"))
     assert not findings(catalogue("option;value;price;unit\nw;600..700;12;mm"))
+
+
+@pytest.mark.parametrize(
+    "rule", ["1.255 <= w", "fabric = bo requires 1.255 < w <= 1400", "if (1.255 > h) then w > 700"]
+)
+def test_a_point_before_thousands_is_refused_on_either_side(rule, catalogue):
+    with pytest.raises(viadom.InputError, match="could be 1255"):
+        catalogue(SIZES, rules=f"rule\n{rule}")
+
+
+@pytest.mark.parametrize("rule", ["w <= 1.125 * h", "w / 1.125 <= h", "1.125 >= w / h", "1.125 * h >= w"])
+def test_a_factor_with_three_decimals_is_no_bound(rule, catalogue):
+    network, _ = catalogue("option;value\nw;1124..1127\nh;1000", rules=f"rule\n{rule}")
+    assert list(viadom.enforce(network, "gic").domains["w"]) == [1124, 1125]
+
+
+def test_a_point_before_thousands_among_hundreds_is_a_finding(catalogue):
+    assert "not as 1235" in findings(catalogue("option;value\nw;985\n;1.235"))
+    limits = "option;value;most\nw;1..1500;\ng;a;985\n;b;1.235"
+    assert "not as 1235" in findings(catalogue(limits, rules="rule\nw <= g.most"))
+    assert not findings(catalogue("option;value\nw;1\n;1.125\nh;985\n;1.2350"))
+
+
+@pytest.mark.parametrize("rate", ["1.085,00 €/m²", "1085,-", "1'085.\u2013", "£1085 per sqm"])
+def test_a_rate_as_a_price_list_has_it(rate, catalogue):
+    network, _ = catalogue(f"option;value;rate\ng;a;{rate}\n;b;2", charges="charge;amount\nGlass;2 * g.rate")
+    assert network.prices.price_of({"g": "a"}) == 2170

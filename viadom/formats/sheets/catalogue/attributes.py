@@ -12,6 +12,7 @@ from viadom.formats.sheets.catalogue.amounts import AmountReader, figure_in, has
 from viadom.formats.sheets.catalogue.mentions import Mentions
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.report import place_of
+from viadom.formats.sheets.catalogue.thousands import doubt_thousands
 from viadom.formats.sheets.catalogue.values import declared_value
 from viadom.formats.sheets.cells import unescaped
 from viadom.models.matching import FULL_WIDTH, Number, folded, value_of
@@ -24,6 +25,8 @@ Attribute: TypeAlias = Decimal | str
 _EXPORTED = re.compile(
     r"[-+]?([1-9][0-9]{0,2}[.,'\u2019\s][0-9]{3}[0-9.,'\u2019\s]*|[0-9][0-9.,]*[eE][-+][0-9]{2})"
 )
+_ROUND = re.compile(r"[-+]?[0-9][0-9.,'\u2019\s]{0,20}[.,][-\u2013\u2014]{1,2}")
+_RATE = re.compile(r"(.{2,40}?) ?(/ ?| (?:per|pro|je) )([mc]?m[2²³]?|qm|sqm|lfm|ml|kg)", re.IGNORECASE)
 
 
 class Listing(NamedTuple):
@@ -73,6 +76,7 @@ class Attributes:
             try:
                 for listing in self._listings[option]:
                     self._known[key].update(self._of_row(listing, folded(name)))
+                self._doubt_thousands(self._listings[option], folded(name))
             except InputError:
                 del self._known[key]
                 raise
@@ -100,6 +104,11 @@ class Attributes:
             ]
             page.warn_of_unread(at for at in columns if (page, at) not in self._read and at not in named)
 
+    def _doubt_thousands(self, listings: list[Listing], name: str) -> None:
+        page = listings[0].page
+        if (column := self._column(page, name)) is not None:
+            doubt_thousands(page, [(each.row, column) for each in listings if each.page is page])
+
     def _of_row(self, listing: Listing, name: str) -> dict[Value, Attribute]:
         page, row, values, prices, sku = listing
         if name == "price":
@@ -111,7 +120,7 @@ class Attributes:
             return {}
         self._read.add((page, column))
         try:
-            text = page.text(row, column)
+            text = _without_unit(page.text(row, column))
             if has_currency(text):
                 return dict.fromkeys(values, Decimal(self._amounts.amount(text)))
             return dict.fromkeys(values if text else (), _attribute_in(text))
@@ -128,12 +137,23 @@ class Attributes:
         return found[0] if found else None
 
 
+def _without_unit(text: str) -> str:
+    """A rate of 85 €/m² is 85 €, as it is where a number format shows the rest."""
+    found = _RATE.fullmatch(text)
+    return found[1] if found and has_currency(found[1]) else text
+
+
 def _attribute_in(text: str) -> Attribute:
+    text = _without_unit(text)
     plain = text if isinstance(text, Number) else text.translate(FULL_WIDTH)
     number = as_number(declared_value(plain))
     if number is not None:
         return number
-    figure = figure_in(text) if has_currency(text) or _EXPORTED.fullmatch(plain) else None
+    figure = (
+        figure_in(text)
+        if has_currency(text) or _EXPORTED.fullmatch(plain) or _ROUND.fullmatch(plain)
+        else None
+    )
     return unescaped(str(text)) if figure is None else Decimal(figure)
 
 

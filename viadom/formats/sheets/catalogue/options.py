@@ -19,6 +19,7 @@ from viadom.formats.sheets.catalogue.pictures import Pictures
 from viadom.formats.sheets.catalogue.price_columns import doubt_attributes, may_be_for_each, price_column
 from viadom.formats.sheets.catalogue.rows import Row
 from viadom.formats.sheets.catalogue.skus import sku_at, sku_column
+from viadom.formats.sheets.catalogue.thousands import doubt_thousands
 from viadom.formats.sheets.catalogue.totals import drop_totals_of_options
 from viadom.formats.sheets.catalogue.values import Range, Values, declared_value, range_in, range_meant_by
 from viadom.formats.sheets.conventions import is_price_column, mark_in
@@ -53,6 +54,8 @@ class Entry:
     sku: str = ""
     #: The words that a number format shows beside its values.
     units: list[str] = field(default_factory=list)
+    #: The cells of its values on its first sheet, by row and column.
+    cells: list[tuple[int, int]] = field(default_factory=list)
     #: Whether a row has more than its name. If not, the name was a heading or a note.
     is_meant: bool = False
 
@@ -139,10 +142,12 @@ class OptionList:
                 self._describe(entry, row)
         self._drop_empty()
 
-    def doubt_ranges(self) -> None:
-        """The ages 3-5 and 6-8 are two values to choose from, but 600-1500 by itself leaves no choice."""
+    def doubt_sizes(self) -> None:
         for entry in self.entries.values():
-            if len(entry.choices) == 1 and (meant := range_meant_by(str(entry.choices[0].value))):
+            doubt_thousands(entry.page, entry.cells)
+            # The ages 3-5 and 6-8 are two values to choose from, but 600-1500 by itself leaves no choice.
+            meant = range_meant_by(str(entry.choices[0].value)) if len(entry.choices) == 1 else ""
+            if meant and not _is_narrow(meant):
                 entry.page.assume(
                     entry.row,
                     entry.column,
@@ -213,6 +218,8 @@ class OptionList:
                     "value", f"the cell holds a date or a time, which is read as {str(text)!r}. {cure}"
                 )
             _doubt_units(entry, text, row)
+            if row.page is entry.page:
+                entry.cells.append((row.number, row.columns["value"]))
             if span := range_in(text):
                 values = self._values_of(span, row)
                 # One label cannot tell many numbers apart, so it is the option's.
@@ -239,6 +246,12 @@ class OptionList:
             cause = f"the steps do not land on {value_of(span.high)}, so the last value is {values[-1]}."
             row.assume("value", f"{cause} End the range there, or change its step.")
         return values
+
+
+def _is_narrow(span: str) -> bool:
+    """A rating such as 220-240, or a season such as 2024-2025, is more likely a name."""
+    low, high = map(Decimal, span.split(".."))
+    return 5 * high <= 6 * low
 
 
 def _doubt_units(entry: Entry, text: str, row: Row) -> None:

@@ -98,7 +98,7 @@ class _Catalogue:
             if not len(self._report):
                 self._report.error(_source_of(lists[0]), -1, 0, "the option list has a header but no option.")
             return
-        options.doubt_ranges()
+        options.doubt_sizes()
         for sheet in rest:
             if grid := self._grid(sheet, self._is_heading):
                 with self._report.at(grid.source):
