@@ -45,3 +45,8 @@ def test_a_long_list_of_stepped_sizes_shows_where_it_ends(tmp_path):
     written(tmp_path, "options.csv", "option;value\nwidth;400..2400 step 10")
     written(tmp_path, "rules.csv", "rule\nwidth < 1555")
     assert "1560..2400 step 10  400..1550 step 10" in run("enforce", tmp_path).stdout
+
+
+def test_the_numbers_of_another_model_may_be_codes_and_are_all_listed(tmp_path):
+    path = written(tmp_path, "codes.csv", "code\n" + "\n".join(map(str, range(150))))
+    assert len(rows(run("count", path, "--values"))) == 150

@@ -50,6 +50,7 @@ class Figures:
             return reply
         counts = self._configurator.counts(over=over)
         return _with_values(
+            self.network,
             reply,
             ["products"],
             {name: counts[name] for name in variables},
@@ -72,7 +73,11 @@ class Figures:
             lines.append("Incomplete: a price after >= or <= is a bound, which no product need reach.")
             data |= {"is_exact": False}
         reply = Reply(lines, data)
-        return _with_values(reply, ["cheapest", "dearest"], chosen, self._range) if variables else reply
+        return (
+            _with_values(self.network, reply, ["cheapest", "dearest"], chosen, self._range)
+            if variables
+            else reply
+        )
 
     def cheapest(self) -> Reply:
         product = self._configurator.cheapest()
@@ -131,6 +136,7 @@ def counted_variables(network: Network, over: Sequence[str] | None) -> Sequence[
 
 
 def _with_values(
+    network: Network,
     whole: Reply,
     header: list[str],
     figures: Mapping[str, Mapping[Value, _Figure]],
@@ -145,7 +151,7 @@ def _with_values(
         for value, figure in by_value.items():
             cells[value], data = cells_of(figure)
             values.setdefault(name, []).append({"value": value, **data})
-        shown = value_rows(name, cells)
+        shown = value_rows(name, cells, bool(network.options))
         rows += [["" if at else name, *row] for at, row in enumerate(shown.rows)]
         if shown.remark:
             remarks.append(shown.remark)

@@ -20,9 +20,12 @@ class ValueRows(NamedTuple):
     remark: str = ""
 
 
-def value_rows(variable: str, cells: Mapping[Value, Sequence[str]]) -> ValueRows:
-    """Neighbours with the same figures share a row. If that leaves too many, round numbers stand for the rest."""
-    if len(cells) <= _MOST_LISTED:
+def value_rows(variable: str, cells: Mapping[Value, Sequence[str]], is_in_a_catalogue: bool) -> ValueRows:
+    """In a long range, neighbours with the same figures share a row. If too many are left, round numbers stand in.
+
+    Outside a catalogue the numbers may be codes, so none stands for another.
+    """
+    if not is_in_a_catalogue or len(cells) <= _MOST_LISTED:
         return ValueRows([[value, *own] for value, own in cells.items()])
     numbers = sorted((value for value in cells if number_of(value) is not None), key=Decimal)
     words: list[list[Value]] = [[value, *own] for value, own in cells.items() if number_of(value) is None]

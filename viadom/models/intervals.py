@@ -144,11 +144,13 @@ def _absolute(interval: Interval) -> Interval:
     return Interval(max(interval.low, -interval.high, 0), interval.magnitude)
 
 
-def _quotient(dividend: Interval, divisor: Interval) -> Interval:
+def _quotient(dividend: Interval, divisor: Interval, rounds_down: bool) -> Interval:
     """However it is rounded, a quotient is no further from 0 than its dividend."""
     if 1 < divisor.low < inf and dividend.magnitude < inf:
-        # It shrinks by the least divisor, and may be rounded either way.
-        return Interval(min(dividend.low, 0) // divisor.low, -(-max(dividend.high, 0) // divisor.low))
+        below = max(-dividend.low, 0)
+        above = max(dividend.high, 0)
+        low = -below // divisor.low if rounds_down else -(below // divisor.low)
+        return Interval(low, above // divisor.low)
     if dividend.low >= 0 and divisor.low >= 0:
         return Interval(0, dividend.high)
     return Interval(-dividend.magnitude, dividend.magnitude)
@@ -224,7 +226,7 @@ def _calculated(operator: str, operands: list[Interval]) -> Interval:
         case "max", [_, *_]:
             return Interval(max(each.low for each in operands), max(each.high for each in operands))
         case "div" | "floordiv", [dividend, divisor]:
-            return _quotient(dividend, divisor)
+            return _quotient(dividend, divisor, rounds_down=operator == "floordiv")
         case "mod", [dividend, divisor]:
             return _remainder(dividend, divisor)
         case "floormod", [_, divisor]:

@@ -26,7 +26,7 @@ class Changes:
         #: What is known so far, in the owner's words.
         self.lines: list[str] = []
         self.is_under_way = True
-        self._earlier = old
+        self._model_before = old
         self._new = new
         self._saves = 1
         self._deadline = Recallable(_TIME_LIMIT)
@@ -54,7 +54,7 @@ class Changes:
         former.call_off()
         self._worker = former._worker
         if was_under_way:
-            self._earlier = former._earlier
+            self._model_before = former._model_before
             self._saves += former._saves
 
     def _work(self, former_worker: Thread | None) -> None:
@@ -72,20 +72,22 @@ class Changes:
         if self._deadline.expired:
             return
         at_the_start = self._deadline.remaining
-        renamed = changes_of_case(self._earlier, self._new)
-        change = viadom.diff(self._earlier, self._new, renamed=renamed, count=False, timeout=self._deadline)
+        renamed = changes_of_case(self._model_before, self._new)
+        change = viadom.diff(
+            self._model_before, self._new, renamed=renamed, count=False, timeout=self._deadline
+        )
         self._keep(change)
         if change.undecided or change.kind == "refactoring":
             return
         # The questions before the counts are asked again, and each has only half of the time that is left.
         spent = max(at_the_start - self._deadline.remaining, 0)
         with recallable(self._deadline, 2 * spent + _TIME_TO_COUNT) as deadline:
-            counted = viadom.diff(self._earlier, self._new, renamed=renamed, timeout=deadline)
+            counted = viadom.diff(self._model_before, self._new, renamed=renamed, timeout=deadline)
         if {"lost_count", "gained_count"}.issuperset(counted.undecided):
             self._keep(counted)
 
     def _keep(self, change: Change) -> None:
-        self._found = News(change, self._earlier, self._new).lines()
+        self._found = News(change, self._model_before, self._new).lines()
 
     def _tell(self, worker: Thread, report: Callable[[str], object]) -> None:
         while worker.is_alive() and not self._patience.expired:
