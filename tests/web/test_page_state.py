@@ -257,7 +257,8 @@ def test_the_cart_gets_only_the_whole_product_that_is_on_the_screen(user, shop):
     assert "Nothing was added to the cart" in framed.notice()
     with framed.slow_line():
         framed.field(HEIGHT).fill("160")
-        framed.button("Add to cart").dblclick()
+        framed.button("Add to cart").click()
+        framed.button("Add to cart").click()
     framed.wait()
     [message] = cart_of(framed, 1)
     assert message.keys() == {"type", "product", "parts_list", "price", "currency", "revision"}

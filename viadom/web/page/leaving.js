@@ -13,26 +13,33 @@ const NAMED = 4;
 
 /** `arePricesIn()` resolves to whether the prices of the current configuration could be had. */
 export function bindLeaving(session, arePricesIn) {
-  const bind = (id, outcome, send) => {
-    let isUnderWay = false;
-    byId(id).onclick = async () => {
-      if (isUnderWay) return;
-      isUnderWay = true;
-      const seen = new Set(session.adjustments.values());
-      await session.deliver((configuration) => send(configuration, seen), () => refuse(session, outcome));
-      isUnderWay = false;
+  const deliver = (outcome, send) => session.deliver(send, () => refuse(session, outcome));
+  const download = (configuration) => isWhole(configuration) && exportProduct(configuration);
+  const print = async ({ product }) => (product || (await arePricesIn())) && printQuote();
+  byId("share").onclick = () => deliver("No link was copied.", share);
+  byId("save").onclick = () => deliver("Nothing was saved.", saveChoices);
+  byId("export").onclick = () => deliver("Nothing was downloaded.", download);
+  byId("print").onclick = () => deliver("Nothing was printed.", print);
+  bindCart(session);
+}
+
+function bindCart(session) {
+  const outcome = "Nothing was added to the cart.";
+  // An impatient second press must not buy a second product.
+  let isUnderWay = false;
+  byId("cart").onclick = async () => {
+    if (isUnderWay) return;
+    const seen = new Set(session.adjustments.values());
+    const send = (configuration) => {
+      // Nobody should buy a size that they have not seen.
+      const isAdjusted = [...session.adjustments.values()].some((each) => !seen.has(each));
+      if (isAdjusted) return notify(`${outcome} Check the number that was changed, and press again.`);
+      return isWhole(configuration) && addToCart(configuration);
     };
+    isUnderWay = true;
+    await session.deliver(send, () => refuse(session, outcome));
+    isUnderWay = false;
   };
-  bind("share", "No link was copied.", share);
-  bind("save", "Nothing was saved.", saveChoices);
-  bind("export", "Nothing was downloaded.", (configuration) => isWhole(configuration) && exportProduct(configuration));
-  bind("print", "Nothing was printed.", async ({ product }) => (product || (await arePricesIn())) && printQuote());
-  bind("cart", "Nothing was added to the cart.", (configuration, seen) => {
-    // Nobody should buy a size that they have not seen.
-    const isAdjusted = [...session.adjustments.values()].some((each) => !seen.has(each));
-    if (isAdjusted) return notify("Nothing was added to the cart. Check the number that was changed, and press again.");
-    return isWhole(configuration) && addToCart(configuration);
-  });
 }
 
 export function showCart({ model, isWhole }) {

@@ -78,6 +78,7 @@ function draw(isPrinting = false) {
     byId("redo").disabled = !session.canRedo;
   });
   showQuote(configuration);
+  document.body.classList.toggle("totalled", configuration.price !== null);
   document.body.classList.toggle("pricing", prices.isStale);
   document.body.classList.toggle("counting", count.isStale);
 }
