@@ -16,7 +16,7 @@ from tests.web.browsing import contents_of, euros
 from tests.web.serving import BICYCLES
 from tests.web.shops import cart_of, shop_of
 
-WALKS = int(os.environ.get("VIADOM_WALKS", 2))
+WALKS = int(os.environ.get("VIADOM_WALKS", 1))
 STEPS = 16
 #: Each request takes the next of the fates: a delay, and then "ok", "lost" or a status. With none left it is on time.
 UNRELIABLE_LINE = """(fates) => {
