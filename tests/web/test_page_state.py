@@ -225,6 +225,13 @@ def test_a_link_that_fails_to_load_is_kept_and_tried_again(user, shop):
     assert user.choices() == ["Model: Touring", "Paint: Moss"]
 
 
+def test_a_link_that_fails_to_load_can_be_given_up(user, shop):
+    user.fail("load")
+    user.open(shop.url + TOURING)
+    user.press("Start again")
+    assert user.page.url == shop.url and user.button("Start again").is_hidden()
+
+
 def test_the_start_the_count_and_the_dialog_can_be_tried_again(user, shop):
     user.fail("model*")
     user.fail("counts")

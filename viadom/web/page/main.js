@@ -130,9 +130,10 @@ function opened({ dropped, price_change }) {
   notify(`${counted(dropped.length, "choice")} had to be left out. The rest are kept.`, { items, topic: "dropped" });
 }
 
-function failed(error, retry, isLinkWaiting) {
-  if (isLinkWaiting) notifyOfFailure("The choices of your link are safe, but are not shown yet.", error, retry);
+function failed(error, retry) {
+  if (session.isLinkWaiting) notifyOfFailure("The choices of your link are safe, but are not shown yet.", error, retry);
   else notifyOfFailure(error.isTemporary ? "That did not go through." : "", error, retry);
+  draw();
 }
 
 async function openAddress() {

@@ -41,6 +41,10 @@ export class Session {
     return this.#future.length > 0;
   }
 
+  get isLinkWaiting() {
+    return this.#unopened !== null;
+  }
+
   /** Whether `current` holds all that the customer has done. */
   get isSettled() {
     return this.#pending === 0 && this.drafts.size === 0;
@@ -342,7 +346,7 @@ export class Session {
       .then(step)
       .catch((error) => {
         this.#misses++;
-        this.listener.failed(error, retry, Boolean(this.#unopened));
+        this.listener.failed(error, retry);
       })
       .finally(() => this.listener.busy(--this.#pending > 0));
     return this.#queue;

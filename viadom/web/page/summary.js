@@ -5,7 +5,7 @@ import { abridged, counted, joined, roughly } from "./words.js";
 
 const NAMED = 3;
 
-export function showSummary({ configuration, prices, count }) {
+export function showSummary({ configuration, prices, count, session }) {
   const { model, open, isWhole, complete, decisions } = configuration;
   const [all, settled] = [model.variables.length, model.variables.length - open.length];
   const progress = isWhole
@@ -29,7 +29,7 @@ export function showSummary({ configuration, prices, count }) {
   const base = complete ? "the price shown" : "the cheapest product";
   write(byId("price-note"), `Each price is what a choice adds to ${base}, with all that it needs.`);
   byId("export").hidden = !isWhole;
-  byId("reset").hidden = !decisions.length && !complete;
+  byId("reset").hidden = !decisions.length && !complete && !session.isLinkWaiting;
   byId("no-choices").hidden = decisions.length > 0 || isWhole || model.isCatalogue;
   byId("legend-unproved").hidden = configuration.undecided.size === 0;
 }
