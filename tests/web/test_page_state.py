@@ -306,6 +306,18 @@ def test_choices_that_a_changed_model_drops_are_kept_until_the_customer_acts(cus
     assert customer.choices() == ["Model: Touring"]
 
 
+def test_the_address_has_a_choice_of_a_file_that_comes_back(customer, change):
+    customer.pick("Paint", "Moss")
+    link = customer.page.url
+    saved = customer.download("Save")
+    change("options", ",,moss,", ",,mos,")
+    customer.load(saved)
+    assert customer.choices() == []
+    change()
+    customer.press("Save")
+    assert customer.choices() == ["Paint: Moss"] and customer.page.url == link
+
+
 def test_a_saved_completion_opens_in_the_library(customer):
     customer.press(DEFAULTS)
     configurator = viadom.Configurator(bicycles())

@@ -16,7 +16,7 @@ export async function readSaved(file) {
     const bytes = new Uint8Array(await file.arrayBuffer());
     // Windows tools may have saved it again as UTF-16, which the library reads too.
     const encoding = { 0xff: "utf-16le", 0xfe: "utf-16be" }[bytes[0]] ?? "utf-8";
-    return { saved: parse(new TextDecoder(encoding).decode(bytes)), complete: null };
+    return { saved: parse(new TextDecoder(encoding).decode(bytes)), complete: null, fileName: file.name };
   } catch {
     throw new Error(`${file.name} is not a saved configuration: it is not JSON.`);
   }

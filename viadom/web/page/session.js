@@ -127,10 +127,7 @@ export class Session {
 
   /** `read` gives a source. */
   openFile(read) {
-    return this.#replace(async () => {
-      await this.#open(await read());
-      this.listener.moved(this.current);
-    });
+    return this.#replace(async () => this.#open(await read()));
   }
 
   openLink(read) {
@@ -238,6 +235,8 @@ export class Session {
     else this.#adopt(model);
     this.#source = source;
     this.#unopened = null;
+    // A link stays in the address as it came. A file has none, so the address follows each time that it is opened.
+    if (source.fileName) this.listener.moved(next);
     this.#show(next);
     this.listener.opened(loaded);
   }
