@@ -318,6 +318,27 @@ def test_the_address_has_a_choice_of_a_file_that_comes_back(customer, change):
     assert customer.choices() == ["Paint: Moss"] and customer.page.url == link
 
 
+def test_a_click_on_a_value_that_has_just_gone_says_so_in_plain_words(customer, change):
+    change("options", ",,moss,Moss", ",,fern,Fern")
+    customer.pick("Paint", "Moss")
+    assert customer.notice().startswith("That is no longer offered. The options or their prices have just")
+
+
+def test_a_wrong_file_or_amount_is_refused_in_plain_words(customer, tmp_path):
+    path = tmp_path / "other.json"
+    for text in '{"name": "left-pad"}', "null":
+        path.write_text(text)
+        customer.load(path)
+        assert (
+            customer.notice() == "other.json is not a saved configuration, or a product that is offered here."
+        )
+    path.write_text('{"paint": "gold"}')
+    customer.load(path)
+    assert customer.notice() == "1 choice had to be left out. Paint: gold — It is no longer offered."
+    customer.enter("Budget", "9" * 40)
+    assert customer.page.locator("#budget-fault").inner_text() == "That amount has too many figures."
+
+
 def test_a_saved_completion_opens_in_the_library(customer):
     customer.press(DEFAULTS)
     configurator = viadom.Configurator(bicycles())

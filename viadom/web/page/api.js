@@ -34,6 +34,8 @@ async function attempt(route, question) {
   const { response, answer } = await exchange(route, question).finally(released);
   if (response.ok && answer) return answer;
   if (response.status === 503) throw new Failure("The service is busy.", 503);
+  // The page offers only names that it had from the service, so the model has changed since.
+  if (answer?.error === "unknown-name") throw new Failure("That is no longer offered.", response.status, answer);
   const message = answer?.words ?? answer?.message ?? `The service answered with status ${response.status}.`;
   throw new Failure(message, response.ok ? null : response.status, answer);
 }

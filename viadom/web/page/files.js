@@ -1,3 +1,4 @@
+import { ask } from "./api.js";
 import { element } from "./dom.js";
 import { parse, stringify } from "./json.js";
 
@@ -19,6 +20,16 @@ export async function readSaved(file) {
     return { saved: parse(new TextDecoder(encoding).decode(bytes)), complete: null, fileName: file.name };
   } catch {
     throw new Error(`${file.name} is not a saved configuration: it is not JSON.`);
+  }
+}
+
+/** What still holds of a source. The service's account of a file of some other kind is for programmers. */
+export async function load({ saved, fileName }) {
+  try {
+    return await ask("load", saved);
+  } catch (error) {
+    if (error.status !== 422 || saved?.format === "viadom-configuration") throw error;
+    throw new Error(`${fileName} is not a saved configuration, or a product that is offered here.`);
   }
 }
 

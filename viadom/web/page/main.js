@@ -121,13 +121,14 @@ function adjusted(variable, adjustment) {
   if (document.activeElement.ariaLabel !== title) notify(`${title}: ${adjustmentWords(adjustment)}`);
 }
 
-function opened({ dropped, price_change }) {
+function opened({ decisions, dropped, price_change }) {
   dismiss("dropped");
   dismiss("price");
   if (price_change) notify(price_change.words, { topic: "price" });
   if (!dropped.length) return;
   const items = dropped.map(({ subject, words }) => `${subject} — ${words}`);
-  notify(`${counted(dropped.length, "choice")} had to be left out. The rest are kept.`, { items, topic: "dropped" });
+  const rest = decisions.length ? " The rest are kept." : "";
+  notify(`${counted(dropped.length, "choice")} had to be left out.${rest}`, { items, topic: "dropped" });
 }
 
 function failed(error, retry) {

@@ -2,6 +2,8 @@
 
 const PLACES = 9;
 const ONE = 10n ** BigInt(PLACES);
+/** The service takes no larger amount. */
+const MOST_FIGURES = 24;
 
 export function fromText(text) {
   const [whole, decimals = ""] = String(text).split(".");
@@ -27,6 +29,7 @@ export function fromTyping(typed, currency) {
   if (/^-?[1-9]\d{0,2}\.\d{3}$/.test(text)) {
     throw new Error(`${text} could be read two ways. Write ${text.replace(".", "")}, or ${text}0.`);
   }
+  if (text.replace(/\D/g, "").length > MOST_FIGURES) throw new Error("That amount has too many figures.");
   if (/^-?(\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d+)?$/.test(text)) return text.replaceAll(",", "");
   if (/^-?(\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d\d?)?$/.test(text)) return text.replaceAll(".", "").replace(",", ".");
   throw new Error("Write an amount in figures, such as 1500.");

@@ -1,6 +1,7 @@
 import { asSource } from "./address.js";
-import { ask, isRefusal } from "./api.js";
+import { isRefusal } from "./api.js";
 import { areAlike, assignment, configure, makingRoom, without } from "./configuration.js";
+import { load } from "./files.js";
 import { fetchModel } from "./model.js";
 import { BUDGET, TypingFault, isOf, settingOf, understand } from "./typing.js";
 
@@ -228,7 +229,7 @@ export class Session {
   }
 
   async #open(source, model = this.model) {
-    const loaded = await ask("load", source.saved);
+    const loaded = await load(source);
     const complete = loaded.complete ?? source.complete;
     const next = await configure(model, { decisions: loaded.decisions, complete });
     if (model === this.model) this.#record(next);
