@@ -6,7 +6,7 @@ from threading import Event
 import pytest
 
 import viadom
-from tests.web.serving import bicycles, hard_after_a_click
+from tests.web.serving import bicycles, edited_bicycles, hard_after_a_click
 from viadom.web import changes
 from viadom.web.changes import Changes
 
@@ -47,6 +47,13 @@ def test_lost_products_and_moved_prices_are_told_with_labels_and_the_currency():
 
 def test_a_change_of_case_changes_no_product():
     assert told(sizes(), sizes(("S", "m", "l"), "Size")) == ["The products are the same."]
+
+
+def test_a_changed_default_is_told(tmp_path):
+    edits = [("€160,x", "€160,"), (",175,", ",180,"), (",,slate,", ",,SLATE,")]
+    new = edited_bicycles(tmp_path, *(("options.csv", *edit) for edit in edits))
+    moves = "Your height in cm, from 175 to 180; Gears, from 8-speed hub to no default"
+    assert f"Defaults changed – {moves}." in told(bicycles(), new)
 
 
 def test_a_shorter_range_is_one_line():

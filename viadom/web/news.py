@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from viadom import Change, Network, PriceChange, Rejection, Renaming, Repricing, Value
 from viadom.errors import shortened
+from viadom.models.options import Option
 from viadom.models.values import consecutive_runs
 from viadom.web.wording import Wording
 
@@ -62,9 +63,12 @@ class News:
         self._change = change
         self._was = Wording(old)
         self._now = Wording(new)
+        self._old_options = {option.name.casefold(): option for option in old.options}
+        self._new_options = new.options
 
     def lines(self) -> list[str]:
-        return [*self._renamings(), *self._products(), *self._names(), *self._prices(), *self._doubts()]
+        kinds = self._renamings, self._products, self._names, self._defaults, self._prices, self._doubts
+        return [line for kind in kinds for line in kind()]
 
     def _renamings(self) -> Iterator[str]:
         """They come first, since they explain the products that were lost and gained."""
@@ -98,6 +102,17 @@ class News:
             if values:
                 listed = [_values(labels, name, each) for name, each in values.items()]
                 yield f"{heading} – {_listed(listed, '; ')}."
+
+    def _defaults(self) -> Iterator[str]:
+        """They change no product, but they change what a link that was completed with them opens as."""
+        moves = []
+        for option in self._new_options:
+            former = self._old_options.get(option.name.casefold())
+            if former is not None and repr(former.default).casefold() != repr(option.default).casefold():
+                move = f"from {_default(self._was, former)} to {_default(self._now, option)}"
+                moves.append(f"{self._now.title(option.name)}, {move}")
+        if moves:
+            yield f"Defaults changed – {_listed(moves, '; ')}."
 
     def _prices(self) -> Iterator[str]:
         change = self._change
@@ -168,6 +183,10 @@ def _example(because: Rejection | None, labels: Wording, lead: str) -> str:
     rules = [f"“{shortened(str(each))}”" for each in because.constraints]
     blame = _listed(rules)
     return f"{ending} {lead} {blame}{'' if blame.endswith('.”') else '.'}"
+
+
+def _default(labels: Wording, option: Option) -> str:
+    return "no default" if option.default is None else labels.label(option.name, option.default)
 
 
 def _pairs(labels: Wording, values: Mapping[str, Value]) -> str:
