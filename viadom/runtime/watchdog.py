@@ -4,6 +4,7 @@ import ctypes
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from math import isinf
 from threading import Lock, Thread, get_ident
 from time import monotonic, sleep
@@ -48,7 +49,7 @@ class _Watchdog:
         with self._lock:
             if self.calls.pop(get_ident(), None) is None:
                 # It may have been sent, and not have arrived yet.
-                _send(get_ident(), None)
+                _take_back()
 
     def _watch(self) -> None:
         while True:
@@ -61,7 +62,7 @@ class _Watchdog:
                     is_late = call.deadline.expired and monotonic() - call.began > _GRACE_SECONDS
                     if is_late and _may_be_stopped(sys._current_frames().get(thread)):
                         del self.calls[thread]
-                        _send(thread, _Overdue)
+                        _send(thread)
 
 
 _watchdog = _Watchdog()
@@ -108,6 +109,17 @@ def _may_be_stopped(frame: FrameType | None) -> bool:
     return False
 
 
-def _send(thread: int, error: type[BaseException] | None) -> None:
-    """`None` takes back one that has not arrived."""
-    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), error and ctypes.py_object(error))
+def _send(thread: int) -> None:
+    """It takes the place of one that has not arrived."""
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(_Overdue))
+
+
+def _take_back() -> None:
+    """Replace any `_Overdue` that is on its way with one that arrives here.
+
+    Python could clear it instead. But 3.11 then waits for it for ever, once a profiler or a tracer is switched on.
+    """
+    with suppress(_Overdue):
+        _send(get_ident())
+        while True:
+            sleep(0)
