@@ -108,7 +108,7 @@ def test_an_import_is_not_sought_outside_the_archive(tmp_path):
         (zipped({"a.csv": CSV, "b.csv": "x,y\n1,\n"}), "/b.csv, line 2: a cell is blank"),
         (zipped({"a/b.uvl": UVL, "a\\b.uvl": WHEEL}), ": two files in it have the same name"),
         (zipped({"[Content_Types].xml": "<Types/>", "xl/workbook.xml": ""}), ": this is a workbook"),
-        (zipped({"mimetype": "application/vnd.oasis", "content.xml": ""}), ": this is a workbook"),
+        (zipped({"mimetype": "application/vnd.oasis", "content.xml": ""}), ": this is an office document"),
         (
             zipped({"a.uvl": "imports\n b\n" + WHEEL, "b.uvl": "imports\n a\n" + WHEEL, "c.uvl": WHEEL}),
             "/a.uvl, line 2: .*cycle",

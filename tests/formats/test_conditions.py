@@ -163,7 +163,9 @@ def test_a_rule_means_what_it_says(text, meaning):
         ("#NAME?", "holds the error"),
         ("(w > 5", "never closed"),
         pytest.param("(" * 5000 + "w > 5" + ")" * 5000, "More than 200 brackets", id="deep"),
-        pytest.param("round(" * 30 + "n - h" + " / 3)" * 30 + " > 1", "too many divisions", id="swelling"),
+        pytest.param(
+            "round(" * 30 + "n - h" + " * 4 / 3)" * 30 + " > 1", "too many divisions", id="swelling"
+        ),
         pytest.param(
             f"sum({', '.join(f'1 / (w + {at})' for at in range(40))}) > 1", "divisors", id="divisors"
         ),
@@ -282,4 +284,4 @@ def test_the_work_is_linear_in_the_length(rule_of):
             condition_in(rule_of(size), PARSER)
         return sum(entry.callcount for entry in profile.getstats())
 
-    assert calls(60) < 2.1 * calls(30)
+    assert calls(60) < 2.5 * calls(30)

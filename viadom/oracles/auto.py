@@ -151,6 +151,9 @@ class AutoOracle(Oracle):
         """Each millimetre would take a search of its own, and all of them take a diagram one pass."""
         if self._chosen is not None or self.index.largest_domain <= _LONG_DOMAIN:
             return None
+        if self.network.prices is None and not self.network.options:
+            # In a solver's model, wide variables are mostly totals, which trees prove sooner.
+            return None
         from viadom.diagrams.measures.survey import is_made_to_measure
         from viadom.diagrams.store import Diagrams
 
