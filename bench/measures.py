@@ -69,7 +69,7 @@ def _figures(path: Path) -> dict[str, Any]:
     _load_kernels()
     from_files, shop = timed(_priced, path)
     low, high = shop.price_range()
-    figures = {"from_files": from_files, "products": float(shop.count()), "click": _worst_click(shop)}
+    figures = {"from_files": from_files, "products": shop.count(), "click": _worst_click(shop)}
     shop.set_budget(int(low + (high - low) // 3))
     figures["budget_click"] = _worst_click(shop)
     figures["budget_count"] = timed(shop.count)[0]
