@@ -1,8 +1,8 @@
 """Work that reaches every kernel. `test_bounds.py` runs it with NUMBA_DISABLE_JIT=1."""
 
+import cProfile
 import importlib
 import random
-import sys
 import tempfile
 import warnings
 from contextlib import suppress
@@ -161,8 +161,8 @@ def import_every_kernel():
 def main():
     import_every_kernel()
     assert kernels.IS_INTERPRETED and len(kernels._kernels) > 200
-    reached = set()
-    sys.settrace(lambda frame, event, argument: reached.add(id(frame.f_code)))
+    profile = cProfile.Profile(subcalls=False, builtins=False)
+    profile.enable()
     for work in (
         closures,
         wide_domains,
@@ -176,6 +176,8 @@ def main():
         proofs,
     ):
         work()
+    profile.disable()
+    reached = {id(entry.code) for entry in profile.getstats()}
     missed = [
         f"{each.__module__}.{each.__name__}" for each in kernels._kernels if id(each.__code__) not in reached
     ]

@@ -49,11 +49,20 @@ def test_no_request_causes_a_server_error_or_an_undescribed_answer(description, 
     @settings(max_examples=int(os.environ.get("VIADOM_API_EXAMPLES", 10)))
     @given(strategies.one_of([operation.as_strategy(generation_mode=mode) for mode in modes]))
     def check(case):
-        case.call_and_validate(checks=CHECKS)
+        call_and_check(case)
         case.body = with_real_names(case.body, random.Random(ascii(case.body)))
-        case.call_and_validate(checks=CHECKS)
+        call_and_check(case)
 
     check()
+
+
+def call_and_check(case):
+    """A request that gives itself next to no time rightly gets 504."""
+    response = case.call()
+    is_hasty = response.status_code == 504 and (case.body.get("timeout") or 1) < 1
+    case.validate_response(
+        response, checks=[each for each in CHECKS if not (is_hasty and each is not_a_server_error)]
+    )
 
 
 def with_real_names(data, rng):
