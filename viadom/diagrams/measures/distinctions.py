@@ -14,12 +14,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from viadom.flat.costs import Formula, JointCosts
+from viadom.flat.costs import Costs, Formula, JointCosts
 from viadom.models.classes import Partition, class_count, partition_by, partitions_by_expression
 from viadom.models.constraints import STAR, Clause, Constraint, Table
 from viadom.models.expressions import Expression, Predicate
+from viadom.models.network import Network
 from viadom.models.tabulation import Tabulator
 from viadom.models.values import Value
+from viadom.runtime.deadline import Deadline
 
 #: A variable with no more values than this is not worth sorting into classes.
 FEW_VALUES = 64
@@ -41,6 +43,25 @@ class Reader:
         return not isinstance(self.subject, Constraint)
 
 
+def readers_of(
+    network: Network, costs: Costs, wide: set[str], tabulator: Tabulator, deadline: Deadline
+) -> list[Reader]:
+    """Of all constraints and joint prices. The cost tables are for the domains of the `tabulator`."""
+    readers = []
+    for constraint in network.constraints:
+        deadline.check()
+        readers.append(constraint_reader(constraint, wide, tabulator))
+    for formula in costs.formulas:
+        deadline.check()
+        readers.append(_formula_reader(formula, tabulator))
+    names = {network.index.position[name]: name for name in wide}
+    sizes = {name: len(tabulator.domains[name]) for name in wide}
+    for table in costs.joint:
+        deadline.check()
+        readers.append(_costs_reader(table, names, sizes))
+    return readers
+
+
 def constraint_reader(constraint: Constraint, wide: set[str], tabulator: Tabulator) -> Reader:
     """It has partitions for at least the `wide` variables."""
     names = [name for name in constraint.scope if name in wide]
@@ -56,11 +77,11 @@ def constraint_reader(constraint: Constraint, wide: set[str], tabulator: Tabulat
     )
 
 
-def formula_reader(formula: Formula, tabulator: Tabulator) -> Reader:
+def _formula_reader(formula: Formula, tabulator: Tabulator) -> Reader:
     return Reader(formula, partitions_by_expression(formula.units, tabulator), formula.units)
 
 
-def costs_reader(table: JointCosts, names: Mapping[int, str], sizes: Mapping[str, int]) -> Reader:
+def _costs_reader(table: JointCosts, names: Mapping[int, str], sizes: Mapping[str, int]) -> Reader:
     """`names` has the wide variables, by their numbers."""
     columns = np.vstack([table.cells, table.costs])
     partitions = {}

@@ -10,10 +10,9 @@ from viadom.diagrams.measures.cutting import Changes
 from viadom.diagrams.measures.distinctions import (
     Reader,
     constraint_reader,
-    costs_reader,
-    formula_reader,
     joined,
     measures_among,
+    readers_of,
 )
 from viadom.diagrams.measures.formulas import Measure
 from viadom.diagrams.measures.grids import MOST_CELLS, Grid, context_of
@@ -83,7 +82,8 @@ class Survey:
         self._counted = {name for name, is_counted in zip(network.variables, counted) if is_counted}
         wide = {name for name in self._counted if len(self.domains[name]) > distinctions.FEW_VALUES}
 
-        self._readers = self._readers_of(network, offsets, wide, deadline)
+        joint = [table.within([offsets[each] for each in table.scope]) for table in costs.joint]
+        self._readers = readers_of(network, costs._replace(joint=joint), wide, self.tabulator, deadline)
         #: The constraints and prices that are in no grid.
         self.outside = self._readers
         self.grids: list[Grid] = []
@@ -104,23 +104,6 @@ class Survey:
         if name in self.partitions:
             return first_members(self.partitions[name])
         return np.arange(len(self.domains[name]))
-
-    def _readers_of(
-        self, network: Network, offsets: list[Indices], wide: set[str], deadline: Deadline
-    ) -> list[Reader]:
-        readers = []
-        for constraint in network.constraints:
-            deadline.check()
-            readers.append(constraint_reader(constraint, wide, self.tabulator))
-        for formula in self.costs.formulas:
-            deadline.check()
-            readers.append(formula_reader(formula, self.tabulator))
-        names = {network.index.position[name]: name for name in wide}
-        sizes = {name: len(self.domains[name]) for name in wide}
-        for table in self.costs.joint:
-            deadline.check()
-            readers.append(costs_reader(table.within([offsets[each] for each in table.scope]), names, sizes))
-        return readers
 
     def _add_grid(
         self, names: tuple[str, ...], inside: list[Reader], known: Changes, deadline: Deadline

@@ -20,7 +20,7 @@ from viadom.diagrams.measures import distinctions
 from viadom.diagrams.measures.distinctions import Reader, combination_count, joined
 from viadom.diagrams.measures.grids import context_of
 from viadom.diagrams.measures.runs import BATCH
-from viadom.flat.costs import Costs, costs_of
+from viadom.flat.costs import costs_of
 from viadom.models.classes import Partition, class_count, first_members
 from viadom.models.index import Indices
 from viadom.models.network import Network
@@ -40,10 +40,7 @@ def candidate_domains(network: Network, run: Run) -> Domains:
         return domains
     costs = costs_of(network)
     tabulator = Tabulator(network.domains)
-    readers = []
-    for reader in _readers(network, costs, wide, tabulator):
-        run.deadline.check()
-        readers.append(reader)
+    readers = distinctions.readers_of(network, costs, wide, tabulator, run.deadline)
     for names, inside in distinctions.measures_among(readers, wide).items():
         own = {name: costs.own[network.index.span(name)] for name in names}
         outside = [reader for reader in readers if reader not in inside]
@@ -53,14 +50,6 @@ def candidate_domains(network: Network, run: Run) -> Domains:
             for name, positions in scan.candidates(run).items():
                 domains[name] = tuple(domains[name][position] for position in sorted(positions))
     return domains
-
-
-def _readers(network: Network, costs: Costs, wide: set[str], tabulator: Tabulator) -> Iterator[Reader]:
-    names = {network.index.position[name]: name for name in wide}
-    sizes = {name: len(network.domains[name]) for name in wide}
-    yield from (distinctions.constraint_reader(each, wide, tabulator) for each in network.constraints)
-    yield from (distinctions.formula_reader(each, tabulator) for each in costs.formulas)
-    yield from (distinctions.costs_reader(each, names, sizes) for each in costs.joint)
 
 
 class _Scan:
