@@ -71,7 +71,8 @@ def test_an_exact_match_comes_first_and_open_and_gaps_between_words_do_not_matte
         ("c++ (", "C++ (beta)"),
     ]:
         search(user, typed)
-        assert user.page.locator(".found .name").all_inner_texts() == [found], typed
+        # A new row of a tree shows no text until the next frame.
+        expect(user.page.locator(".found .name"), typed).to_have_text([found], use_inner_text=True)
     assert search(user, "[") == search(user, "\\") == search(user, "usb zebra") == []
 
 
