@@ -1,6 +1,7 @@
 """Classes of values, runs of sizes and bundles, against listing every product."""
 
 from collections import Counter
+from decimal import Decimal
 from functools import cache
 from random import Random
 
@@ -9,13 +10,14 @@ import pytest
 
 from tests.measured import FEW_VALUES, measured_network, priced_products, random_decision
 from tests.spying import results_of
-from viadom import Charge, Configurator, Network, Variable, count_solutions
+from viadom import Charge, Configurator, Network, Variable, count_solutions, enforce
 from viadom.diagrams.measures import bundles, cutting, distinctions, runs
 from viadom.diagrams.passes import IMPOSSIBLE
 from viadom.diagrams.prices import CHEAPEST, DEAREST
 from viadom.diagrams.store import Diagrams
 from viadom.models.decisions import narrowed
 from viadom.models.money import in_units
+from viadom.oracles import auto
 from viadom.runtime.deadline import NEVER, Deadline, OutOfTime
 
 SEEDS = range(24)
@@ -117,6 +119,48 @@ def test_the_check_fails_when_a_condition_of_a_shortcut_is_broken(small_sizes, m
     with pytest.raises(AssertionError):
         for seed in SEEDS:
             check_against_listing(seed)
+
+
+@pytest.fixture
+def long_domains(small_sizes, monkeypatch):
+    monkeypatch.setattr(auto, "_LONG_DOMAIN", FEW_VALUES)
+
+
+def check_closures(seed):
+    """With no budget, and with one that half of the products meet."""
+    network, rows, prices = listed(seed)
+    if not len(rows):
+        return
+    units = int(np.median(prices))
+    budget = Decimal(units).scaleb(-network.prices.places)
+    for model, kept in (network, rows), (network.with_budget(budget), rows[prices <= units]):
+        domains = enforce(model).domains
+        left = {network.index.of(name, value) for name in domains for value in domains[name]}
+        assert left == set(kept.ravel().tolist())
+
+
+def test_the_diagrams_pass_keeps_just_the_values_of_the_listed_products(long_domains, taken):
+    for seed in SEEDS:
+        check_closures(seed)
+    assert taken["diagram's pass"] > len(SEEDS) / 4
+
+
+def leave_out_a_rule(monkeypatch):
+    monkeypatch.setattr(
+        auto, "without_prices", lambda network: Network(network.domains, network.constraints[1:])
+    )
+
+
+def pass_over_the_budget(monkeypatch):
+    monkeypatch.setattr(auto.AutoOracle, "_pricer", None)
+
+
+@pytest.mark.parametrize("damage", [leave_out_a_rule, pass_over_the_budget])
+def test_the_diagrams_pass_needs_every_rule_and_no_budget(long_domains, monkeypatch, damage):
+    damage(monkeypatch)
+    with pytest.raises(AssertionError):
+        for seed in SEEDS:
+            check_closures(seed)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -134,7 +134,11 @@ class Diagrams:
         return None
 
     def possible_if_quick(self, domains: Mask, deadline: Deadline) -> Mask | None:
-        """The values of the solutions within these `domains`, if the whole network passes a trial."""
+        """The values of the solutions within these `domains`, if the whole network passes a trial.
+
+        The root's diagram holds just the network's solutions, and domains only switch its leaves off. So a value has a
+        cheapest solution exactly when it has any. That is the GIC closure only where there is no budget.
+        """
         diagram = self.if_quick((), self.root, deadline)
         return None if diagram is None else diagram.extreme(domains).by_value() != IMPOSSIBLE
 
