@@ -1,7 +1,10 @@
 import gc
+from collections import Counter
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+
+from viadom.consistency.run import Run
 
 # Examples are drawn as seeds, which shrinking cannot make simpler.
 settings.register_profile(
@@ -29,3 +32,17 @@ def pytest_collection():
 def pytest_sessionfinish():
     """A solver must be freed before the module that frees it."""
     gc.unfreeze()
+
+
+@pytest.fixture
+def taken(monkeypatch):
+    """How often each shortcut fires during the test."""
+    counter = Counter()
+    start = Run.__init__
+
+    def sharing_one_counter(run, *arguments):
+        start(run, *arguments)
+        run.shortcuts = counter
+
+    monkeypatch.setattr(Run, "__init__", sharing_one_counter)
+    return counter

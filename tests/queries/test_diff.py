@@ -28,13 +28,6 @@ BICYCLES = Path(__file__).parents[2] / "examples" / "bicycles"
 pytestmark = pytest.mark.filterwarnings("ignore::viadom.ViadomWarning")
 
 
-@pytest.fixture
-def shortcuts(monkeypatch):
-    taken = Counter()
-    monkeypatch.setattr(Run, "took", lambda _, name, times=1: taken.update([name]))
-    return taken
-
-
 def read(text):
     return viadom.load(io.BytesIO(text.encode()))
 
@@ -62,15 +55,15 @@ def check_edited_pair(seed, **options):
 # Against brute force
 
 
-def test_it_equals_brute_force_on_edited_networks_with_prices_budgets_and_auxiliary_variables(shortcuts):
+def test_it_equals_brute_force_on_edited_networks_with_prices_budgets_and_auxiliary_variables(taken):
     assert len({check_edited_pair(seed) for seed in range(70)}) == 4
-    assert min(shortcuts[name] for name in ("price cut", "equal price lists", "refinement")) > 0
+    assert min(taken[name] for name in ("price cut", "equal price lists", "refinement")) > 0
 
 
-def test_it_equals_brute_force_on_dimacs_files_with_unnamed_variables(shortcuts):
+def test_it_equals_brute_force_on_dimacs_files_with_unnamed_variables(taken):
     assert len({check_dimacs_pair(seed) for seed in range(70)}) == 4
     names = "implied by propagation", "cleared by twins", "misleading twin", "refinement"
-    assert min(shortcuts[name] for name in names) > 0
+    assert min(taken[name] for name in names) > 0
 
 
 def test_statements_that_only_look_alike_do_not_cancel():
@@ -294,14 +287,14 @@ def test_a_catalogue_keeps_its_prices_through_a_conversion(tmp_path):
         assert (change.kind, change.prices) == ("refactoring", "same")
 
 
-def test_a_real_model_equals_its_encoding_with_few_refinements_and_no_count(shortcuts, tmp_path):
+def test_a_real_model_equals_its_encoding_with_few_refinements_and_no_count(taken, tmp_path):
     model = instances.network("feature-models/busybox.uvl")
     change = diff(model, converted(model, "dimacs", tmp_path))
     assert change.kind == "refactoring" and len(change.ignored) > 100
-    assert change.old_count is None and shortcuts["refinement"] < 20
+    assert change.old_count is None and taken["refinement"] < 20
 
 
-def test_renumbered_unnamed_variables_find_their_twins(shortcuts):
+def test_renumbered_unnamed_variables_find_their_twins(taken):
     def parity(helpers, last):
         lines = [f"c {number} v{number}" for number in range(1, 32)]
         clauses = [f"{last} {helpers[-1]} 0"]
@@ -311,7 +304,7 @@ def test_renumbered_unnamed_variables_find_their_twins(shortcuts):
 
     old = parity(list(range(32, 62)), "")
     shuffled = random.Random(0).sample(range(32, 62), 30)
-    assert diff(old, parity(shuffled, "")).kind == "refactoring" and not shortcuts
+    assert diff(old, parity(shuffled, "")).kind == "refactoring" and not taken
     change = diff(old, parity(shuffled, "1"), count=False)
     assert change.kind == "generalisation" and sum(change.gained[f"v{n}"] for n in range(1, 32)) % 2 == 0
 

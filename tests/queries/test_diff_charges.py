@@ -97,13 +97,6 @@ def check_pair(seed):
     return change.prices
 
 
-@pytest.fixture
-def taken(monkeypatch):
-    shortcuts = Counter()
-    monkeypatch.setattr(Run, "took", lambda _, name, times=1: shortcuts.update([name]))
-    return shortcuts
-
-
 def test_it_equals_brute_force(taken):
     assert {check_pair(seed) for seed in range(20)} == {"same", "changed"}
     assert taken["price cut"] > 0
