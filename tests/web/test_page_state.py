@@ -215,6 +215,18 @@ def test_a_failure_is_not_wiped_by_the_answer_to_a_later_click(customer):
     assert customer.choices() == ["Model: Touring"] and "did not go through" in customer.notice()
 
 
+def test_trying_again_repeats_every_click_that_failed(customer):
+    with customer.slow_line("completion"):
+        customer.button(DEFAULTS).click()
+        customer.value("Paint", "Moss").click()
+        customer.value("Model", "Touring").click()
+        customer.fail("domains", times=2)
+    customer.wait()
+    assert customer.choices() == []
+    customer.press("Try again")
+    assert customer.choices() == ["Model: Touring", "Paint: Moss"]
+
+
 def test_a_link_that_fails_to_load_is_kept_and_tried_again(user, shop):
     user.fail("load", times=2)
     user.open(shop.url + TOURING)
@@ -272,6 +284,21 @@ def test_the_cart_gets_only_the_whole_product_that_is_on_the_screen(user, shop):
     assert (message["type"], message["product"]["height"]) == ("viadom:add-to-cart", 160)
     assert euros(message["price"]) == euros(bicycles().prices.price_of(message["product"])) == "€890"
     assert f"Revision {message['revision']}." in framed.paper()
+
+
+def test_trying_again_and_then_pressing_again_buys_one_product(user, shop):
+    framed = shop.visit(user)
+    framed.press(DEFAULTS)
+    framed.fail("quote")
+    framed.press("Add to cart")
+    with framed.slow_line("quote"):
+        framed.button("Try again").click()
+        framed.button("Add to cart").click()
+    framed.wait()
+    # Messages arrive in order, so a second one would come before this.
+    framed.page.evaluate("parent.postMessage('end', '*')")
+    message, end = cart_of(framed, 2)
+    assert (euros(message["price"]), end) == ("€850", "end")
 
 
 def test_a_price_that_moves_is_shown_before_it_is_sold_and_when_a_file_is_loaded(user, shop, change):
@@ -337,6 +364,20 @@ def test_a_wrong_file_or_amount_is_refused_in_plain_words(customer, tmp_path):
     assert customer.notice() == "1 choice had to be left out. Paint: gold — It is no longer offered."
     customer.enter("Budget", "9" * 40)
     assert customer.page.locator("#budget-fault").inner_text() == "That amount has too many figures."
+
+
+def test_a_file_of_another_product_leaves_the_choices_alone(customer, tmp_path):
+    customer.pick("Paint", "Moss")
+    saved = json.loads(customer.download("Save").read_text())
+    customer.pick("Paint", "Ocean")
+    path = tmp_path / "saved.json"
+    path.write_text(json.dumps(saved | {"model": "blinds"}).replace('"paint"', '"fabric"'))
+    customer.load(path)
+    assert customer.notice() == "saved.json was saved for “blinds”, and none of its choices is offered here."
+    assert customer.choices() == ["Paint: Ocean"]
+    path.write_text(json.dumps(saved | {"model": "bikes"}))
+    customer.load(path)
+    assert customer.choices() == ["Paint: Moss"]
 
 
 def test_a_saved_completion_opens_in_the_library(customer):

@@ -1,4 +1,5 @@
 import { ask } from "./api.js";
+import { isBudget } from "./configuration.js";
 import { element } from "./dom.js";
 import { parse, stringify } from "./json.js";
 
@@ -30,6 +31,14 @@ export async function load({ saved, fileName }) {
   } catch (error) {
     if (error.status !== 422 || saved?.format === "viadom-configuration") throw error;
     throw new Error(`${fileName} is not a saved configuration, or a product that is offered here.`);
+  }
+}
+
+/** A model may have been renamed since, so a file under another name opens if any of its choices still holds. */
+export function refuseAnotherProduct({ saved, fileName }, { decisions, dropped }, model) {
+  const isOfAnother = fileName && saved.format === "viadom-configuration" && saved.model && saved.model !== model.name;
+  if (isOfAnother && dropped.length && decisions.every(isBudget)) {
+    throw new Error(`${fileName} was saved for “${saved.model}”, and none of its choices is offered here.`);
   }
 }
 

@@ -25,9 +25,9 @@ export function bindLeaving(session, arePricesIn) {
 
 function bindCart(session) {
   const outcome = "Nothing was added to the cart.";
-  // An impatient second press must not buy a second product.
+  // An impatient second press must not buy a second product, and "Try again" is a press too.
   let isUnderWay = false;
-  byId("cart").onclick = async () => {
+  const press = async () => {
     if (isUnderWay) return;
     const seen = new Set(session.adjustments.values());
     const send = (configuration) => {
@@ -37,9 +37,10 @@ function bindCart(session) {
       return isWhole(configuration) && addToCart(configuration);
     };
     isUnderWay = true;
-    await session.deliver(send, () => refuse(session, outcome));
+    await session.deliver(send, () => refuse(session, outcome), press);
     isUnderWay = false;
   };
+  byId("cart").onclick = press;
 }
 
 export function showCart({ model, isWhole }) {

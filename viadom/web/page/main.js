@@ -26,7 +26,7 @@ import { counted } from "./words.js";
 const listener = {
   busy: (flag) => (document.querySelector("main").ariaBusy = flag),
   /** The customer has done something. */
-  acting: dismissAll,
+  acting,
   /** A step of the customer's has its answer. Until then, the address keeps the link that was opened. */
   moved: (configuration) => history.replaceState(null, "", linkTo(configuration)),
   /** A draft has been taken in, refused or discarded. */
@@ -45,6 +45,8 @@ const status = await untilServed(await needed(() => ask("status")));
 const session = new Session(await needed(fetchModel), listener);
 const options = new Options(pick);
 let figures;
+/** For the steps that have failed since the customer last did something. They share one notice. */
+let retries = [];
 
 /** The page cannot start without it, so the customer may try until it comes. */
 async function needed(fetch) {
@@ -131,9 +133,16 @@ function opened({ decisions, dropped, price_change }) {
   notify(`${counted(dropped.length, "choice")} had to be left out.${rest}`, { items, topic: "dropped" });
 }
 
+function acting() {
+  retries = [];
+  dismissAll();
+}
+
 function failed(error, retry) {
-  if (session.isLinkWaiting) notifyOfFailure("The choices of your link are safe, but are not shown yet.", error, retry);
-  else notifyOfFailure(error.isTemporary ? "That did not go through." : "", error, retry);
+  if (error.isTemporary) retries.push(retry);
+  const again = () => retries.splice(0).forEach((each) => each());
+  if (session.isLinkWaiting) notifyOfFailure("The choices of your link are safe, but are not shown yet.", error, again);
+  else notifyOfFailure(error.isTemporary ? "That did not go through." : "", error, again);
   draw();
 }
 

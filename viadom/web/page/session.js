@@ -1,7 +1,7 @@
 import { asSource } from "./address.js";
 import { isRefusal } from "./api.js";
 import { areAlike, assignment, configure, makingRoom, without } from "./configuration.js";
-import { load } from "./files.js";
+import { load, refuseAnotherProduct } from "./files.js";
 import { fetchModel } from "./model.js";
 import { BUDGET, TypingFault, isOf, settingOf, understand } from "./typing.js";
 
@@ -156,7 +156,7 @@ export class Session {
   }
 
   /** Gives `send` the configuration with all that was typed or clicked before, or else calls `refuse`. */
-  deliver(send, refuse) {
+  deliver(send, refuse, retry = () => this.deliver(send, refuse)) {
     const { model } = this;
     const misses = this.#misses;
     const step = () => {
@@ -164,7 +164,7 @@ export class Session {
       const isUnderstood = [...this.drafts.values()].every((draft) => !draft.fault);
       return isAsShown && isUnderstood ? send(this.current) : refuse();
     };
-    return this.#act(step, () => this.deliver(send, refuse));
+    return this.#act(step, retry);
   }
 
   // The steps
@@ -230,6 +230,7 @@ export class Session {
 
   async #open(source, model = this.model) {
     const loaded = await load(source);
+    if (model === this.model) refuseAnotherProduct(source, loaded, model);
     const complete = loaded.complete ?? source.complete;
     const next = await configure(model, { decisions: loaded.decisions, complete });
     if (model === this.model) this.#record(next);
