@@ -116,7 +116,8 @@ def require_fit(charge: Charge, validator: Validator, tabulator: Tabulator) -> N
     validator.check((units >= 0).named(charge.label))
     if any(tabulator.bounds(node).magnitude > _LARGEST_STEP for node in nodes(units)):
         raise ModelError(
-            f"The numbers within {charge} could pass 2**52. Use larger units, or fewer decimals."
+            f"The numbers within {charge} could pass 2**52. Use larger units, or fewer decimals in its factors "
+            "and in the attributes that it reads."
         )
     if not tabulator.can_work_out(units):
         raise ModelError(f"A global constraint cannot stand in {charge}. Use arithmetic and conditions.")

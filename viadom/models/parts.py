@@ -84,8 +84,8 @@ def _label(option: Option, choice: Choice) -> str:
 def _label_of_combination(
     table: CostTable, options: Mapping[str, Option], product: Mapping[str, Value]
 ) -> str:
-    labels = []
-    for name in table.variables:
-        option = options.get(name, Option(name, ()))
-        labels.append(_label(option, _choice(option, product[name])))
-    return ", ".join(labels)
+    """Prices by size go by their sheet's name, as they do where the sizes are so many that they become charges."""
+    own = [options.get(name, Option(name, ())) for name in table.variables]
+    if table.name and any(option.is_range for option in own):
+        return table.name
+    return ", ".join(_label(option, _choice(option, product[option.name])) for option in own)

@@ -105,7 +105,9 @@ def test_rules_and_charges_that_name_a_lost_value_are_reworded(tmp_path):
     }
     network = viadom.tighten(viadom.load(save(sheets, tmp_path))).network
     assert network.domains["stone"] == ("slate", "quartz")
-    assert parts_lists(copy_of(network, tmp_path / "out")) == parts_lists(network)
+    with pytest.warns(viadom.ViadomWarning, match="'Seal' is never charged"):
+        copy = copy_of(network, tmp_path / "out")
+    assert parts_lists(copy) == parts_lists(network)
 
 
 @pytest.mark.parametrize("price", ["5", "0.1250"])

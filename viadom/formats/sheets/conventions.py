@@ -26,6 +26,14 @@ PRICE_WORD = re.compile(
     r"\b(prices?|pricing|surcharges?|upcharges?|supplements?|msrp|rrp|\w*preise?|\w*zuschlag|prix|prezzo|precio"
     r"|\w*prijs|pris|preço|cena)\b"
 )
+#: In the same, these speak of prices that are not those of today's customer, and these of a discount.
+NOT_FOR_CUSTOMERS = re.compile(
+    r"\b(old|former|previous|purchas\w+|buying|supplier|dealer|wholesale|trade|internal|competitors?"
+    r"|ek|einkaufs\w*|achat)\b"
+)
+DISCOUNT = re.compile(
+    r"\b(discounts?|rebates?|\w*rabatte?|\w*nachlass|skonto|abzug|minderpreis|remise|rabais)\b"
+)
 NOTES = re.compile(r"(notes?|comments?|remarks?|descriptions?)")
 CHARGE_COLUMNS = ("charge", "amount", "when", "sku")
 #: The usual names of a column of article numbers, as `words_of` gives them.

@@ -1,10 +1,12 @@
 """Reads prices as people write them: 1450, "1.450,00 €", "$1,450.00", "CHF 1'450.-", "€12 each"."""
 
 import re
+from collections.abc import Collection
 from decimal import Decimal
 from typing import NamedTuple
 
 from viadom.errors import FormatError, InputError
+from viadom.formats.files.source import Source
 from viadom.formats.sheets.catalogue.currencies import (
     are_one_currency,
     is_currency,
@@ -103,6 +105,18 @@ class AmountReader:
             self._note(word)
         return amount
 
+    def doubt_formats(self, whole: Source, shown: Collection[str]) -> None:
+        """`shown` has the currencies of a workbook's number formats, which do not say which cells are prices."""
+        first, *others = [*filter(None, [self.currency]), *sorted(shown)] or [""]
+        if other := next((each for each in others if not are_one_currency(each, first)), None):
+            self._report.assume(
+                whole,
+                -1,
+                0,
+                f"its cells show amounts in both {first} and {other}. Nothing is converted, so all prices are added "
+                "as their bare numbers. Convert those in another currency, and give them the same number format.",
+            )
+
     def _note(self, currency: str) -> None:
         if not are_one_currency(currency, self.currency or currency):
             raise FormatError(f"this is in {currency}, but other prices are in {self.currency}. Convert it.")
@@ -196,7 +210,7 @@ def _not_a_price(text: str) -> FormatError:
         )
     elif re.search("[0-9]", start) and (multiples := list(filter(is_multiple, words_in(start)))):
         return _not_in_full(text, multiples[0])
-    return FormatError(f"{text!r} is not a price. Write it as 1200 or 12.50, or leave it blank for 0.")
+    return FormatError(f"{text!r} is not a price. Write it as 1200 or 12.50, or as 0 if it adds nothing.")
 
 
 def _not_in_full(text: str, word: str) -> FormatError:

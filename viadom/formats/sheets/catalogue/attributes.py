@@ -10,7 +10,9 @@ from viadom.formats.conditions.vocabulary import spellings_of
 from viadom.formats.parsing.spelling import as_number
 from viadom.formats.sheets.catalogue.amounts import AmountReader, figure_in, has_currency
 from viadom.formats.sheets.catalogue.mentions import Mentions
+from viadom.formats.sheets.catalogue.mixtures import doubt_mixture
 from viadom.formats.sheets.catalogue.pages import Page
+from viadom.formats.sheets.catalogue.rates import without_unit
 from viadom.formats.sheets.catalogue.report import place_of
 from viadom.formats.sheets.catalogue.thousands import doubt_thousands
 from viadom.formats.sheets.catalogue.values import declared_value
@@ -26,7 +28,6 @@ _EXPORTED = re.compile(
     r"[-+]?([1-9][0-9]{0,2}[.,'\u2019\s][0-9]{3}[0-9.,'\u2019\s]*|[0-9][0-9.,]*[eE][-+][0-9]{2})"
 )
 _ROUND = re.compile(r"[-+]?[0-9][0-9.,'\u2019\s]{0,20}[.,][-\u2013\u2014]{1,2}")
-_RATE = re.compile(r"(.{2,40}?) ?(/ ?| (?:per|pro|je) )([mc]?m[2²³]?|qm|sqm|lfm|ml|kg)", re.IGNORECASE)
 
 
 class Listing(NamedTuple):
@@ -76,7 +77,7 @@ class Attributes:
             try:
                 for listing in self._listings[option]:
                     self._known[key].update(self._of_row(listing, folded(name)))
-                self._doubt_thousands(self._listings[option], folded(name))
+                self._doubt_cells(self._listings[option], folded(name))
             except InputError:
                 del self._known[key]
                 raise
@@ -104,10 +105,12 @@ class Attributes:
             ]
             page.warn_of_unread(at for at in columns if (page, at) not in self._read and at not in named)
 
-    def _doubt_thousands(self, listings: list[Listing], name: str) -> None:
+    def _doubt_cells(self, listings: list[Listing], name: str) -> None:
         page = listings[0].page
         if (column := self._column(page, name)) is not None:
-            doubt_thousands(page, [(each.row, column) for each in listings if each.page is page])
+            rows = [each.row for each in listings if each.page is page]
+            doubt_thousands(page, [(row, column) for row in rows])
+            doubt_mixture(page, rows, column)
 
     def _of_row(self, listing: Listing, name: str) -> dict[Value, Attribute]:
         page, row, values, prices, sku = listing
@@ -120,7 +123,7 @@ class Attributes:
             return {}
         self._read.add((page, column))
         try:
-            text = _without_unit(page.text(row, column))
+            text = without_unit(page.text(row, column))
             if has_currency(text):
                 return dict.fromkeys(values, Decimal(self._amounts.amount(text)))
             return dict.fromkeys(values if text else (), _attribute_in(text))
@@ -137,14 +140,8 @@ class Attributes:
         return found[0] if found else None
 
 
-def _without_unit(text: str) -> str:
-    """A rate of 85 €/m² is 85 €, as it is where a number format shows the rest."""
-    found = _RATE.fullmatch(text)
-    return found[1] if found and has_currency(found[1]) else text
-
-
 def _attribute_in(text: str) -> Attribute:
-    text = _without_unit(text)
+    text = without_unit(text)
     plain = text if isinstance(text, Number) else text.translate(FULL_WIDTH)
     number = as_number(declared_value(plain))
     if number is not None:

@@ -38,6 +38,7 @@ _FORMS = [
 ]
 _BETWEEN = re.compile(rf"(?:from |von |de )?(?P<low>{_NUMBER}) ?(?:-|\u2014|to|bis|à|\.\.){_SIZE}")
 _ALONE = re.compile(_SIZE)
+_IN_BRACKETS = re.compile(rf"[(\[] ?(?:in )?({_UNITS}) ?[)\]]$")
 _LONGEST = 80
 
 
@@ -69,6 +70,11 @@ class Side:
         self._units = set(re.findall(r'[^\W\d]\w*|"', folded(description)))
         self._numbers = {value: number for value in values if (number := as_number(value)) is not None}
 
+    def doubt_corner(self, corner: Header, name: str) -> None:
+        """`name` is what the corner calls the option, as in "width (cm)"."""
+        if found := _IN_BRACKETS.search(folded(name)):
+            self._doubt_unit(corner, found[1])
+
     def read(self, headers: list[Header]) -> list[tuple[Value, ...]]:
         """The values under each header. One that has an error gets none."""
         bands: dict[Header, _Band] = {}
@@ -77,7 +83,8 @@ class Side:
                 bands[header] = self._band(self._page.text(*header))
         if len(bands) < len(headers):
             return [() for _ in headers]
-        self._doubt_units(bands)
+        for header, band in bands.items():
+            self._doubt_unit(header, band.unit)
         sized = [
             header for header in headers if bands[header].kind or bands[header].low <= bands[header].high
         ]
@@ -85,11 +92,7 @@ class Side:
         # A band that is open below starts above the header before it. One that is open above ends at the next.
         values |= self._open_bands(sized, bands, ("up to", "under"))
         values |= self._open_bands(sized[::-1], bands, ("from", "over"))
-        for header in headers:
-            if values.get(header) == ():
-                self._page.warn(
-                    *header, f"{self._values.option!r} has no value here, so this header is not used."
-                )
+        self._warn_of_unused(values)
         return [values.get(header, ()) for header in headers]
 
     def _band(self, text: str) -> _Band:
@@ -135,16 +138,29 @@ class Side:
             raise FormatError(f"{numeral!r} is not a number. Write it as 1200 or 12.5.")
         return Decimal(number) if digits == numeral else -Decimal(number)
 
-    def _doubt_units(self, bands: dict[Header, _Band]) -> None:
+    def _doubt_unit(self, header: Header, unit: str) -> None:
         option = self._values.option
-        for header, band in bands.items():
-            if band.unit and band.unit not in self._units:
-                self._units.add(band.unit)
-                self._page.assume(
-                    *header,
-                    f"{band.unit!r} is taken to be the unit of {option!r}, so the number is not converted. "
-                    f"If it is, name it in the label of {option!r}. If not, convert the headers.",
-                )
+        if unit and unit not in self._units:
+            self._units.add(unit)
+            self._page.assume(
+                *header,
+                f"{unit!r} is taken to be the unit of {option!r}, so the number is not converted. "
+                f"If it is, name it in the label of {option!r}. If not, convert the headers.",
+            )
+
+    def _warn_of_unused(self, values: dict[Header, tuple[Value, ...]]) -> None:
+        """A matrix may go further than the sizes on sale. If one band has them all, it is likely in another unit."""
+        option = self._values.option
+        unused = sorted(header for header, own in values.items() if not own)
+        used = [header for header, own in values.items() if own]
+        for header in unused:
+            self._page.warn(*header, f"{option!r} has no value here, so this header is not used.")
+        if unused and len(used) == 1 and len(values[used[0]]) == len(self._values) > 1:
+            self._page.assume(
+                *used[0],
+                f"every value of {option!r} falls under this one header. If that is meant, remove the others. "
+                "If not, write the headers in the units of the option list.",
+            )
 
     def _within(self, band: _Band) -> tuple[Value, ...]:
         if band.values is not None:

@@ -1,26 +1,26 @@
 """Reads a sheet of charges: amounts that a formula gives, each perhaps under a condition."""
 
 import re
-from collections.abc import Hashable
 
 from viadom.errors import FormatError, InputError
 from viadom.formats.conditions import ConditionParser
 from viadom.formats.parsing.draft import Draft
 from viadom.formats.sheets.catalogue.amounts import AmountReader, figure_in
+from viadom.formats.sheets.catalogue.charge_doubts import ChargeDoubts
 from viadom.formats.sheets.catalogue.currencies import is_currency, words_in
 from viadom.formats.sheets.catalogue.options import OptionList
 from viadom.formats.sheets.catalogue.pages import Page
-from viadom.formats.sheets.catalogue.rates import doubt_rates, is_a_rate
+from viadom.formats.sheets.catalogue.rates import doubt_rates
 from viadom.formats.sheets.catalogue.rules import condition_in, refuse_slips
 from viadom.formats.sheets.catalogue.skus import sku_at
-from viadom.formats.sheets.catalogue.totals import has_total_word, is_total_label
+from viadom.formats.sheets.catalogue.totals import is_total_label
 from viadom.formats.sheets.catalogue.unread import doubt_among_charges
-from viadom.formats.sheets.conventions import CHARGE_COLUMNS, charge_column, words_of
+from viadom.formats.sheets.conventions import CHARGE_COLUMNS, charge_column
 from viadom.formats.sheets.grids import Date
 from viadom.models.charges import Charge, fixed_amount, require_fit
-from viadom.models.expressions import Expression, applied, structure
+from viadom.models.expressions import Expression, applied
 from viadom.models.matching import Number, folded
-from viadom.models.money import Money, spoken
+from viadom.models.money import Money
 
 _SIGN = re.compile("[=*/^%(+\u00d7\u00f7\u00b7\u22c5\u2715]|.[-\u2212\u2013]|^[^\\W\\d]|^`")
 #: A span of prices, two prices or a date would be worked out without a word.
@@ -28,14 +28,18 @@ _NO_CALCULATION = re.compile(r"[^-/*+=(\u00d7\u00f7\u2013]+([-/\u2013][^-/*+=(\u
 _FOR_A_UNIT = re.compile(
     r"(/|\b(per|pro|je) ) *([mck]?m[2²³]?|sq\.? ?(m|ft)|qm|lfm|met(re|er)|kg)\.?$", re.IGNORECASE
 )
-_DISCOUNT = re.compile(r"\b(discount|rebate|\w*rabatt|\w*nachlass|skonto|abzug|minderpreis|remise|rabais)\b")
 _LONGEST_FIGURE = 80
 
 
 def read_charges(
-    page: Page, options: OptionList, parser: ConditionParser, draft: Draft, amounts: AmountReader
+    page: Page,
+    options: OptionList,
+    parser: ConditionParser,
+    draft: Draft,
+    amounts: AmountReader,
+    doubts: ChargeDoubts,
 ) -> list[Charge]:
-    return _Charges(page, options, parser, draft, amounts).read()
+    return _Charges(page, options, parser, draft, amounts).read(doubts)
 
 
 class _Charges:
@@ -49,16 +53,19 @@ class _Charges:
         self._amounts = amounts
         self._columns = page.named_columns(charge_column, CHARGE_COLUMNS)
         page.warn_of_unread(page.drop_others(self._columns.values()), doubt_among_charges)
-        #: The first row of each charge, by all that it says.
-        self._rows: dict[Hashable, int] = {}
 
-    def read(self) -> list[Charge]:
+    def read(self, doubts: ChargeDoubts) -> list[Charge]:
         page = self._page
         with page.at(page.top, self._columns["amount"]):
             self._amounts.open_column(page.header[self._columns["amount"]])
         doubt_rates(page, self._columns["amount"], [page.header[self._columns["amount"]]])
         rows = [row for row in page.rows.tolist() if not self._is_passed_over(row)]
-        return [charge for row in rows if (charge := self._charge(row))]
+        charges = []
+        for row in rows:
+            if charge := self._charge(row):
+                doubts.check(charge, page, row, self._columns)
+                charges.append(charge)
+        return charges
 
     def _is_passed_over(self, row: int) -> bool:
         page = self._page
@@ -107,8 +114,6 @@ class _Charges:
             sku = sku_at(page, row, self._columns.get("sku"))
             charge = Charge(" ".join(texts["charge"].split()), amount, when, sku, divisor)
             require_fit(charge, self._parser.validator, self._parser.tabulator)
-            self._doubt_repetition(charge, row)
-            self._doubt_label(charge, row)
             return charge
         return None
 
@@ -154,25 +159,3 @@ class _Charges:
             return False
         self._amounts.amount(f"1 {word}")
         return True
-
-    def _doubt_label(self, charge: Charge, row: int) -> None:
-        """It may say that a plain amount is not what is to be added."""
-        if isinstance(charge.amount, Expression) or not charge.amount:
-            return
-        words = words_of(charge.label)
-        if _DISCOUNT.search(words) and charge.amount > 0:
-            cure = "If it is a discount, put a minus before it. If not, give it another name."
-        elif is_a_rate(charge.label):
-            cure = "If it is a rate, write the whole formula. If not, give it another name."
-        elif charge.when is None and has_total_word(charge.label):
-            cure = "If it is a total, remove the row. If not, give it another name."
-        else:
-            return
-        cause = f"despite its name, {charge.label!r} adds a flat {spoken(charge.amount)} to the price."
-        self._page.assume(row, self._columns["amount"], f"{cause} {cure}")
-
-    def _doubt_repetition(self, charge: Charge, row: int) -> None:
-        key = charge.label, charge.sku, structure((charge.amount, charge.divisor, charge.when))
-        if (first := self._rows.setdefault(key, row)) != row:
-            cause = f"this row repeats row {first + 1}, so {charge.label!r} is charged twice."
-            self._page.assume(row, self._columns["charge"], f"{cause} Remove one, or give it another name.")

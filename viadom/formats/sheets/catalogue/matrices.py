@@ -31,23 +31,29 @@ _MOST_SHOWN = 5
 
 
 def corner_in(text: str, options: OptionList) -> tuple[str, str] | None:
-    """The two names of a corner such as "frame \\ brakes". Beside a backslash, one that is known is enough."""
+    """The two names of a corner such as "frame \\ brakes"."""
+    halves = _halves_of(text, options)
+    return halves and (_name_in(halves[0], options), _name_in(halves[1], options))
+
+
+def _halves_of(text: str, options: OptionList) -> tuple[str, str] | None:
+    """Beside a backslash, one name that is known is enough."""
     if len(text) > 500 or options.find(text) is not None:
         return None
     best = None
     for cut in re.finditer(r"[\\/]", text):
-        names = _name_in(text[: cut.start()], options), _name_in(text[cut.end() :], options)
-        known = sum(options.find(name) is not None for name in names)
+        halves = text[: cut.start()].strip(), text[cut.end() :].strip()
+        known = sum(options.find(_name_in(half, options)) is not None for half in halves)
         if known == 2:
-            return names
+            return halves
         if known and cut[0] == "\\":
-            best = names
+            best = halves
     return best
 
 
 def _name_in(text: str, options: OptionList) -> str:
     """It may have a unit after it, as in "width (mm)"."""
-    names = spellings_of(text.strip())
+    names = spellings_of(text)
     return next((name for name in names if options.find(name) is not None), names[0])
 
 
@@ -86,9 +92,8 @@ class _Matrix:
         self._corner = corner
         self._options = options
         self._draft = draft
-        self._side, self._top = (
-            _values_of(name, options) for name in corner_in(page.header[corner], options) or ()
-        )
+        self._halves = _halves_of(page.header[corner], options) or ("", "")
+        self._side, self._top = (_values_of(_name_in(half, options), options) for half in self._halves)
         if self._side is self._top:
             raise FormatError(f"the corner names {self._side.option!r} twice. Name two options.")
         self._names = self._side.option, self._top.option
@@ -101,8 +106,8 @@ class _Matrix:
         page.keep([self._corner, *columns])
         page.drop_notes(self._is_note)
         rows = page.rows.tolist()
-        across = self._headers(self._top, [Header(page.top, column) for column in columns])
-        down = self._headers(self._side, [Header(row, self._corner) for row in rows])
+        across = self._headers(self._top, self._halves[1], [Header(page.top, column) for column in columns])
+        down = self._headers(self._side, self._halves[0], [Header(row, self._corner) for row in rows])
         cells = MatrixCells(page, columns, amounts)
         entries = cells.read()
         if len(page.report) > errors_before:
@@ -151,9 +156,11 @@ class _Matrix:
         is_prose = len(text.split()) > 2 and not is_a_band(text)
         return column == self._corner and is_prose and is_note(self._side, text)
 
-    def _headers(self, values: Values, headers: list[Header]) -> list[tuple[Value, ...]]:
+    def _headers(self, values: Values, name_in_corner: str, headers: list[Header]) -> list[tuple[Value, ...]]:
         entry = self._options.entries[folded(values.option)]
-        return Side(self._page, values, f"{entry.name} {entry.label} {entry.description}").read(headers)
+        side = Side(self._page, values, f"{entry.name} {entry.label} {entry.description}")
+        side.doubt_corner(Header(self._page.top, self._corner), name_in_corner)
+        return side.read(headers)
 
     def _refuse_clashes(
         self, blocks: list[_Block], down: dict[int, list[Value]], across: dict[int, list[Value]]

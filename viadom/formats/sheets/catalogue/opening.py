@@ -24,8 +24,8 @@ _MOST_SEARCHED = 100
 
 
 def read_workbook(data: bytes, whole: Source, home: Path | None) -> Network:
-    grids, currency = read_grids(data, whole)
-    return read_sheets(grids, whole, whole.stem, home, currency)
+    grids, currencies = read_grids(data, whole)
+    return read_sheets(grids, whole, whole.stem, home, currencies)
 
 
 def read_folder(folder: Path, limits: Limits, encoding: str | None) -> Network:

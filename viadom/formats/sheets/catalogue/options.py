@@ -90,6 +90,9 @@ class OptionList:
         entry = self.entries.get(folded(name))
         return entry.values if entry else None
 
+    def is_range(self, name: str) -> bool:
+        return self.entries[folded(name)].is_range
+
     @property
     def names(self) -> list[str]:
         return [entry.name for entry in self.entries.values()]

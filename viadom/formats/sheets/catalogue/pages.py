@@ -27,6 +27,8 @@ class Page:
         self.grid, self.top, self.report, self.name = grid, top, report, grid.source.stem
         self.titles = [" ".join(cells.values()) for row, cells in grid.head() if row < top]
         self.header = grid.filled(top)
+        #: Those that have been passed over among the rows.
+        self.notes: list[str] = []
         #: The rows that have a single filled cell, which may be a note or a heading.
         self._is_lone = np.count_nonzero(grid.codes, axis=1) == 1
         grid.spread(area for area in grid.merged if area.top > top)
@@ -35,6 +37,11 @@ class Page:
         # Sheets that were pasted together repeat their header.
         is_repeated = (body == grid.codes[top]).all(axis=1) & (len(self.header) > 1)
         self.rows: NDArray[np.intp] = top + 1 + np.flatnonzero(body.any(axis=1) & ~is_repeated)
+
+    @property
+    def captions(self) -> list[str]:
+        """All that it says of itself."""
+        return [self.name, *self.titles, *self.notes]
 
     def at(self, row: int = -1, column: int = 0, suffix: str = "") -> AbstractContextManager[None]:
         return self.report.at(self.grid.source, row, column, suffix)
@@ -161,6 +168,7 @@ class Page:
 
     def warn_of_note(self, row: int, column: int) -> None:
         text = self.grid.row(row)[column]
+        self.notes.append(text)
         self.warn(row, column, f"{text[:60]!r} stands alone in its row, so it is read as a note.")
 
     def read(

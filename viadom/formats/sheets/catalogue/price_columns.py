@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from viadom.formats.sheets.catalogue.amounts import EACH, figure_in
 from viadom.formats.sheets.catalogue.currencies import is_currency, is_multiple, words_in
 from viadom.formats.sheets.catalogue.pages import Page
-from viadom.formats.sheets.conventions import PRICE_WORD, is_price_column, words_of
+from viadom.formats.sheets.conventions import NOT_FOR_CUSTOMERS, PRICE_WORD, is_price_column, words_of
 
 #: Beside "price", these leave no doubt that it is what the customer pays.
 _PLAIN = re.compile(
@@ -18,8 +18,8 @@ _PLAIN = re.compile(
 #: These make it something else: the shop's own cost, an old price, a rate or a class.
 _OTHER = re.compile(
     r"\b(per|pro|je|m[²³]?|mm|cm|sqm|qm|kg|monthly|yearly|groups?|class|category|band|level|tier|code|id|key|factor|index"
-    r"|date|since|valid|changed?|difference|notes?|comments?|old|former|previous|last|was|purchas\w+|buying|buy|costs?"
-    r"|supplier|dealer|wholesale|trade|internal|competitors?|ek|einkaufs\w*|alter?|achat)\b"
+    r"|date|since|valid|changed?|difference|notes?|comments?|last|was|buy|costs?|alter?)\b"
+    rf"|{NOT_FOR_CUSTOMERS.pattern}"
 )
 _FOR_EACH = re.compile(r"\b(unit|einzelpreis|stückpreis|unitaire|unitario)\b")
 

@@ -1,6 +1,6 @@
 """Tells the kind of each sheet by its header, and puts the catalogue together."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -11,11 +11,14 @@ from viadom.formats.files.source import Source
 from viadom.formats.parsing.draft import Draft
 from viadom.formats.sheets.catalogue.amounts import AmountReader
 from viadom.formats.sheets.catalogue.captions import Captions
+from viadom.formats.sheets.catalogue.charge_doubts import ChargeDoubts
 from viadom.formats.sheets.catalogue.charges import read_charges
+from viadom.formats.sheets.catalogue.copies import Copies
 from viadom.formats.sheets.catalogue.matrices import corner_in, read_matrix
 from viadom.formats.sheets.catalogue.mentions import Mentions
 from viadom.formats.sheets.catalogue.options import COLUMNS, KEY_COLUMNS, OptionList
 from viadom.formats.sheets.catalogue.pages import Page
+from viadom.formats.sheets.catalogue.rates import doubt_rates
 from viadom.formats.sheets.catalogue.report import Report, TooManyErrors
 from viadom.formats.sheets.catalogue.rules import read_rules
 from viadom.formats.sheets.catalogue.tables import TableReader, is_note
@@ -34,11 +37,15 @@ _MOST_TITLES = 20
 
 
 def read_sheets(
-    sheets: Sequence[Source | Grid], whole: Source, name: str, home: Path | None, currency: str = ""
+    sheets: Sequence[Source | Grid],
+    whole: Source,
+    name: str,
+    home: Path | None,
+    currencies: Collection[str] = (),
 ) -> Network:
     """The model of these CSV files or sheets. Pictures lie in the folder `home`, if there is one.
 
-    `currency` is the sign that a workbook shows its numbers with. One that the cells spell out comes first.
+    `currencies` are those that a workbook shows its numbers with. One that the cells spell out comes first.
     """
     if lists := list(filter(is_option_list, sheets)):
         report = Report(whole, list(map(_source_of, sheets)))
@@ -47,7 +54,7 @@ def read_sheets(
             catalogue.read(lists, sheets)
         report.raise_errors()
         with whole.placing_errors():
-            return catalogue.network(name, currency)
+            return catalogue.network(name, currencies)
     covers = [each for each in sheets if isinstance(each, Grid) and is_readme(each)]
     return read_tables([each for each in sheets if each not in covers], whole, name)
 
@@ -70,11 +77,13 @@ def _source_of(sheet: Source | Grid) -> Source:
 
 class _Catalogue:
     def __init__(self, whole: Source, report: Report, home: Path | None) -> None:
+        self._whole = whole
         self._report = report
         self._draft = Draft(whole)
         self._amounts = AmountReader(report)
         self._options = OptionList(self._draft, self._amounts, home)
         self._captions = Captions(self._options)
+        self._copies = Copies()
         self._costs: list[CostTable | Charge] = []
 
     def read(self, lists: list[Source | Grid], sheets: Sequence[Source | Grid]) -> None:
@@ -106,7 +115,9 @@ class _Catalogue:
         # A formula that has an error may not have got as far as its attributes.
         options.attributes.warn_of_unread(mentions if len(self._report) else None)
 
-    def network(self, name: str, currency: str) -> Network:
+    def network(self, name: str, currencies: Collection[str]) -> Network:
+        if self._amounts.has_prices:
+            self._amounts.doubt_formats(self._whole, currencies)
         entries = self._options.entries.values()
         for entry in entries:
             self._draft.declare(entry.name, tuple(entry.values))
@@ -116,7 +127,8 @@ class _Catalogue:
         if not self._amounts.has_prices:
             return network
         own = [CostTable(entry.name, entry.prices) for entry in entries if entry.prices]
-        return network.with_prices([*own, *self._costs], currency=self._amounts.currency or currency)
+        shown = min(currencies) if len(currencies) == 1 else ""
+        return network.with_prices([*own, *self._costs], currency=self._amounts.currency or shown)
 
     def _grid(self, sheet: Source | Grid, is_known: Callable[[str], bool]) -> Grid | None:
         if isinstance(sheet, Grid):
@@ -148,16 +160,31 @@ class _Catalogue:
         page = Page(grid, top, self._report)
         corners = [column for column, text in page.header.items() if corner_in(text, options)]
         if corners:
-            costs = read_matrix(page, corners[0], options, self._draft, self._amounts)
-            self._costs.extend(costs)
-            if costs:
-                self._captions.add_matrix(page, corners[0])
+            self._read_matrix(page, corners[0])
         elif self._holds_charges(page):
-            self._costs.extend(read_charges(page, options, self._parser, self._draft, self._amounts))
+            self._copies.add(page, ["charge", "amount"])
+            self._costs += read_charges(
+                page, options, self._parser, self._draft, self._amounts, self._charge_doubts
+            )
         elif self._holds_rules(page):
+            self._copies.add(page, ["rule"])
             read_rules(page, self._parser, self._draft)
         else:
-            self._costs.extend(TableReader(page, options, self._draft, self._amounts).read())
+            self._read_table(page)
+
+    def _read_matrix(self, page: Page, corner: int) -> None:
+        self._copies.add(page, map(folded, corner_in(page.header[corner], self._options) or ()))
+        if costs := read_matrix(page, corner, self._options, self._draft, self._amounts):
+            self._costs += costs
+            doubt_rates(page, corner, page.captions)
+            self._captions.doubt(page, costs, is_matrix=True)
+
+    def _read_table(self, page: Page) -> None:
+        names = [folded(text) for text in page.header.values() if self._options.find(text) is not None]
+        self._copies.add(page, names)
+        if costs := TableReader(page, self._options, self._draft, self._amounts).read():
+            self._costs += costs
+            self._captions.doubt(page, costs, is_matrix=False)
 
     def _holds_charges(self, page: Page) -> bool:
         """Options may be named "charge" or "amount". A sheet that reads as a table of options stays one."""
@@ -208,6 +235,10 @@ class _Catalogue:
     @cached_property
     def _parser(self) -> ConditionParser:
         return ConditionParser(self._bare_network, self._options.attributes)
+
+    @cached_property
+    def _charge_doubts(self) -> ChargeDoubts:
+        return ChargeDoubts(self._parser.tabulator)
 
     @cached_property
     def _bare_network(self) -> Network:

@@ -12,6 +12,7 @@ from viadom.formats.parsing.draft import Draft
 from viadom.formats.parsing.spelling import misspelt
 from viadom.formats.sheets.catalogue.amounts import AmountReader
 from viadom.formats.sheets.catalogue.combinations import Column, Combinations
+from viadom.formats.sheets.catalogue.free_sizes import doubt_free_sizes
 from viadom.formats.sheets.catalogue.options import OptionList
 from viadom.formats.sheets.catalogue.pages import Page
 from viadom.formats.sheets.catalogue.price_columns import may_be_for_each, price_column
@@ -77,6 +78,7 @@ class TableReader:
     def __init__(self, page: Page, options: OptionList, draft: Draft, amounts: AmountReader) -> None:
         self._page, self._draft, self._amounts = page, draft, amounts
         self._errors_before = len(page.report)
+        self._options = options
         self._cell_values = 0
         self._is_forbidden = False
         with page.at():
@@ -124,6 +126,9 @@ class TableReader:
         allowed = rows.only(is_allowed)
         forbidden = rows.only(~is_allowed)
         is_closed = len(allowed) > 0
+        if self._price is not None and any(prices):
+            sizes = [each for each in allowed.columns if self._options.is_range(each.values.option)]
+            doubt_free_sizes(page, self._price, allowed, sizes, list(compress(prices, is_allowed)))
         if self._verdict is None and is_closed:
             doubt_that_it_allows(page, allowed, any(prices))
         elif self._verdict is not None and is_closed and len(forbidden):
@@ -176,7 +181,7 @@ class TableReader:
         if may_be_for_each(page.header[self._price]):
             cure = 'If that is meant, name the column "price". If not, add a charge such as 12 * handles.'
             page.assume(page.top, self._price, f"each is read as a flat price, and is charged once. {cure}")
-        doubt_rates(page, self._price, [page.name, *page.titles])
+        doubt_rates(page, self._price, page.captions)
         amounts, places = page.read(self._price, self._amounts.amount)
         if self._is_forbidden and any(amounts):
             cure = "Remove the prices, or change the name or title that forbids these rows."

@@ -19,8 +19,8 @@ def is_office_document(archive: Zip) -> bool:
     return any(PurePosixPath(name) in archive.members for name in _OF_DOCUMENTS)
 
 
-def read_grids(data: bytes, whole: Source) -> tuple[list[Grid], str]:
-    """The sheets that are not empty, hidden ones too, and the currency that numbers are shown in, if just one is."""
+def read_grids(data: bytes, whole: Source) -> tuple[list[Grid], set[str]]:
+    """The sheets that are not empty, hidden ones too, and the currencies that numbers are shown in."""
     from viadom.formats.sheets.workbooks.reader import read
 
     with whole.placing_errors():

@@ -31,7 +31,7 @@ _SIGNS = {"EUR": "€", "GBP": "£", "USD": "$"}
 _LARGEST_SHOWN = 1e15
 
 
-def read(data: bytes, whole: Source) -> tuple[list[Grid], str]:
+def read(data: bytes, whole: Source) -> tuple[list[Grid], set[str]]:
     if data.startswith(COMPOUND_MARK):
         sheets, survey = _read_xls(data, whole)
     elif data.startswith(ZIP_MARKS):
@@ -48,8 +48,7 @@ def read(data: bytes, whole: Source) -> tuple[list[Grid], str]:
             grids.append(grid)
     if not grids:
         raise FormatError("the workbook has only blank cells.")
-    signs = {_SIGNS.get(each, each) for each in survey.currencies}
-    return grids, signs.pop() if len(signs) == 1 else ""
+    return grids, {_SIGNS.get(each, each) for each in survey.currencies}
 
 
 def _read_xls(data: bytes, whole: Source) -> tuple[list[tuple[str, Cells]], Survey]:
