@@ -147,12 +147,19 @@ def test_a_charge_that_does_not_do_what_it_says(row, finding, findings):
         "Fee;5;length * depth = 1777 * 613;",
         "Fee;5;length * depth != 1777 * 613;",
         "Discount;-length / 100;wood = oak;",
+        "Discount;0;;",
         "Deposit 10%;25;;",
         "#8 screws;4;;S-8",
     ],
 )
 def test_a_charge_that_does(row, findings):
     assert not findings(charges=f"charge;amount;when;sku\n{row}")
+
+
+def test_a_condition_on_very_many_options_is_left_undoubted(findings):
+    names = [f"part{number}" for number in range(70)]
+    options = "\n".join(["option;value", *(f"{name};1" for name in names)])
+    assert not findings(options, charges=f"charge;amount;when\nFee;5;{' + '.join(names)} > 3")
 
 
 @pytest.mark.parametrize(

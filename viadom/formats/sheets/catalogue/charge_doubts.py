@@ -50,10 +50,12 @@ class ChargeDoubts:
 
     def _label(self, charge: Charge) -> str:
         """It may say that the amount is not what is to be added."""
+        if not isinstance(charge.amount, Expression) and not charge.amount:
+            return ""
         if DISCOUNT.search(words_of(charge.label)) and self._only_adds(charge):
             cause = f"despite its name, {charge.label!r} adds to the price."
             return f"{cause} If it is a discount, put a minus before it. If not, give it another name."
-        if isinstance(charge.amount, Expression) or not charge.amount:
+        if isinstance(charge.amount, Expression):
             return ""
         if is_a_rate(charge.label) or _is_the_percentage_in(charge.label, charge.amount):
             cure = "If it is a rate, write the whole formula. If not, give it another name."
