@@ -177,8 +177,23 @@ class Tabulator:
 
 
 def axes(offsets: Mapping[str, Indices]) -> Offsets:
-    """All combinations: each variable gets an axis of its own, in their order."""
-    return dict(zip(offsets, np.ix_(*offsets.values())))
+    """All combinations. Each variable gets an axis, in their order, unless it has one offset: NumPy has only 64."""
+    varying = {name: own for name, own in offsets.items() if len(own) != 1}
+    fixed = {name: own[0] for name, own in offsets.items() if name not in varying}
+    return fixed | dict(zip(varying, np.ix_(*varying.values())))
+
+
+def for_each_combination(results: NDArray[Any], sizes: Sequence[int]) -> NDArray[Any]:
+    """What was worked out on `axes` with so many offsets for each variable, in one row."""
+    return np.broadcast_to(results, [size for size in sizes if size != 1]).ravel()
+
+
+def combinations_at(places: Indices, sizes: Sequence[int]) -> Indices:
+    """For each variable, which of its offsets it has at these `places` of `for_each_combination`."""
+    columns = np.empty((len(sizes), len(places)), np.int64)
+    for variable in reversed(range(len(sizes))):
+        places, columns[variable] = np.divmod(places, sizes[variable])
+    return columns
 
 
 def _picked(column: Numbers, offsets: Any) -> Numbers:

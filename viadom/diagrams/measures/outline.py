@@ -6,6 +6,7 @@ each grid. A formula outside the grids becomes a cost table on its classes.
 """
 
 from collections.abc import Sequence
+from math import prod
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from viadom.models.constraints import Constraint, Relation, Table
 from viadom.models.copies import unused_name
 from viadom.models.index import Indices, Mask
 from viadom.models.network import Network, assembled
-from viadom.models.tabulation import axes
+from viadom.models.tabulation import axes, combinations_at, for_each_combination
 from viadom.models.values import Value
 from viadom.runtime.deadline import Deadline
 
@@ -153,13 +154,15 @@ class Outline:
         if combination_count(partitions.values()) > _MOST_ROWS:
             raise TooWide
         offsets = axes({name: first_members(partition) for name, partition in partitions.items()})
-        costs = np.zeros(list(map(class_count, partitions.values())), np.int64)
+        sizes = list(map(class_count, partitions.values()))
+        costs = np.zeros(prod(sizes), np.int64)
         for reader in readers:
             deadline.check()
-            costs += tabulator.numbers(reader.expression, offsets).integers
+            costs += for_each_combination(tabulator.numbers(reader.expression, offsets).integers, sizes)
         markers = [self._class_marker(name, partition) for name, partition in partitions.items()]
         scope = tuple(map(list(self._domains).index, markers))
-        return JointCosts(scope, np.array(costs.nonzero(), np.int32), costs[costs != 0], 0)
+        priced = np.flatnonzero(costs)
+        return JointCosts(scope, combinations_at(priced, sizes).astype(np.int32), costs[priced], 0)
 
 
 def _formulas_by_scope(readers: Sequence[Reader]) -> list[list[Reader]]:

@@ -9,7 +9,7 @@ from viadom.errors import InputError
 from viadom.formats.conditions.gaps import Gap
 from viadom.formats.conditions.ratios import Ratio, inverse, reduced, sign_of
 from viadom.models.expressions import Expression, Predicate, applied, structure
-from viadom.models.tabulation import Tabulator, axes
+from viadom.models.tabulation import Tabulator, axes, combinations_at, for_each_combination
 from viadom.models.values import Value
 
 _MOST_TRIED = 1 << 23
@@ -52,9 +52,9 @@ class Divisors:
         shape = tuple(map(len, domains))
         if variables and prod(shape) <= _MOST_TRIED and self._tabulator.can_work_out(divisor):
             offsets = axes({name: np.arange(size) for name, size in zip(variables, shape)})
-            is_zero = np.broadcast_to(~self._tabulator.numbers(divisor, offsets).truths, shape)
+            is_zero = for_each_combination(~self._tabulator.numbers(divisor, offsets).truths, shape)
             if np.count_nonzero(is_zero) <= _MOST_ZEROS:
-                places = np.argwhere(is_zero).tolist()
+                places = combinations_at(np.flatnonzero(is_zero), shape).T.tolist()
                 return {tuple(domain[at] for domain, at in zip(domains, place)): None for place in places}
         raise InputError("A divisor might be 0. Keep it away from 0, as in max(divisor, 1).")
 

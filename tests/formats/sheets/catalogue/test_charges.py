@@ -116,6 +116,22 @@ def test_a_rule_knows_its_cell(tmp_path):
     ]
 
 
+def test_formulas_may_read_more_options_than_an_array_has_axes(catalogue):
+    parts = [f"part{number}" for number in range(70)]
+    total = " + ".join(parts)
+    network, _ = catalogue(
+        "\n".join(["option;value", "a;0..2", *(f"{part};1" for part in parts), "b;0..3"]),
+        charges=f"charge;amount;when\nFee;60 * b / (a + {total} - 70);a + {total} > 70",
+        rules=f"rule\na * b * ({total}) < 400",
+    )
+    prices = [60 * b // a if a else 0 for a in range(3) for b in range(4) if a * b * 70 < 400]
+    shop = viadom.Configurator(network)
+    assert shop.count() == len(prices)
+    assert shop.price_ranges()["a"][2].dearest == 60
+    shop.set_budget(60)
+    assert shop.count() == sum(price <= 60 for price in prices)
+
+
 def test_the_blind_of_the_manual():
     network, warnings = loaded(Path(__file__).parents[4] / "examples" / "blinds")
     assert warnings == []

@@ -156,12 +156,6 @@ def test_a_charge_that_does(row, findings):
     assert not findings(charges=f"charge;amount;when;sku\n{row}")
 
 
-def test_a_condition_on_very_many_options_is_left_undoubted(findings):
-    names = [f"part{number}" for number in range(70)]
-    options = "\n".join(["option;value", *(f"{name};1" for name in names)])
-    assert not findings(options, charges=f"charge;amount;when\nFee;5;{' + '.join(names)} > 3")
-
-
 @pytest.mark.parametrize(
     ("cells", "is_doubted"),
     [

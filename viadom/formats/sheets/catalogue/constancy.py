@@ -22,8 +22,7 @@ def constant_truth(condition: Expression, tabulator: Tabulator) -> bool | None:
     members = {name: first_members(partition) for name, partition in partitions.items()}
     few = {name: _spread(positions) for name, positions in members.items()}
     for tried in few, members:
-        # An option with one class still takes an axis, and NumPy has only so many.
-        if prod(max(len(positions), 2) for positions in tried.values()) > _MOST_TRIED:
+        if prod(map(len, tried.values())) > _MOST_TRIED:
             return None
         truths = tabulator.numbers(condition, axes(tried)).truths
         if truths.any() and not truths.all():
