@@ -33,27 +33,26 @@ class Captions:
 
     def doubt(self, page: Page, costs: Sequence[CostTable | Charge], is_matrix: bool) -> None:
         """`costs` are those of the `page`, and there are some."""
-        own = costs[0].variables
+        # A matrix of prices by weight may well be called "Weight".
+        own_words = {word for name in costs[0].variables for word in self._words_for(name)}
         for caption in page.name, *page.titles:
-            cure = self._cure_for(caption, own, costs, is_matrix)
+            cure = self._cure_for(caption, own_words, costs, is_matrix)
             if cure:
                 cause = f"despite {shortened(caption, 80)!r}, these amounts are added to the price"
                 page.assume(page.top, min(page.header), f"{cause}{cure}")
                 return
 
     def _cure_for(
-        self, caption: str, own: Collection[str], costs: Sequence[CostTable | Charge], is_matrix: bool
+        self, caption: str, own_words: set[str], costs: Sequence[CostTable | Charge], is_matrix: bool
     ) -> str:
         """The rest of the message, or "" if the caption raises no doubt."""
-        # A matrix of prices by weight may well be called "Weight".
-        own_words = {word for name in own for word in self._words_for(name)}
         words = " ".join(word for word in words_of(caption[:_LONGEST]).split() if word not in own_words)
         is_no_money = is_matrix and _NO_MONEY.search(words) and not PRICE_WORD.search(words)
         if is_no_money or NOT_FOR_CUSTOMERS.search(words):
             return ". If the customer pays them, reword this. If not, take the sheet out of the catalogue."
         if DISCOUNT.search(words) and not _lowers_a_price(costs):
             return ". If they are discounts, put a minus before each. If not, reword this."
-        if other := self._option_of_a_value_in(caption, own):
+        if other := self._option_of_a_value_in(caption, costs[0].variables):
             return (
                 f", whichever {other!r} is chosen. If that is meant, reword this. "
                 f"If not, make one table with a column for {other!r}."

@@ -125,10 +125,11 @@ class TableReader:
             return []
         allowed = rows.only(is_allowed)
         forbidden = rows.only(~is_allowed)
+        allowed_prices = list(compress(prices, is_allowed))
         is_closed = len(allowed) > 0
         if self._price is not None and any(prices):
             sizes = [each for each in allowed.columns if self._options.is_range(each.values.option)]
-            doubt_free_sizes(page, self._price, allowed, sizes, list(compress(prices, is_allowed)))
+            doubt_free_sizes(page, self._price, allowed, sizes, allowed_prices)
         if self._verdict is None and is_closed:
             doubt_that_it_allows(page, allowed, any(prices))
         elif self._verdict is not None and is_closed and len(forbidden):
@@ -138,7 +139,7 @@ class TableReader:
         if not len(allowed):
             return []
         allow = self._allow_boxes if allowed.are_too_many_to_list else self._allow_tuples
-        return allow(allowed, list(compress(prices, is_allowed)), is_closed)
+        return allow(allowed, allowed_prices, is_closed)
 
     def _has_errors(self) -> bool:
         return len(self._page.report) > self._errors_before
